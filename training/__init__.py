@@ -1,0 +1,1 @@
+"""Training of the seam net. The only place that imports torch."""

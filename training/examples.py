@@ -1,0 +1,107 @@
+"""Sections of made-up pages, shredded, scanned and traced as the product would."""
+
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from training.wear import worn
+from unshred.matchers.learned.bands import side_bands
+from unshred.strips.backing import Backing
+from unshred.strips.flatten import between
+from unshred.strips.strip import BLACK
+from unshred.strips.trace import trace_edge
+from unshred.synth.materials import Materials
+from unshred.synth.noise import wave
+from unshred.synth.pages import make_page
+from unshred.synth.shredder import Piece, Shredder, shred
+from unshred.units import Array, millimetres
+
+ROWS = 768  # of a section
+STRIPS = 24  # neighbouring strips kept from each
+KINDS = {"prose": 0.44, "table": 0.13, "form": 0.14, "handwritten": 0.18, "picture": 0.11}
+SCRIPTS = {"latin": 0.87, "cyrillic": 0.05, "cjk": 0.08}
+
+
+def section(seed: tuple[int, int]) -> tuple[Array, bool]:
+    """Bands of shape (STRIPS, 2, ROWS, 48), and whether the page has a way up."""
+    rng = np.random.default_rng(seed)
+    kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
+    script = str(rng.choice(list(SCRIPTS), p=list(SCRIPTS.values())))
+    width_mm = rng.uniform(5.5, 8) if rng.random() < 0.7 else rng.uniform(3, 5.5)
+    across_mm = max(110.0, width_mm * (STRIPS + rng.uniform(1, 4)))
+    sideways = rng.random() < 0.06
+    size = (max(110.0, millimetres(ROWS)), across_mm) if sideways else (across_mm, millimetres(ROWS) + 25)
+    page = make_page(kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials())
+    page = cv2.cvtColor(np.ascontiguousarray(np.rot90(page)) if sideways else page, cv2.COLOR_RGB2GRAY)
+    top = rng.integers(len(page) - ROWS)
+    page = worn(page[top : top + ROWS], rng, photograph=kind == "picture")
+    if rng.random() < 0.08:
+        page = _with_bars(page, rng)
+
+    pieces = shred(cv2.cvtColor(page, cv2.COLOR_GRAY2RGB), _shredder(width_mm, rng), rng)
+    first = rng.integers(len(pieces) - STRIPS + 1)
+    unsteadiness = rng.choice([0.2, 0.5, 1.0])
+    bands = [_scanned(piece, unsteadiness, rng) for piece in pieces[first : first + STRIPS]]
+    return np.stack(bands), kind != "picture" and not sideways
+
+
+@cache
+def _materials() -> Materials:
+    words = Path("/usr/share/dict/american-english").read_text(encoding="utf-8").split()
+    return Materials(held_out=False, vocabulary=[word for word in words if word.isalpha() and word.isascii()])
+
+
+def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
+    skew = rng.choice([0, 0.5, 2.0])
+    style = rng.random()
+    if style < 0.1:
+        return Shredder(width_mm, skew_degrees=skew)
+    if style < 0.35:
+        return Shredder(width_mm, rng.uniform(0, 0.7), rng.uniform(0, 0.7), rng.uniform(0, 3), rng.choice([0, 3]), 0, skew)
+    return Shredder(width_mm, rng.uniform(1, 3.5), rng.uniform(0.3, 1), rng.uniform(0.5, 3), rng.uniform(3, 10), 0, skew)
+
+
+def _with_bars(page: Array, rng: np.random.Generator) -> Array:
+    """Redactions, punched holes and reversed headings."""
+    for _ in range(rng.integers(1, 4)):
+        x, y = (int(rng.integers(size)) for size in page.shape[::-1])
+        if rng.random() < 0.5:
+            cv2.circle(page, (x, y), int(rng.uniform(15, 70)), int(page.min()), -1, cv2.LINE_AA)
+        else:
+            area = page[y : y + rng.integers(10, 160), x : x + rng.integers(100, 1200)]
+            area[:] = (int(page.max()) + int(page.min()) - area.astype(int)).clip(0, 255)
+    return page
+
+
+def _scanned(piece: Piece, unsteadiness: float, rng: np.random.Generator) -> Array:
+    """The piece's two bands. Every flaw is drawn anew for each strip."""
+    shade = rng.uniform(12, 55)
+    grey = piece.picture[..., 0].astype(np.float32)
+    grey = grey * (1 + unsteadiness * rng.normal(0, 0.04)) + unsteadiness * rng.normal(0, 6)
+    if rng.random() < 0.4:
+        grey = np.maximum(grey, shade)
+    grey = shade + piece.cover * (grey - shade)
+    # A coloured backing, or a cut-out file, shows the true edge even under ink.
+    exact = rng.random() < 0.25
+    layers = np.dstack([grey, piece.cover * 255])
+
+    rows, columns = grey.shape
+    x, y = np.arange(columns, dtype=np.float32), np.arange(rows, dtype=np.float32)[:, None]
+    slip = rng.uniform(-2.2, 2.2) + 0.5 * wave(rows, 150, rng)[:, None] + rng.normal(0, 0.008) * (x - columns / 2)
+    maps = np.broadcast_to(x + rng.uniform(-0.5, 0.5), grey.shape).astype(np.float32), (y + slip).astype(np.float32)
+    layers = cv2.remap(layers.astype(np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
+    layers = cv2.GaussianBlur(layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5))
+    noisy = layers[..., 0] + rng.uniform(0, 4) * rng.standard_normal(grey.shape, np.float32)
+    grey = noisy.clip(0, 255).astype(np.uint8)
+    if rng.random() < 0.5:
+        jpeg = cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(60, 96))])[1]
+        grey = np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_GRAYSCALE))
+
+    backing = Backing(np.array([250.0, 180, 60]) if exact else np.full(3, shade))
+    contrast = (layers[..., 1] if exact else np.abs(grey - shade)).clip(0, 255).astype(np.uint8)
+    left, right = (np.full(rows, place + rng.normal(0, 1.5)) for place in piece.span)
+    left = columns - trace_edge(cv2.flip(contrast, 1), columns - left, backing)[0]
+    edges = np.array([left, trace_edge(contrast, right, backing)[0]])
+    return side_bands(np.where(between(edges, columns, 3.5), grey, np.uint8(BLACK)), edges)

@@ -1,0 +1,17 @@
+"""Errors that name their cause and their remedy."""
+
+
+class UnshredError(Exception):
+    """Something that the user can mend. `str(error)` gives the cause and then the remedy."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}".strip()
+
+
+class ScanError(UnshredError):
+    """A file that cannot be read as a pass, or a pass that holds no strips."""

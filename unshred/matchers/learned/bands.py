@@ -1,0 +1,22 @@
+"""The net's view of a strip: a band along each side that follows the edge."""
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from unshred.units import Array
+
+INSIDE, OUTSIDE = 44, 4  # pixels at 300 dpi
+CELL = 4  # rows that share one description
+
+
+def side_bands(grey: Array, edges: Array) -> Array:
+    """(2, rows, 48) uint8: the left side turned half round, and the right side, so that each cut is on the right."""
+    left, right = gaussian_filter1d(edges, 2.0, axis=1, mode="nearest").astype(np.float32) - 0.5
+    outward = np.arange(-INSIDE, OUTSIDE, dtype=np.float32) + 0.5
+    rows = np.arange(len(grey), dtype=np.float32)[:, None].repeat(len(outward), axis=1)
+    left_band, right_band = (
+        cv2.remap(grey, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        for columns in (left[:, None] - outward, right[:, None] + outward)
+    )
+    return np.stack([left_band[::-1], right_band])

@@ -1,0 +1,83 @@
+"""From a band in a pass to a straight picture of its strip."""
+
+import cv2
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from unshred.strips.backing import Backing
+from unshred.strips.bands import COARSE_DPI, STEP, Band, normals
+from unshred.strips.strip import BLACK, Strip, resample, stretch
+from unshred.strips.trace import trace_edge
+from unshred.units import DPI, Array, pixels
+
+MARGIN = 22  # pixels at 300 dpi kept on either side of the band
+OVERRUN = 2 * STEP  # coarse pixels searched beyond the band for the paper's end
+SPINE_POINTS = 33
+
+
+def flatten(picture: Array, dpi: float, band: Band, backing: Backing) -> Strip:
+    """The strip that `band` marks in an RGB pass."""
+    centre, width = _centre_line(band, dpi / COARSE_DPI, picture.shape)
+    half = int(np.ceil(width.max() / 2 + MARGIN * dpi / DPI))
+    normal = normals(centre).astype(np.float32)
+    across = np.arange(-half, half, dtype=np.float32) + 0.5
+    x, y = (centre[:, [axis]].astype(np.float32) + normal[:, [axis]] * across for axis in (0, 1))
+    flat = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderValue=backing.colour.tolist())
+    rows, edges, seen = trace_strip(flat, dpi, half + np.outer([-0.5, 0.5], width), backing)
+    centre, normal = centre[rows], normal[rows]
+    some = np.linspace(0, len(centre) - 1, SPINE_POINTS).round().astype(int)
+    left, right = (centre[some] + normal[some] * (edge[some, None] - half) for edge in edges)
+    picture = on_black(flat[rows], edges, dpi, backing)
+    return Strip(picture, edges, seen, dpi, (left + right) / 2, np.concatenate([left, right[::-1]]))
+
+
+def trace_strip(flat: Array, dpi: float, expected: Array, backing: Backing) -> tuple[slice, Array, Array]:
+    """The rows of a straight picture that hold paper, with Strip.edges and Strip.seen for those rows."""
+    contrast = backing.contrast(resample(flat, DPI / dpi))
+    height, width = contrast.shape
+    scale = flat.shape[1] / width
+    left, right = stretch(expected, height) / scale
+    left, left_seen = trace_edge(cv2.flip(contrast, 1), width - left, backing)
+    right, right_seen = trace_edge(contrast, right, backing)
+    edges = np.array([width - left, right])
+    inside = between(edges, width)
+    cover = ((contrast > backing.threshold) & inside).sum(axis=1) / np.maximum(inside.sum(axis=1), 1)
+    paper = np.flatnonzero(stretch(cover[None], len(flat))[0] > 0.5)
+    rows = slice(paper[0], paper[-1] + 1) if len(paper) > len(flat) / 20 else slice(0, len(flat))
+    seen = stretch(np.array([left_seen, right_seen]), len(flat)) > 0.5
+    return rows, (stretch(edges, len(flat)) * scale)[:, rows], seen[:, rows]
+
+
+def between(edges: Array, columns: int, grow: float = 0) -> Array:
+    """A (rows, columns) mask of the pixels between two edges."""
+    x = np.arange(columns, dtype=np.float32) + 0.5
+    return (x >= edges[0][:, None] - grow) & (x <= edges[1][:, None] + grow)
+
+
+def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
+    """The picture with black in place of the backing and the neighbours, so that all strips look alike."""
+    fringe = pixels(0.3, dpi)
+    flat = flat.copy()
+    kept = between(edges, flat.shape[1], fringe)
+    if backing.coloured:
+        rim = kept & ~between(edges, flat.shape[1], -fringe)
+        mixed = flat[rim]
+        share = 1 - backing.contrast(mixed[None])[0, :, None] / np.float32(255)
+        flat[rim] = np.clip(mixed + share * (BLACK - backing.colour), 0, 255)
+    return cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
+
+
+def _centre_line(band: Band, scale: float, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """Points one pixel apart along the band and a little beyond, and the width at each."""
+    points = (band.centre + 0.5) * scale - 0.5
+    overrun = OVERRUN / STEP
+    points = np.vstack(
+        [points[0] + (points[0] - points[1]) * overrun, points, points[-1] + (points[-1] - points[-2]) * overrun]
+    )
+    distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
+    along = np.arange(distance[-1])
+    centre = CubicSpline(distance, points, bc_type="natural")(along)
+    width = np.interp(along, distance[1:-1], band.width * scale)
+    on_glass = np.flatnonzero(((centre > -0.5) & (centre < np.array(shape[1::-1]) - 0.5)).all(axis=1))
+    rows = slice(on_glass[0], on_glass[-1] + 1)
+    return centre[rows], width[rows]

@@ -1,0 +1,36 @@
+"""How much is written on a strip."""
+
+import cv2
+import numpy as np
+
+from unshred.strips.flatten import between
+from unshred.strips.strip import Strip
+from unshred.units import DPI, Array
+
+MARK = 0.72  # a pixel darker than this share of the paper, in any channel, is a mark
+RIM = 4  # pixels at the cut and the ends, where shadow and backing pass for marks
+LEAST_INK = 12  # pixels of marks at 300 dpi: about one full stop
+
+
+def paper_colour(strip: Strip) -> Array:
+    """The RGB colour of the strip's lightest wide areas."""
+    rows = np.arange(0, len(strip.picture), 4)
+    columns = (np.array([[0.7, 0.3], [0.5, 0.5], [0.3, 0.7]]) @ strip.edges[:, rows]).astype(int)
+    samples = strip.picture[rows, columns.clip(0, strip.picture.shape[1] - 1)].reshape(-1, 3)
+    light = samples.sum(axis=1, dtype=int)
+    return np.median(samples[light >= np.percentile(light, 80)], axis=0)
+
+
+def marks(strip: Strip) -> Array:
+    """A mask of what is printed or written on the strip, at 300 dpi."""
+    strip = strip.at(DPI)
+    soft = cv2.GaussianBlur(strip.picture, (5, 5), 0)
+    # A strip that is dark all over is print, not paper.
+    floor = np.maximum(paper_colour(strip), 150) * MARK
+    marked = (cv2.inRange(soft, floor, np.full(3, 255.0)) == 0) & between(strip.edges, soft.shape[1], -RIM)
+    marked[: 3 * RIM] = marked[-3 * RIM :] = False
+    return marked
+
+
+def is_blank(strip: Strip) -> bool:
+    return int(marks(strip).sum()) < LEAST_INK

@@ -1,0 +1,67 @@
+"""One strip of paper, flattened."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from unshred.units import Array, millimetres
+
+BLACK = 24  # the shade of whatever lies beside the paper in a strip's picture
+
+
+@dataclass(frozen=True)
+class Strip:
+    """A strip standing straight, with a margin of black on either side.
+
+    picture: (rows, columns, 3) RGB at `dpi`.
+    edges: (2, rows), where the paper ends on the left and on the right; column c spans c to c + 1.
+    seen: (2, rows), false where ink or another strip hid the edge, so that it was bridged.
+    spine: (n, 2) points (x, y) of the centre line in the scan, evenly spaced from the first row to the last.
+    outline: (m, 2) polygon round the strip in the scan.
+    """
+
+    picture: Array
+    edges: Array
+    seen: Array
+    dpi: float
+    spine: Array
+    outline: Array
+
+    @property
+    def length_mm(self) -> float:
+        return millimetres(len(self.picture), self.dpi)
+
+    @property
+    def width_mm(self) -> float:
+        return millimetres(float(np.mean(self.edges[1] - self.edges[0])), self.dpi)
+
+    def turned(self) -> "Strip":
+        """The same strip, the other way up."""
+        return replace(
+            self,
+            picture=np.ascontiguousarray(self.picture[::-1, ::-1]),
+            edges=self.picture.shape[1] - self.edges[::-1, ::-1],
+            seen=self.seen[::-1, ::-1],
+            spine=self.spine[::-1],
+        )
+
+    def at(self, dpi: float) -> "Strip":
+        """The same strip at another resolution."""
+        if dpi == self.dpi:
+            return self
+        picture = resample(self.picture, dpi / self.dpi)
+        edges = stretch(self.edges, len(picture)) * (picture.shape[1] / self.picture.shape[1])
+        return replace(self, picture=picture, edges=edges, seen=stretch(self.seen, len(picture)) > 0.5, dpi=dpi)
+
+
+def resample(picture: Array, scale: float) -> Array:
+    size = (max(1, round(picture.shape[1] * scale)), max(1, round(picture.shape[0] * scale)))
+    if size == picture.shape[1::-1]:
+        return picture
+    return cv2.resize(picture, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
+
+
+def stretch(curves: Array, rows: int) -> Array:
+    """Curves of shape (n, any) resampled to (n, rows)."""
+    return cv2.resize(curves.astype(np.float32), (rows, len(curves)), interpolation=cv2.INTER_LINEAR)

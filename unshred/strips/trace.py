@@ -1,0 +1,60 @@
+"""The exact edge of the paper along one side of a flattened strip, at 300 dpi."""
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, grey_closing, grey_opening, label, maximum_filter1d, median_filter
+
+from unshred.strips.backing import Backing
+from unshred.strips.bands import fill_gaps
+from unshred.units import Array
+
+INWARD, OUTWARD = 20, 18  # how far a tear may stray from the expected edge
+BITE = 51  # the tallest notch that is taken for ink on the cut
+STEEP = 1.7  # pixels a row
+
+
+def trace_edge(contrast: Array, expected: Array, backing: Backing) -> tuple[Array, Array]:
+    """Where the paper ends on the right in each row, and whether that was seen or bridged.
+
+    contrast: (rows, columns) from Backing.contrast; expected: (rows,) the edge, to a few pixels.
+    """
+    edge = _outermost(contrast, expected, backing.threshold)
+    if np.isnan(edge).all():
+        return expected.astype(np.float32), np.zeros(len(edge), bool)
+    # Dust and loose fibres stand out for a few rows only.
+    offset = np.nan_to_num(edge - expected, nan=-INWARD)
+    offset[offset > grey_opening(offset, 5) + 3] = np.nan
+    offset[np.isnan(edge)] = np.nan
+    if not backing.coloured:
+        offset[_bitten(offset)] = np.nan
+    seen = ~np.isnan(offset)
+    if not seen.any():
+        return expected.astype(np.float32), seen
+    return gaussian_filter1d(expected + fill_gaps(offset), 1.0, mode="nearest").astype(np.float32), seen
+
+
+def _outermost(contrast: Array, expected: Array, threshold: int) -> Array:
+    """The last step from paper to backing within reach. A neighbour's near edge is a step the other way."""
+    first = np.round(expected).astype(int) - INWARD
+    columns = (first[:, None] + np.arange(INWARD + OUTWARD + 2)).astype(np.float32)
+    rows = np.broadcast_to(np.arange(len(contrast), dtype=np.float32)[:, None], columns.shape)
+    window = cv2.remap(contrast, columns, np.ascontiguousarray(rows), cv2.INTER_NEAREST)
+    paper = window > threshold
+    steps = paper[:, :-2] & ~paper[:, 1:-1] & ~paper[:, 2:]
+    last = steps.shape[1] - 1 - steps[:, ::-1].argmax(axis=1)
+    each = np.arange(len(window))
+    inside, outside = window[each, last].astype(np.float32), window[each, last + 1].astype(np.float32)
+    edge = first + last + 0.5 + (inside - threshold) / np.maximum(inside - outside, 1)
+    return np.where(steps.any(axis=1), edge, np.nan)
+
+
+def _bitten(offset: Array) -> Array:
+    """Rows where ink on the cut looks like backing. A tear leaves the edge gently, and ink abruptly."""
+    filled = np.nan_to_num(offset, nan=-INWARD)
+    closed = grey_closing(filled, BITE, mode="nearest")
+    notches, count = label(closed - filled > 0.8)
+    walls = maximum_filter1d(np.abs(np.gradient(filled)), 3) > STEEP
+    abrupt = np.bincount(notches[walls], minlength=count + 1) > 0
+    abrupt[0] = False
+    usual = median_filter(maximum_filter1d(filled, 33)[::8], 41, mode="nearest").repeat(8)[: len(filled)]
+    return abrupt[notches] | (closed < usual - 15)

@@ -1,0 +1,1 @@
+"""Seeded pages, cuts and passes, for tests, training, benchmarks and `unshred shred`."""

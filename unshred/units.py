@@ -1,0 +1,18 @@
+"""Units that every stage shares."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+DPI = 300  # strips are traced and matched at this resolution, whatever the scan's
+MM_PER_INCH = 25.4
+
+
+def pixels(mm: float, dpi: float = DPI) -> float:
+    return mm * dpi / MM_PER_INCH
+
+
+def millimetres(length: float, dpi: float = DPI) -> float:
+    return length * MM_PER_INCH / dpi
