@@ -6,8 +6,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from training.layouts import varied
 from training.wear import worn
-from unshred.matchers.learned.bands import side_bands
+from unshred.matchers.learned.bands import CELL, INSIDE, side_bands
 from unshred.strips.backing import Backing
 from unshred.strips.flatten import between
 from unshred.strips.strip import BLACK
@@ -24,27 +25,31 @@ KINDS = {"prose": 0.44, "table": 0.13, "form": 0.14, "handwritten": 0.18, "pictu
 SCRIPTS = {"latin": 0.87, "cyrillic": 0.05, "cjk": 0.08}
 
 
-def section(seed: tuple[int, int]) -> tuple[Array, bool]:
-    """Bands of shape (STRIPS, 2, ROWS, 48), and whether the page has a way up."""
+def section(seed: tuple[int, int]) -> tuple[Array, Array, bool]:
+    """Bands of shape (STRIPS, 2, ROWS, 48), their inked cells, and whether the page has a way up."""
     rng = np.random.default_rng(seed)
     kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
     script = str(rng.choice(list(SCRIPTS), p=list(SCRIPTS.values())))
-    width_mm = rng.uniform(5.5, 8) if rng.random() < 0.7 else rng.uniform(3, 5.5)
+    width_mm = rng.uniform(5.5, 8) if rng.random() < 0.75 else rng.uniform(3, 5.5)
     across_mm = max(110.0, width_mm * (STRIPS + rng.uniform(1, 4)))
     sideways = rng.random() < 0.06
     size = (max(110.0, millimetres(ROWS)), across_mm) if sideways else (across_mm, millimetres(ROWS) + 25)
     page = make_page(kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials())
     page = cv2.cvtColor(np.ascontiguousarray(np.rot90(page)) if sideways else page, cv2.COLOR_RGB2GRAY)
     top = rng.integers(len(page) - ROWS)
-    page = worn(page[top : top + ROWS], rng, photograph=kind == "picture")
-    if rng.random() < 0.08:
-        page = _with_bars(page, rng)
+    page = page[top : top + ROWS]
+    if kind != "picture":
+        page = varied(page, rng, _materials())
+    page = worn(page, rng, photograph=kind == "picture")
 
     pieces = shred(cv2.cvtColor(page, cv2.COLOR_GRAY2RGB), _shredder(width_mm, rng), rng)
     first = rng.integers(len(pieces) - STRIPS + 1)
     unsteadiness = rng.choice([0.2, 0.5, 1.0])
-    bands = [_scanned(piece, unsteadiness, rng) for piece in pieces[first : first + STRIPS]]
-    return np.stack(bands), kind != "picture" and not sideways
+    pieces = pieces[first : first + STRIPS]
+    bands = [_scanned(piece, unsteadiness, rng) for piece in pieces]
+    paper = float(np.percentile(cv2.blur(page, (8, 8))[::8, ::8], 90))
+    inked = [_inked(piece, 256 if kind == "picture" else paper - 16) for piece in pieces]
+    return np.stack(bands), np.stack(inked), kind != "picture" and not sideways
 
 
 @cache
@@ -63,16 +68,12 @@ def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
     return Shredder(width_mm, rng.uniform(1, 3.5), rng.uniform(0.3, 1), rng.uniform(0.5, 3), rng.uniform(3, 10), 0, skew)
 
 
-def _with_bars(page: Array, rng: np.random.Generator) -> Array:
-    """Redactions, punched holes and reversed headings."""
-    for _ in range(rng.integers(1, 4)):
-        x, y = (int(rng.integers(size)) for size in page.shape[::-1])
-        if rng.random() < 0.5:
-            cv2.circle(page, (x, y), int(rng.uniform(15, 70)), int(page.min()), -1, cv2.LINE_AA)
-        else:
-            area = page[y : y + rng.integers(10, 160), x : x + rng.integers(100, 1200)]
-            area[:] = (int(page.max()) + int(page.min()) - area.astype(int)).clip(0, 255)
-    return page
+def _inked(piece: Piece, below: float) -> Array:
+    """(2, cells): whether there is a mark in the left and the right band, both from the top down."""
+    dark = cv2.GaussianBlur(piece.picture[..., 0], (0, 0), 2.0) < below
+    left, right = (int(place) for place in piece.span)
+    bands = dark[:, max(0, left - 4) : left + INSIDE], dark[:, max(0, right - INSIDE) : right + 4]
+    return np.array([band.reshape(ROWS // CELL, -1).any(axis=1) for band in bands])
 
 
 def _scanned(piece: Piece, unsteadiness: float, rng: np.random.Generator) -> Array:
@@ -93,6 +94,8 @@ def _scanned(piece: Piece, unsteadiness: float, rng: np.random.Generator) -> Arr
     maps = np.broadcast_to(x + rng.uniform(-0.5, 0.5), grey.shape).astype(np.float32), (y + slip).astype(np.float32)
     layers = cv2.remap(layers.astype(np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
     layers = cv2.GaussianBlur(layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5))
+    if rng.random() < 0.2:  # scanners sharpen
+        layers = cv2.addWeighted(layers, 1.7, cv2.GaussianBlur(layers, (0, 0), 1.2), -0.7, 0)
     noisy = layers[..., 0] + rng.uniform(0, 4) * rng.standard_normal(grey.shape, np.float32)
     grey = noisy.clip(0, 255).astype(np.uint8)
     if rng.random() < 0.5:

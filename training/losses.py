@@ -1,5 +1,7 @@
 """What the net is asked to get right. Logistic terms make its scores read as log-likelihood ratios."""
 
+import math
+
 import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy, softplus
@@ -7,6 +9,7 @@ from torch.nn.functional import cross_entropy, softplus
 from unshred.matchers.learned.channels import INK, LAYOUT_SIGNS
 
 WINDOW = 16  # cells
+ODDS = 8  # against a true pair in the layout's loss, which sharpens the large ratios that a full bin needs
 
 
 def facing(cells: Tensor) -> Tensor:
@@ -14,24 +17,38 @@ def facing(cells: Tensor) -> Tensor:
     return cells.flip(-2).roll(cells.shape[-1] // 2, -1)
 
 
-def losses(described: Tensor, has_way_up: Tensor) -> dict[str, Tensor]:
-    """described: (pages, neighbouring strips, 2 sides, cells, channels), all from the same rows of each page."""
+def losses(described: Tensor, inked: Tensor, has_way_up: Tensor) -> dict[str, Tensor]:
+    """described: (pages, neighbouring strips, 2 sides, cells, channels), all from the same rows of each page.
+
+    inked: (pages, strips, 2 sides, windows), from the top of the page down.
+    """
     left, right = described.unbind(2)
+    before, after = right[:, :-1, :, :INK], facing(left[:, 1:, :, :INK])
     layout = right[..., INK:-1] + facing(left[..., INK:-1])
+    signed = layout[:, :-1] * torch.from_numpy(LAYOUT_SIGNS) / 4
     vote = (right[..., -1] - left[..., -1]).sum(-1) / 4
-    short, long = _ink(right[:, :-1, :, :INK], facing(left[:, 1:, :, :INK]))
+    short, long = _ink(before, after)
+    near = torch.cat([before.detach(), signed], -1)
+    far = torch.cat([after.detach(), layout[:, 1:]], -1)
+    turned = torch.cat([facing(right[:, 1:, :, :INK]).detach(), facing(layout[:, 1:])], -1)
+    anywhere = inked.any(2)
     return {
         "ink, short": short,
-        "ink, long": 0.6 * long,
-        "layout": 0.5 * _layout(layout),
-        "way up": 0.3 * (softplus(-vote) * has_way_up[:, None]).mean(),
+        "ink, long": 0.7 * long,
+        "layout": 0.25 * _layout(near, far, turned),
+        "way up": 0.5 * (softplus(-vote) * has_way_up[:, None]).mean(),
+        "blank": _silence(before, after, inked[:, :-1, 1], inked[:, 1:, 0])
+        + _silence(signed, layout[:, 1:], anywhere[:, :-1], anywhere[:, 1:]),
     }
+
+
+def _windows(cells: Tensor) -> Tensor:
+    return cells.reshape(*cells.shape[:2], -1, WINDOW * cells.shape[-1])
 
 
 def _ink(before: Tensor, after: Tensor) -> tuple[Tensor, Tensor]:
     """Rivals come from the same lines of the same page: others would teach only line spacing."""
-    pages, seams = before.shape[:2]
-    before, after = (side.reshape(pages, seams, -1, WINDOW * INK) for side in (before, after))
+    before, after = _windows(before), _windows(after)
     rivals = torch.einsum("pawc,pbwc->pwab", before, after)
     strangers = torch.einsum("pawc,pbwc->pwab", before, after.roll(1, 0))
     return _contrast(rivals, strangers), _contrast(rivals.sum(1), strangers.sum(1))
@@ -46,19 +63,24 @@ def _contrast(rivals: Tensor, strangers: Tensor) -> Tensor:
     return 0.5 * ranking + softplus(-rivals.diagonal(0, 1, 2)).mean() + false
 
 
-def _layout(layout: Tensor) -> Tensor:
-    """Strips two apart share lines and type, but no stroke, which the ink has counted already."""
-    signed = layout * torch.from_numpy(LAYOUT_SIGNS) / 4
+def _layout(near: Tensor, far: Tensor, turned: Tensor) -> Tensor:
+    """Layout adds to the ink what tells a neighbour from a strip of another page, or at another height."""
 
     def meet(other: Tensor) -> Tensor:
-        return (signed[:, :-2] * other[:, 2:]).sum((2, 3))
+        return torch.einsum("pacd,pbcd->pab", near, other) - math.log(ODDS)
 
-    strangers = torch.einsum("pacd,qacd->apq", signed[:, :-2], layout[:, 2:])
-    others = ~torch.eye(len(layout), dtype=torch.bool)
-    shifted = [meet(layout.roll(int(torch.randint(2, 30, ())) * sign, 2)) for sign in (-1, 1)]
+    strangers = torch.einsum("pacd,qbcd->pqab", near, far) - math.log(ODDS)
+    shifted = [meet(far.roll(int(torch.randint(3, 30, ())) * sign, 2)) for sign in (-1, 1)]
     false = (
-        0.55 * softplus(strangers[:, others]).mean()
-        + 0.3 * softplus(torch.stack(shifted)).mean()
-        + 0.15 * softplus(meet(facing(layout))).mean()
+        0.65 * softplus(strangers[~torch.eye(len(near), dtype=torch.bool)]).mean()
+        + 0.25 * softplus(torch.stack(shifted)).mean()
+        + 0.1 * softplus(meet(turned)).mean()
     )
-    return softplus(-meet(layout)).mean() + false
+    return softplus(-meet(far).diagonal(0, 1, 2)).mean() + ODDS * false
+
+
+def _silence(near: Tensor, far: Tensor, near_inked: Tensor, far_inked: Tensor) -> Tensor:
+    """Blank paper against blank paper must score nothing, or its noise drowns the few strokes of a sparse seam."""
+    scores = torch.einsum("pawc,qbwc->wpaqb", _windows(near), _windows(far))
+    both_blank = torch.einsum("paw,qbw->wpaqb", (~near_inked).float(), (~far_inked).float())
+    return 1.5 * (torch.sqrt(scores**2 + 1e-4) * both_blank).sum() / (both_blank.sum() + 100)

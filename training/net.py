@@ -8,16 +8,12 @@ from unshred.matchers.learned.channels import INK, LAYOUT
 WIDTH = 128
 
 
-def _plane(inputs: int, outputs: int, kernel: tuple[int, int], stride: tuple[int, int]) -> nn.Sequential:
-    # Even kernels keep each cell centred on its four rows, so that turning a strip only reverses its cells.
-    padding = ((kernel[0] - stride[0]) // 2, (kernel[1] - stride[1] + 1) // 2)
-    convolution = nn.Conv2d(inputs, outputs, kernel, stride, padding, bias=False)
-    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
-
-
-def _line(inputs: int, outputs: int, kernel: tuple[int, int], dilation: int = 1) -> nn.Sequential:
-    padding = (kernel[0] // 2 * dilation, 0)
-    convolution = nn.Conv2d(inputs, outputs, kernel, 1, padding, (dilation, 1), bias=False)
+def _layer(
+    inputs: int, outputs: int, across: tuple[int, int, int], along: tuple[int, int, int], dilation: int = 1
+) -> nn.Sequential:
+    """`across` and `along` the cut are each (kernel, stride, padding)."""
+    kernel, stride, padding = zip(across, along, strict=True)
+    convolution = nn.Conv2d(inputs, outputs, kernel, stride, padding, (1, dilation), bias=False)
     return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
 
@@ -26,21 +22,24 @@ class SeamNet(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
+        # Even kernels keep each cell centred on its four rows, so that turning a strip only reverses its cells.
         self.strokes = nn.Sequential(
-            _plane(1, 16, (4, 4), (2, 2)),
-            _plane(16, 32, (4, 3), (2, 2)),
-            _plane(32, 64, (3, 3), (1, 2)),
-            _line(64, WIDTH, (1, 6)),
+            _layer(1, 16, (4, 2, 1), (4, 2, 1)),
+            _layer(16, 32, (3, 2, 1), (4, 2, 1)),
+            _layer(32, 64, (3, 2, 1), (3, 1, 1)),
+            _layer(64, WIDTH, (6, 1, 0), (1, 1, 0)),
         )
         self.context = nn.ModuleList(
-            nn.Sequential(_line(WIDTH, WIDTH, (3, 1), dilation), nn.Conv2d(WIDTH, WIDTH, 1))
-            for dilation in (1, 2, 4, 1)
+            nn.Sequential(_layer(WIDTH, WIDTH, (1, 1, 0), (3, 1, reach), reach), nn.Conv2d(WIDTH, WIDTH, 1))
+            for reach in (1, 2, 4, 1)
         )
         self.head = nn.Conv2d(WIDTH, INK + LAYOUT + 1, 1)
         self.head.weight.data *= 0.3
 
     def forward(self, bands: Tensor) -> Tensor:
-        features = self.strokes((240 - bands) / 128)
+        # Convolutions run much faster with the long axis last.
+        darkness = (240 - bands.transpose(2, 3)) / 128
+        features = self.strokes(darkness.contiguous(memory_format=torch.channels_last))
         for block in self.context:
             features = features + block(features)
-        return self.head(torch.relu(features)).squeeze(3)
+        return self.head(torch.relu(features)).squeeze(2)

@@ -4,6 +4,8 @@ The result depends on the seed and the steps alone. --minutes only stops a run t
 the same command then resumes it from its checkpoint.
 """
 
+import ctypes
+import platform
 import time
 from multiprocessing import Pool
 from pathlib import Path
@@ -14,40 +16,50 @@ import numpy as np
 import torch
 
 from training.examples import ROWS, STRIPS, section
-from training.losses import losses
+from training.losses import WINDOW, losses
 from training.net import SeamNet
-from unshred.matchers.learned.bands import INSIDE, OUTSIDE
+from unshred.matchers.learned.bands import CELL, INSIDE, OUTSIDE
 from unshred.units import Array
 
 SHIPPED = Path(__file__).parents[1] / "unshred/matchers/learned/seam_net.onnx"
 PAGES, NEIGHBOURS, CROP = 6, 12, 256  # of one batch
 
 
-def examples(count: int, seed: int, folder: Path) -> tuple[Array, Array]:
-    """Bands and way-up flags of `count` sections, made once and kept in `folder`."""
-    bands_file, flags_file = (folder / f"{name}-{seed}-{count}.npy" for name in ("bands", "flags"))
-    if not flags_file.exists():
-        shape = (count, STRIPS, 2, ROWS, INSIDE + OUTSIDE)
-        bands = np.lib.format.open_memmap(bands_file, "w+", np.uint8, shape)
-        flags = np.zeros(count, np.float32)
+def examples(count: int, seed: int, folder: Path) -> tuple[Array, Array, Array]:
+    """What `section` gives, for `count` sections, made once and kept in `folder`."""
+    bands_file, labels_file = folder / f"bands-{seed}-{count}.npy", folder / f"labels-{seed}-{count}.npz"
+    if not labels_file.exists():
+        bands = np.lib.format.open_memmap(bands_file, "w+", np.uint8, (count, STRIPS, 2, ROWS, INSIDE + OUTSIDE))
+        inked, has_way_up = np.zeros((count, STRIPS, 2, ROWS // CELL), bool), np.zeros(count, np.float32)
         cv2.setNumThreads(1)
         with Pool() as pool:
             for index, made in enumerate(pool.imap(section, [(seed, index) for index in range(count)], 8)):
-                bands[index], flags[index] = made
+                bands[index], inked[index], has_way_up[index] = made
         bands.flush()
-        np.save(flags_file, flags)
-    return np.load(bands_file, mmap_mode="r"), np.load(flags_file)
+        np.savez(labels_file, inked=inked, has_way_up=has_way_up)
+    labels = np.load(labels_file)
+    return np.load(bands_file, mmap_mode="r"), labels["inked"], labels["has_way_up"]
 
 
-def batch(bands: Array, flags: Array, rng: np.random.Generator) -> tuple[torch.Tensor, torch.Tensor]:
+def batch(bands: Array, inked: Array, has_way_up: Array, rng: np.random.Generator) -> list[torch.Tensor]:
     chosen = rng.choice(len(bands), PAGES, replace=False)
     crops = np.empty((PAGES, NEIGHBOURS, 2, CROP, INSIDE + OUTSIDE), np.uint8)
-    for crop, index in zip(crops, chosen, strict=True):
+    marks = np.empty((PAGES, NEIGHBOURS, 2, CROP // CELL), bool)
+    for crop, marked, index in zip(crops, marks, chosen, strict=True):
         first, top = rng.integers(STRIPS - NEIGHBOURS + 1), rng.integers(ROWS - CROP + 1)
         strips = bands[index, first : first + NEIGHBOURS]
         crop[:, 0], crop[:, 1] = strips[:, 0, ROWS - top - CROP : ROWS - top], strips[:, 1, top : top + CROP]
-    pictures = torch.from_numpy(crops).float().reshape(-1, 1, CROP, INSIDE + OUTSIDE)
-    return pictures.contiguous(memory_format=torch.channels_last), torch.from_numpy(flags[chosen])
+        marked[:] = inked[index, first : first + NEIGHBOURS, :, top // CELL : (top + CROP) // CELL]
+    pictures = crops.reshape(-1, 1, CROP, INSIDE + OUTSIDE).astype(np.float32)
+    windows = marks.reshape(PAGES, NEIGHBOURS, 2, -1, WINDOW).any(axis=4)
+    return [torch.from_numpy(array) for array in (pictures, windows, has_way_up[chosen])]
+
+
+def keep_freed_memory() -> None:
+    """By default glibc hands each large tensor back to the kernel, which costs a fifth of a step."""
+    if platform.libc_ver()[0] == "glibc":
+        for trim_threshold_or_mmap_threshold in (-1, -3):
+            ctypes.CDLL("libc.so.6").mallopt(trim_threshold_or_mmap_threshold, 2**30)
 
 
 def export(net: SeamNet, out: Path) -> None:
@@ -60,15 +72,17 @@ def export(net: SeamNet, out: Path) -> None:
 
 @click.command(help=__doc__)
 @click.option("--seed", default=1, show_default=True)
-@click.option("--sections", default=4000, show_default=True, help="Sections of pages to make; each takes 1.8 MB.")
-@click.option("--steps", default=20000, show_default=True)
+@click.option("--sections", default=3000, show_default=True, help="Sections of pages to make; each takes 1.8 MB.")
+@click.option("--steps", default=15000, show_default=True)
 @click.option("--minutes", default=60.0, show_default=True)
 @click.option("--work", type=Path, default=Path("training/checkpoints"), show_default=True)
 @click.option("--out", type=Path, default=SHIPPED)
 def main(seed: int, sections: int, steps: int, minutes: float, work: Path, out: Path) -> None:
     started = time.monotonic()
     work.mkdir(parents=True, exist_ok=True)
-    bands, flags = examples(sections, seed, work)
+    made = examples(sections, seed, work)
+    keep_freed_memory()
+    torch.set_num_threads(1)  # sums then add up in one order on any machine
     torch.manual_seed(seed)
     net = SeamNet().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(net.parameters(), weight_decay=0.05, fused=True)
@@ -82,10 +96,10 @@ def main(seed: int, sections: int, steps: int, minutes: float, work: Path, out: 
     recent: dict[str, float] = {}
     for step in range(schedule.last_epoch, steps):
         torch.manual_seed(seed * steps + step)
-        pictures, has_way_up = batch(bands, flags, np.random.default_rng((seed, sections, step)))
+        pictures, inked, has_way_up = batch(*made, np.random.default_rng((seed, sections, step)))
         with torch.autocast("cpu", torch.bfloat16):
             described = net(pictures)
-        terms = losses(described.float().transpose(1, 2).unflatten(0, (PAGES, NEIGHBOURS, 2)), has_way_up)
+        terms = losses(described.float().transpose(1, 2).unflatten(0, (PAGES, NEIGHBOURS, 2)), inked, has_way_up)
         optimiser.zero_grad()
         torch.stack(list(terms.values())).sum().backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 2.0)

@@ -1,0 +1,15 @@
+"""Put strip-shredded paper back together.
+
+    job = unshred.Job("case-17")
+    job.add("pass-001.jpg")
+    job.run()
+    job.save()
+
+Only the names in `__all__` are public.
+"""
+
+from unshred.errors import UnshredError
+from unshred.job.job import Job, Status
+from unshred.job.passes import Pass
+
+__all__ = ["Job", "Pass", "Status", "UnshredError"]

@@ -1,0 +1,16 @@
+"""Ways to tell which strips were neighbours."""
+
+from collections.abc import Callable
+
+from unshred.errors import UnshredError
+from unshred.matchers.base import Matcher
+from unshred.matchers.learned import LearnedMatcher
+
+MATCHERS: dict[str, Callable[[], Matcher]] = {"learned": LearnedMatcher}
+DEFAULT_MATCHER = "learned"
+
+
+def make_matcher(name: str) -> Matcher:
+    if name not in MATCHERS:
+        raise UnshredError(f"There is no matcher {name!r}.", f"Use {' or '.join(MATCHERS)}.")
+    return MATCHERS[name]()

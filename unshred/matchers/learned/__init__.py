@@ -1,0 +1,20 @@
+"""The default matcher: the torn outline, and the ink as a small net sees it."""
+
+from unshred.matchers.learned.assemble import assemble
+from unshred.matchers.learned.coarse import score
+from unshred.matchers.learned.describe import describe
+from unshred.matchers.learned.net import model_checksum
+from unshred.matchers.learned.seams import refine
+
+REVISION = 1  # raise it with any change to descriptions, scores or confidences
+
+
+class LearnedMatcher:
+    describe = staticmethod(describe)
+    score = staticmethod(score)
+    refine = staticmethod(refine)
+    assemble = staticmethod(assemble)
+
+    @property
+    def tag(self) -> str:
+        return f"learned-{REVISION}-{model_checksum()[:12]}"

@@ -1,0 +1,148 @@
+"""The watched folder. Its files are copied, and never moved, changed or deleted.
+
+Events are only a wake-up: network shares give none, so the folder is also read on a timer.
+"""
+
+import logging
+import shutil
+import sqlite3
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from watchdog.events import FileCreatedEvent, FileModifiedEvent, FileMovedEvent, FileSystemEvent, FileSystemEventHandler
+from watchdog.observers import Observer
+
+from station.home import Home
+from unshred.errors import ScanError
+from unshred.scans import check_size, count_frames, files_in, read_scan, readable_name
+from web.desk import BadFile
+
+RESCAN_SECONDS = 2.0
+BUSY_RESCAN_SECONDS = 0.25
+STABLE_SECONDS = 0.7
+PATIENCE_SECONDS = 5.0  # a file that does not decode for this long is listed as bad, until it changes
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Sighting:
+    signature: str
+    since: float
+    problem: str | None = None
+    given_up: bool = False
+
+
+class HotFolder(FileSystemEventHandler):
+    def __init__(self, folder: Path, home: Home, take: Callable[[Path, str], None]) -> None:
+        self.folder, self._home, self._take = folder, home, take
+        self.notice: str | None = None
+        self._taken = home.ledger()
+        self._sightings: dict[Path, Sighting] = {}
+        self._wake, self._stopping = threading.Event(), threading.Event()
+        self._unlisted = True
+        self._observer = Observer()
+        self.thread = threading.Thread(target=self._watch, name="hot folder", daemon=True)
+
+    def start(self) -> None:
+        # Without inotify the timer still finds every file.
+        with suppress(OSError):
+            events: list[type[FileSystemEvent]] = [FileCreatedEvent, FileModifiedEvent, FileMovedEvent]
+            self._observer.schedule(self, str(self.folder), recursive=True, event_filter=events)
+            self._observer.start()
+        self.thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._wake.set()
+        self._observer.stop()
+        self.thread.join(5)
+
+    def on_any_event(self, event: FileSystemEvent) -> None:
+        self._wake.set()
+
+    def arriving(self) -> int:
+        """Files on their way in. Until the folder has been read, an event counts as one."""
+        unread = self._wake.is_set() or self._unlisted
+        return sum(not sighting.given_up for sighting in list(self._sightings.values())) or int(unread)
+
+    def bad_files(self) -> list[BadFile]:
+        return [
+            BadFile(readable_name(path.name), sighting.problem)
+            for path, sighting in self._sightings.copy().items()
+            if sighting.given_up and sighting.problem
+        ]
+
+    def _watch(self) -> None:
+        while not self._stopping.is_set():
+            self._unlisted = self._unlisted or self._wake.is_set()
+            self._wake.clear()
+            try:
+                self._list()
+                self._unlisted = False
+                self._take_stable()
+                self.notice = None if self.folder.is_dir() else f"The watched folder {self.folder} is gone. Make it again."
+            except (OSError, sqlite3.OperationalError) as error:
+                self.notice = f"Taking files in is paused: {error}. Check the home's free space; nothing is lost."
+                self._stopping.wait(RESCAN_SECONDS)
+            self._wake.wait(BUSY_RESCAN_SECONDS if self.arriving() else RESCAN_SECONDS)
+            self._stopping.wait(0.05)  # a writer's events come in floods
+
+    def _list(self) -> None:
+        sightings = {}
+        for path in files_in(self.folder):
+            signature = _signature(path)
+            if signature not in (None, self._taken.get(path)):
+                known = self._sightings.get(path)
+                unchanged = known and known.signature == signature
+                sightings[path] = known if known and unchanged else Sighting(str(signature), time.monotonic())
+        self._sightings = sightings
+
+    def _take_stable(self) -> None:
+        for path, sighting in list(self._sightings.items()):
+            age = time.monotonic() - sighting.since
+            if self._stopping.is_set() or age < STABLE_SECONDS or sighting.given_up:
+                continue
+            if sighting.problem is None:
+                try:
+                    self._copy_in(path, sighting.signature)
+                except ScanError as error:
+                    sighting.problem = str(error)
+            elif age > PATIENCE_SECONDS:
+                sighting.given_up = True
+                log.warning("%s: %s", readable_name(path.name), sighting.problem)
+
+    def _copy_in(self, path: Path, signature: str) -> None:
+        """Checks a copy, so that a writer who starts again meanwhile cannot slip half a picture in."""
+        copy = self._home.incoming / ".watched"
+        try:
+            check_size(path)
+            source = path.open("rb")
+        except OSError as error:
+            raise ScanError(f"The file cannot be read ({error.strerror}).", "Check its permissions.") from error
+        try:
+            with source, copy.open("wb") as target:
+                shutil.copyfileobj(source, target)
+            if _signature(path) != signature:
+                return
+            for frame in range(count_frames(copy)):
+                read_scan(copy, frame)
+            self._take(copy, path.name)
+        finally:
+            copy.unlink(missing_ok=True)
+        self._home.record(path, signature)
+        self._taken[path] = signature
+        del self._sightings[path]
+
+
+def _signature(path: Path) -> str | None:
+    """Changes with the content, and with the permissions; None if the file is gone."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return None
+    return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}"

@@ -1,0 +1,63 @@
+"""Setting a SANE device's options. python-sane accepts a wrong name in silence, so each is checked."""
+
+from contextlib import suppress
+from typing import Any
+
+import _sane
+
+from unshred import UnshredError
+
+TRUTHS = {"yes": True, "true": True, "on": True, "1": True, "no": False, "false": False, "off": False, "0": False}
+# Back ends spell their choices differently; the first that holds one of these words is taken.
+CHOICES = {"source": ("flatbed", "document table", "normal"), "mode": ("color", "colour")}
+VALUES = {"depth": "8", "resolution": "300", "swcrop": "no", "autocrop": "no", "swdeskew": "no", "deskew": "no"}
+
+
+def apply_defaults(device: Any) -> None:
+    """The flatbed, colour, 300 dpi, the whole glass and no cropping, as far as the device has them."""
+    for key, words in CHOICES.items():
+        offered = device.opt[key].constraint if key in device.opt else None
+        for choice in [c for word in words for c in offered or () if word in str(c).lower()][:1]:
+            _try(device, key, choice)
+    for key, value in VALUES.items():
+        _try(device, key, value)
+    for key, end in (("tl_x", 0), ("tl_y", 0), ("br_x", 1), ("br_y", 1)):
+        if key in device.opt and isinstance(device.opt[key].constraint, tuple):
+            _try(device, key, str(device.opt[key].constraint[end]))
+
+
+def set_option(device: Any, key: str, text: str) -> None:
+    name = key.replace("-", "_")
+    if name not in device.opt or not _usable(device.opt[name]):
+        usable = ", ".join(sorted(name.replace("_", "-") for name, option in device.opt.items() if _usable(option)))
+        raise UnshredError(f"The scanner has no option {key!r} that can be set now.", f"It has {usable}.")
+    option = device.opt[name]
+    try:
+        setattr(device, name, _typed(option, text))
+    except (KeyError, ValueError, OverflowError, _sane.error) as error:
+        raise UnshredError(f"The scanner's option {key!r} cannot be {text!r}.", f"It takes {_allowed(option)}.") from error
+
+
+def _try(device: Any, key: str, text: str) -> None:
+    with suppress(UnshredError):
+        set_option(device, key, text)
+
+
+def _usable(option: Any) -> bool:
+    return bool(option.name and option.type != _sane.TYPE_BUTTON and option.is_active() and option.is_settable())
+
+
+def _typed(option: Any, text: str) -> object:
+    if option.type == _sane.TYPE_BOOL:
+        return TRUTHS[text.lower()]
+    if option.type == _sane.TYPE_INT:
+        return round(float(text))
+    return float(text) if option.type == _sane.TYPE_FIXED else text
+
+
+def _allowed(option: Any) -> str:
+    if isinstance(option.constraint, list):
+        return ", ".join(map(str, option.constraint))
+    if isinstance(option.constraint, tuple):
+        return f"a number from {option.constraint[0]} to {option.constraint[1]}"
+    return {_sane.TYPE_BOOL: "yes or no", _sane.TYPE_STRING: "text"}.get(option.type, "a number")

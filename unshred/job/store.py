@@ -1,0 +1,105 @@
+"""A job's SQLite file: its tables, their versions, and short transactions on it."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from unshred.errors import UnshredError
+
+# The statements that lead from each version to the next. PRAGMA user_version counts those applied.
+MIGRATIONS = [
+    """
+    CREATE TABLE settings (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE passes (
+        number INTEGER PRIMARY KEY,
+        name TEXT NOT NULL,
+        sha256 TEXT NOT NULL,
+        frame INTEGER NOT NULL,
+        file TEXT NOT NULL,
+        arrived TEXT NOT NULL,
+        state TEXT NOT NULL CHECK (state IN ('queued', 'done', 'duplicate', 'failed')),
+        reason TEXT,
+        width INTEGER,
+        height INTEGER
+    );
+    CREATE INDEX passes_by_checksum ON passes (sha256);
+    CREATE TABLE strips (
+        id TEXT PRIMARY KEY,
+        pass INTEGER NOT NULL REFERENCES passes,
+        place INTEGER NOT NULL,
+        aside TEXT,
+        dpi REAL NOT NULL,
+        spine TEXT NOT NULL,
+        outline TEXT NOT NULL
+    );
+    CREATE INDEX strips_by_pass ON strips (pass);
+    CREATE TABLE edges (strip TEXT PRIMARY KEY REFERENCES strips, arrays BLOB NOT NULL);
+
+    -- Derived from the above, and made again when the matcher changes.
+    CREATE TABLE descriptions (strip TEXT PRIMARY KEY REFERENCES strips, arrays BLOB NOT NULL);
+    CREATE TABLE rivals (side TEXT PRIMARY KEY, best TEXT NOT NULL);
+    CREATE TABLE seams (first TEXT, second TEXT, score REAL NOT NULL, shifts BLOB NOT NULL, PRIMARY KEY (first, second));
+    CREATE TABLE readings (page TEXT PRIMARY KEY, upright REAL NOT NULL);
+    CREATE TABLE pages (position INTEGER PRIMARY KEY, key TEXT NOT NULL, strips TEXT NOT NULL);
+    """
+]
+
+
+class Store:
+    """Each transaction has a connection of its own, so one store serves any number of threads and processes."""
+
+    def __init__(self, path: Path, migrations: list[str] = MIGRATIONS) -> None:
+        self.path = path
+        try:
+            self._migrate(migrations)
+        except sqlite3.DatabaseError as error:
+            raise UnshredError(
+                f"{path} cannot be opened ({error}).", "Check the folder's permissions, or restore it from a backup."
+            ) from error
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        """One consistent view."""
+        with closing(self._connect()) as db:
+            db.execute("BEGIN")
+            yield db
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """All or nothing."""
+        with closing(self._connect()) as db:
+            db.execute("BEGIN IMMEDIATE")
+            yield db
+            db.execute("COMMIT")
+
+    def _connect(self) -> sqlite3.Connection:
+        db = sqlite3.connect(self.path, timeout=60, isolation_level=None)
+        db.row_factory = sqlite3.Row
+        db.execute("PRAGMA foreign_keys = ON")
+        return db
+
+    def _migrate(self, migrations: list[str]) -> None:
+        with closing(self._connect()) as db:
+            version = db.execute("PRAGMA user_version").fetchone()[0]
+            if version > len(migrations):
+                raise UnshredError(f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it.")
+            if version == len(migrations):
+                return
+            db.execute("PRAGMA journal_mode = WAL")
+        with self.writing() as db:
+            for script in migrations[db.execute("PRAGMA user_version").fetchone()[0] :]:
+                for statement in script.split(";"):
+                    db.execute(statement)
+            db.execute(f"PRAGMA user_version = {len(migrations)}")
+
+
+def setting(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
+    row = db.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
+    return json.loads(row[0]) if row else default
+
+
+def set_setting(db: sqlite3.Connection, key: str, value: Any) -> None:
+    db.execute("REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))

@@ -1,0 +1,84 @@
+"""A close look at a pair of sides: each kind of evidence, along a shift that may drift down the seam."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import gaussian_filter1d
+
+from unshred.matchers.base import Description, Pair
+from unshred.matchers.learned.bands import CELL
+from unshred.matchers.learned.channels import LAYOUT_SIGNS, facing
+from unshred.matchers.learned.coarse import OUTLINE_WEIGHT
+from unshred.units import Array
+
+BLOCK = 16  # cells that share one shift
+BLOCKS = 80  # enough for A3
+DRIFT = 5  # cells either way from the coarse shift
+DRIFT_COST = 2.5
+INK, OUTLINE, LAYOUT = range(3)
+
+
+def along_seams(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
+    """For each pair: scores (3 kinds, BLOCKS) along its best path, and that path's shift (BLOCKS,) in pixels."""
+    scores = np.array([_by_shift(strips, pair, round(shift / CELL)) for pair, shift in rivals])
+    gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
+    path = _best_paths(gain)
+    on_path = np.take_along_axis(scores, path[:, None, :, None], axis=3)[..., 0]
+    middle = np.array([round(shift / CELL) for _, shift in rivals])[:, None]
+    return on_path, CELL * (middle + DRIFT - _between_cells(gain, path))
+
+
+def _by_shift(strips: Sequence[Description], pair: Pair, shift: int) -> Array:
+    """(3 kinds, BLOCKS, 2 × DRIFT + 1)"""
+    (first, first_side), (second, second_side) = (divmod(side, 2) for side in pair)
+    a, b = strips[first], strips[second]
+    kinds = (
+        (a["ink"][first_side], facing(b["ink"][second_side])),
+        (a["outline"][first_side], -b["outline"][second_side, ::-1]),
+        (
+            (a["layout"] if first_side else facing(a["layout"])) * (LAYOUT_SIGNS / 4),
+            facing(b["layout"]) if second_side else b["layout"],
+        ),
+    )
+    scores = []
+    for near, far in kinds:
+        channels = near.shape[1]
+        near = _centred(near, BLOCKS * BLOCK, 0).reshape(BLOCKS, -1, 1)
+        far = _centred(far, BLOCKS * BLOCK + 2 * DRIFT, shift).ravel()
+        windows = sliding_window_view(far, (BLOCK + 2 * DRIFT) * channels)[:: BLOCK * channels]
+        shifted = sliding_window_view(windows, BLOCK * channels, axis=1)[:, ::channels]
+        scores.append(np.einsum("bsc,bc->bs", shifted, near[..., 0]))
+    return np.array(scores)
+
+
+def _centred(cells: Array, length: int, shift: int) -> Array:
+    padded = np.zeros((length, cells.shape[1]), np.float32)
+    start = (length - len(cells)) // 2 + shift
+    kept = cells[max(0, -start) : length - start]
+    padded[max(0, start) : max(0, start) + len(kept)] = kept
+    return padded
+
+
+def _best_paths(gain: Array) -> Array:
+    """Viterbi over (pairs, blocks, shifts), where a step of one shift costs DRIFT_COST."""
+    total = np.pad(gain, ((0, 0), (0, 0), (1, 1)), constant_values=-np.inf)
+    for block in range(1, BLOCKS):
+        before = total[:, block - 1]
+        total[:, block, 1:-1] += np.maximum(before[:, 1:-1], np.maximum(before[:, :-2], before[:, 2:]) - DRIFT_COST)
+    path = np.empty(gain.shape[:2], int)
+    path[:, -1] = total[:, -1].argmax(axis=1)
+    steps, pairs = np.array([0, -1, 1]), np.arange(len(gain))[:, None]
+    for block in range(BLOCKS - 2, -1, -1):
+        options = total[pairs, block, path[:, [block + 1]] + steps] - DRIFT_COST * np.abs(steps)
+        path[:, block] = path[:, block + 1] + steps[options.argmax(axis=1)]
+    return path - 1
+
+
+def _between_cells(gain: Array, path: Array) -> Array:
+    """The path to a fraction of a cell, by a parabola through the gains beside it."""
+    padded = np.pad(gain, ((0, 0), (0, 0), (1, 1)), mode="edge")
+    beside = np.take_along_axis(padded, path[..., None] + np.arange(3), axis=2)
+    below, on, above = gaussian_filter1d(beside, 3, axis=1).transpose(2, 0, 1)
+    fraction = np.clip((above - below) / (2 * np.maximum(2 * on - above - below, 0.2)), -0.5, 0.5)
+    return gaussian_filter1d(path + fraction, 2, axis=1, mode="nearest")

@@ -1,0 +1,36 @@
+"""Strips joined into rows, one join at a time, within what a page allows."""
+
+from collections.abc import Sequence
+
+from unshred.matchers.base import Description, Pair
+from unshred.paper import Paper, widest_page_mm
+
+# Torn sides overlap, so strips measure a little wider than they were cut.
+OVERLAP_MM = 0.45
+SLACK_MM = 3.0
+
+
+class Rows:
+    """A row is known by its two free sides."""
+
+    def __init__(self, strips: Sequence[Description], papers: Sequence[Paper]) -> None:
+        sizes = [strip["size"].tolist() for strip in strips for _ in range(2)]
+        self.far_end = {side: side ^ 1 for side in range(len(sizes))}
+        self._width = [width - OVERLAP_MM for width, _ in sizes]
+        self._length = [length for _, length in sizes]
+        self._papers = papers
+
+    def allows(self, pair: Pair) -> bool:
+        """Whether both sides are free, and joining them makes neither a ring nor too wide a page."""
+        a, b = pair
+        if a not in self.far_end or b not in self.far_end or self.far_end[a] == b:
+            return False
+        widest = widest_page_mm(max(self._length[a], self._length[b]), self._papers)
+        return bool(self._width[a] + self._width[b] <= widest + SLACK_MM)
+
+    def join(self, pair: Pair) -> None:
+        a, b = pair
+        left, right = self.far_end.pop(a), self.far_end.pop(b)
+        self.far_end[left], self.far_end[right] = right, left
+        self._width[left] = self._width[right] = self._width[a] + self._width[b]
+        self._length[left] = self._length[right] = max(self._length[a], self._length[b])

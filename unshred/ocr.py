@@ -1,0 +1,58 @@
+"""The one wrapper round Tesseract."""
+
+import logging
+import os
+from functools import cache
+
+import cv2
+import pytesseract
+
+from unshred.units import Array
+
+SURE_WORD = 70  # Tesseract's confidence, out of 100
+TIME_LIMIT = 60  # seconds
+
+log = logging.getLogger(__name__)
+
+
+@cache
+def available() -> bool:
+    """Says once that it is not."""
+    try:
+        found = "eng" in pytesseract.get_languages()
+    except OSError:
+        found = False
+    if not found:
+        log.warning(
+            "Tesseract or its English data was not found. Pages are still rebuilt, but one with little text may "
+            "come out upside down. To mend it, install tesseract-ocr."
+        )
+    return found
+
+
+def read_words(picture: Array, dpi: float) -> list[str]:
+    """The words that Tesseract is sure of in an RGB picture; none if it is absent or fails."""
+    if not available():
+        return []
+    os.environ.setdefault("OMP_THREAD_LIMIT", "1")  # its threads only fight ours for the cores
+    try:
+        data = pytesseract.image_to_data(
+            cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY),
+            config=f"--psm 6 --dpi {dpi:.0f} -c tessedit_do_invert=0",
+            output_type=pytesseract.Output.DICT,
+            timeout=TIME_LIMIT,
+        )
+    except RuntimeError as error:
+        log.warning("Tesseract failed on a picture: %s", error)
+        return []
+    words = zip(data.get("text", []), data.get("conf", []), strict=True)
+    return [str(text) for text, confidence in words if confidence >= SURE_WORD and str(text).strip()]
+
+
+def upright_letters(picture: Array, dpi: float) -> tuple[int, int]:
+    """How many letters of sure words are read as the picture stands, and how many once it is turned."""
+    as_is, turned = (
+        sum(len(word) for word in read_words(view, dpi) if sum(map(str.isalnum, word)) >= 3)
+        for view in (picture, cv2.rotate(picture, cv2.ROTATE_180))
+    )
+    return as_is, turned

@@ -1,0 +1,1 @@
+"""From joins to pages: their order, their way up, and their pictures."""

@@ -1,0 +1,43 @@
+"""Sizes of paper, and how wide a page of strips may be."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from unshred.errors import UnshredError
+
+NAMED = {
+    "a3": (297.0, 420.0),
+    "a4": (210.0, 297.0),
+    "a5": (148.0, 210.0),
+    "legal": (215.9, 355.6),
+    "letter": (215.9, 279.4),
+}
+DEFAULT_PAPER = ("A4", "Letter")
+SAME_LENGTH = 0.07  # a glass clips this share off a strip
+
+
+@dataclass(frozen=True)
+class Paper:
+    short_mm: float
+    long_mm: float
+
+
+def parse_paper(name: str) -> Paper:
+    """From a name such as A4, or a size in millimetres such as 210x297."""
+    size = re.fullmatch(r"(\d+(?:\.\d+)?) *[x×] *(\d+(?:\.\d+)?) *(?:mm)?", name.strip().lower())
+    sides = sorted(map(float, size.groups())) if size else NAMED.get(name.strip().lower())
+    if not sides or not 50 <= sides[0] <= sides[1] <= 600:
+        known = ", ".join(key.capitalize() for key in NAMED)
+        raise UnshredError(
+            f"{name!r} is not a size of paper.", f"Use {known}, or millimetres from 50 to 600, such as 210x297."
+        )
+    return Paper(*sides)
+
+
+def widest_page_mm(strip_length_mm: float, papers: Sequence[Paper]) -> float:
+    """A strip spans one side of its sheet, and the other side is the limit."""
+    feeds = [feed for paper in papers for feed in ((paper.long_mm, paper.short_mm), (paper.short_mm, paper.long_mm))]
+    misses = [abs(strip_length_mm / along - 1) for along, _ in feeds]
+    nearest = max(min(misses), SAME_LENGTH)
+    return max(across for (_, across), miss in zip(feeds, misses, strict=True) if miss <= nearest)

@@ -1,0 +1,39 @@
+"""Keeps other sites that are open in the same browser out, and turns errors into JSON."""
+
+import re
+
+from flask import Flask, Response, abort, jsonify, request
+from werkzeug.exceptions import HTTPException
+
+from unshred import UnshredError
+
+# Any port, since an SSH tunnel may end on another one.
+LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",  # or the browser would keep the pages on its disk
+}
+
+
+def install(app: Flask) -> None:
+    @app.before_request
+    def refuse_strangers() -> None:
+        host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
+        if not LOOPBACK.fullmatch(host) or origin not in (None, f"http://{host}"):
+            abort(403, "The station answers only its own pages and local programs. Open it as 127.0.0.1.")
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        return response
+
+    @app.errorhandler(HTTPException)
+    def explain_refusal(error: HTTPException) -> tuple[Response, int]:
+        return jsonify(error=error.description), error.code or 500
+
+    @app.errorhandler(UnshredError)
+    def explain_conflict(error: UnshredError) -> tuple[Response, int]:
+        return jsonify(error=str(error)), 409
