@@ -16,7 +16,9 @@ def find_scans(paths: Sequence[Path], out: Path) -> list[Path]:
     """A job's own files are no scans, though its folder may lie among them."""
     files = [file for path in paths for file in _expand(path, out.resolve())]
     if not files:
-        raise UnshredError("There are no files in the folders given.", "Name the scans, or a folder that holds them.")
+        raise UnshredError(
+            "There are no files in the folders given.", "Name the scans, or a folder that holds them."
+        )
     return files
 
 
@@ -27,7 +29,9 @@ def _expand(path: Path, out: Path) -> Iterator[Path]:
         raise UnshredError(f"{path} is both the input and the output.", "Give --out a folder of its own.")
     else:
         out_is_inside = out.is_relative_to(path.resolve())
-        yield from (file for file in files_in(path) if not (out_is_inside and file.resolve().is_relative_to(out)))
+        yield from (
+            file for file in files_in(path) if not (out_is_inside and file.resolve().is_relative_to(out))
+        )
 
 
 def reconstruct(job: Job, files: Sequence[Path]) -> bool:

@@ -12,7 +12,9 @@ from typing import Any
 def spawn(module: str, *arguments: str) -> subprocess.Popen[str]:
     # -P keeps the working folder off the import path; a session of its own keeps Ctrl-C for the daemon.
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True)
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, start_new_session=True
+    )
 
 
 def messages(child: subprocess.Popen[str]) -> Iterator[dict[str, Any]]:

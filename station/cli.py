@@ -10,6 +10,7 @@ import click
 
 from station import batch
 from station.settings import DEFAULT_PORT, Settings, default_home, default_watch
+from station.shred_command import shred_command
 from unshred import Job, UnshredError
 from unshred.matchers import MATCHERS
 
@@ -38,7 +39,9 @@ class Commands(click.Group):
         except UnshredError as error:
             raise click.ClickException(str(error)) from error
         except (OSError, sqlite3.OperationalError) as error:
-            raise click.ClickException(f"{error}. Check free space and permissions, and run it again.") from error
+            raise click.ClickException(
+                f"{error}. Check free space and permissions, and run it again."
+            ) from error
 
 
 @click.group(cls=Commands)
@@ -50,8 +53,12 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("scans", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path), metavar="SCAN...")
-@click.option("--out", required=True, type=FOLDER, help="The job folder. If it is one already, the scans are added.")
+@click.argument(
+    "scans", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path), metavar="SCAN..."
+)
+@click.option(
+    "--out", required=True, type=FOLDER, help="The job folder. If it is one already, the scans are added."
+)
 @paper_option
 @matcher_option
 def reconstruct(scans: tuple[Path, ...], out: Path, paper: tuple[str, ...], matcher: str | None) -> None:
@@ -71,10 +78,30 @@ def _pairs(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -
 
 
 @main.command()
-@click.option("--home", type=FOLDER, default=default_home, help="Where jobs are kept.  [default: ~/.local/share/unshred]")
-@click.option("--watch", type=FOLDER, default=default_watch, help="Scans saved here are taken in.  [default: ~/unshred-inbox]")
-@click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True, help="On 127.0.0.1; 0 takes a free one.")
-@click.option("--device", metavar="NAME", help="A SANE device, or none to leave SANE alone.  [default: the first scanner]")
+@click.option(
+    "--home",
+    type=FOLDER,
+    default=default_home,
+    help="Where jobs are kept.  [default: ~/.local/share/unshred]",
+)
+@click.option(
+    "--watch",
+    type=FOLDER,
+    default=default_watch,
+    help="Scans saved here are taken in.  [default: ~/unshred-inbox]",
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=DEFAULT_PORT,
+    show_default=True,
+    help="On 127.0.0.1; 0 takes a free one.",
+)
+@click.option(
+    "--device",
+    metavar="NAME",
+    help="A SANE device, or none to leave SANE alone.  [default: the first scanner]",
+)
 @click.option(
     "--scanner-option",
     "scanner_options",
@@ -90,3 +117,6 @@ def station(**settings: Any) -> None:
     from station.daemon import run_station  # the other commands need no web server
 
     run_station(Settings(**settings))
+
+
+main.add_command(shred_command)

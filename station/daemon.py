@@ -26,7 +26,9 @@ def run_station(settings: Settings) -> None:
     try:
         lock = FileLock(home.root / "station.lock").acquire(timeout=0)
     except Timeout:
-        raise UnshredError(f"A station is already running on {home.root}.", "Stop it, or give another --home.") from None
+        raise UnshredError(
+            f"A station is already running on {home.root}.", "Stop it, or give another --home."
+        ) from None
     with lock:
         _serve(StationDesk(home, settings), settings)
 
@@ -36,7 +38,9 @@ def _serve(desk: StationDesk, settings: Settings) -> None:
     try:
         server = create_server(create_app(desk), host=HOST, port=settings.port, threads=8)
     except OSError as error:
-        raise UnshredError(f"Port {settings.port} cannot be used ({error.strerror}).", "Give another --port.") from error
+        raise UnshredError(
+            f"Port {settings.port} cannot be used ({error.strerror}).", "Give another --port."
+        ) from error
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())
@@ -49,7 +53,9 @@ def _serve(desk: StationDesk, settings: Settings) -> None:
         systemd.notify("READY=1")
         while not stopping.wait(systemd.heartbeat_seconds()):
             if not (web.is_alive() and desk.healthy()):
-                raise UnshredError("A part of the station stopped; the log above says why.", "Start it again.")
+                raise UnshredError(
+                    "A part of the station stopped; the log above says why.", "Start it again."
+                )
             systemd.notify("WATCHDOG=1")
     finally:
         systemd.notify("STOPPING=1")
@@ -58,9 +64,15 @@ def _serve(desk: StationDesk, settings: Settings) -> None:
 
 def _prepare_watch(watch: Path, home: Path) -> None:
     real_watch, real_home = watch.resolve(), home.resolve()
-    if real_home.is_relative_to(real_watch) or any(real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming")):
-        raise UnshredError("The station would watch its own files.", "Give --watch a folder apart from --home.")
+    if real_home.is_relative_to(real_watch) or any(
+        real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming")
+    ):
+        raise UnshredError(
+            "The station would watch its own files.", "Give --watch a folder apart from --home."
+        )
     try:
         watch.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise UnshredError(f"{watch} cannot be watched ({error.strerror}).", "Give --watch a folder.") from error
+        raise UnshredError(
+            f"{watch} cannot be watched ({error.strerror}).", "Give --watch a folder."
+        ) from error

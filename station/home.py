@@ -27,7 +27,8 @@ class Home:
                 folder.mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
             raise UnshredError(
-                f"{root} cannot be the station's home ({error.strerror}).", "Give --home a folder that you can write to."
+                f"{root} cannot be the station's home ({error.strerror}).",
+                "Give --home a folder that you can write to.",
             ) from error
         self._store = Store(self.root / "station.sqlite", MIGRATIONS)
         self._jobs: dict[str, Job] = {}
@@ -58,7 +59,9 @@ class Home:
     def ledger(self) -> dict[Path, str]:
         """The watched files that were taken, each with the signature that it had then."""
         with self._store.reading() as db:
-            return {Path(os.fsdecode(path)): signature for path, signature in db.execute("SELECT * FROM ledger")}
+            return {
+                Path(os.fsdecode(path)): signature for path, signature in db.execute("SELECT * FROM ledger")
+            }
 
     def record(self, path: Path, signature: str) -> None:
         with self._store.writing() as db:

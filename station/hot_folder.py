@@ -13,7 +13,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from watchdog.events import FileCreatedEvent, FileModifiedEvent, FileMovedEvent, FileSystemEvent, FileSystemEventHandler
+from watchdog.events import (
+    FileCreatedEvent,
+    FileModifiedEvent,
+    FileMovedEvent,
+    FileSystemEvent,
+    FileSystemEventHandler,
+)
 from watchdog.observers import Observer
 
 from station.home import Home
@@ -85,9 +91,15 @@ class HotFolder(FileSystemEventHandler):
                 self._list()
                 self._unlisted = False
                 self._take_stable()
-                self.notice = None if self.folder.is_dir() else f"The watched folder {self.folder} is gone. Make it again."
+                self.notice = (
+                    None
+                    if self.folder.is_dir()
+                    else f"The watched folder {self.folder} is gone. Make it again."
+                )
             except (OSError, sqlite3.OperationalError) as error:
-                self.notice = f"Taking files in is paused: {error}. Check the home's free space; nothing is lost."
+                self.notice = (
+                    f"Taking files in is paused: {error}. Check the home's free space; nothing is lost."
+                )
                 self._stopping.wait(RESCAN_SECONDS)
             self._wake.wait(BUSY_RESCAN_SECONDS if self.arriving() else RESCAN_SECONDS)
             self._stopping.wait(0.05)  # a writer's events come in floods
@@ -123,7 +135,9 @@ class HotFolder(FileSystemEventHandler):
             check_size(path)
             source = path.open("rb")
         except OSError as error:
-            raise ScanError(f"The file cannot be read ({error.strerror}).", "Check its permissions.") from error
+            raise ScanError(
+                f"The file cannot be read ({error.strerror}).", "Check its permissions."
+            ) from error
         try:
             with source, copy.open("wb") as target:
                 shutil.copyfileobj(source, target)

@@ -7,10 +7,26 @@ import _sane
 
 from unshred import UnshredError
 
-TRUTHS = {"yes": True, "true": True, "on": True, "1": True, "no": False, "false": False, "off": False, "0": False}
+TRUTHS = {
+    "yes": True,
+    "true": True,
+    "on": True,
+    "1": True,
+    "no": False,
+    "false": False,
+    "off": False,
+    "0": False,
+}
 # Back ends spell their choices differently; the first that holds one of these words is taken.
 CHOICES = {"source": ("flatbed", "document table", "normal"), "mode": ("color", "colour")}
-VALUES = {"depth": "8", "resolution": "300", "swcrop": "no", "autocrop": "no", "swdeskew": "no", "deskew": "no"}
+VALUES = {
+    "depth": "8",
+    "resolution": "300",
+    "swcrop": "no",
+    "autocrop": "no",
+    "swdeskew": "no",
+    "deskew": "no",
+}
 
 
 def apply_defaults(device: Any) -> None:
@@ -29,13 +45,17 @@ def apply_defaults(device: Any) -> None:
 def set_option(device: Any, key: str, text: str) -> None:
     name = key.replace("-", "_")
     if name not in device.opt or not _usable(device.opt[name]):
-        usable = ", ".join(sorted(name.replace("_", "-") for name, option in device.opt.items() if _usable(option)))
+        usable = ", ".join(
+            sorted(name.replace("_", "-") for name, option in device.opt.items() if _usable(option))
+        )
         raise UnshredError(f"The scanner has no option {key!r} that can be set now.", f"It has {usable}.")
     option = device.opt[name]
     try:
         setattr(device, name, _typed(option, text))
     except (KeyError, ValueError, OverflowError, _sane.error) as error:
-        raise UnshredError(f"The scanner's option {key!r} cannot be {text!r}.", f"It takes {_allowed(option)}.") from error
+        raise UnshredError(
+            f"The scanner's option {key!r} cannot be {text!r}.", f"It takes {_allowed(option)}."
+        ) from error
 
 
 def _try(device: Any, key: str, text: str) -> None:
@@ -44,7 +64,9 @@ def _try(device: Any, key: str, text: str) -> None:
 
 
 def _usable(option: Any) -> bool:
-    return bool(option.name and option.type != _sane.TYPE_BUTTON and option.is_active() and option.is_settable())
+    return bool(
+        option.name and option.type != _sane.TYPE_BUTTON and option.is_active() and option.is_settable()
+    )
 
 
 def _typed(option: Any, text: str) -> object:

@@ -23,7 +23,11 @@ log = logging.getLogger(__name__)
 
 class Scanner:
     def __init__(
-        self, device: str | None, options: Sequence[tuple[str, str]], incoming: Path, take: Callable[[Path, str], None]
+        self,
+        device: str | None,
+        options: Sequence[tuple[str, str]],
+        incoming: Path,
+        take: Callable[[Path, str], None],
     ) -> None:
         self._request = {"device": device, "options": options}
         self._incoming, self._take = incoming, take
@@ -80,11 +84,15 @@ class Scanner:
     def _use_sane(self, out: Path | None) -> str | None:
         """Returns what went wrong."""
         with self._using_sane:
-            child = self._child = spawn("station.sane_child", json.dumps(self._request | {"out": out and str(out)}))
+            child = self._child = spawn(
+                "station.sane_child", json.dumps(self._request | {"out": out and str(out)})
+            )
             limit = threading.Timer(TIME_LIMIT_SECONDS, child.kill)
             limit.daemon = True
             limit.start()
-            outcome: str | None = "The scanner's driver crashed or hung. Switch the scanner off and on, and scan again."
+            outcome: str | None = (
+                "The scanner's driver crashed or hung. Switch the scanner off and on, and scan again."
+            )
             for message in messages(child):
                 with self._changing:
                     if "scanner" in message:

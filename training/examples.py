@@ -34,7 +34,9 @@ def section(seed: tuple[int, int]) -> tuple[Array, Array, bool]:
     across_mm = max(110.0, width_mm * (STRIPS + rng.uniform(1, 4)))
     sideways = rng.random() < 0.06
     size = (max(110.0, millimetres(ROWS)), across_mm) if sideways else (across_mm, millimetres(ROWS) + 25)
-    page = make_page(kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials())
+    page = make_page(
+        kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials()
+    )
     page = cv2.cvtColor(np.ascontiguousarray(np.rot90(page)) if sideways else page, cv2.COLOR_RGB2GRAY)
     top = rng.integers(len(page) - ROWS)
     page = page[top : top + ROWS]
@@ -64,8 +66,12 @@ def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
     if style < 0.1:
         return Shredder(width_mm, skew_degrees=skew)
     if style < 0.35:
-        return Shredder(width_mm, rng.uniform(0, 0.7), rng.uniform(0, 0.7), rng.uniform(0, 3), rng.choice([0, 3]), 0, skew)
-    return Shredder(width_mm, rng.uniform(1, 3.5), rng.uniform(0.3, 1), rng.uniform(0.5, 3), rng.uniform(3, 10), 0, skew)
+        return Shredder(
+            width_mm, rng.uniform(0, 0.7), rng.uniform(0, 0.7), rng.uniform(0, 3), rng.choice([0, 3]), 0, skew
+        )
+    return Shredder(
+        width_mm, rng.uniform(1, 3.5), rng.uniform(0.3, 1), rng.uniform(0.5, 3), rng.uniform(3, 10), 0, skew
+    )
 
 
 def _inked(piece: Piece, below: float) -> Array:
@@ -90,10 +96,19 @@ def _scanned(piece: Piece, unsteadiness: float, rng: np.random.Generator) -> Arr
 
     rows, columns = grey.shape
     x, y = np.arange(columns, dtype=np.float32), np.arange(rows, dtype=np.float32)[:, None]
-    slip = rng.uniform(-2.2, 2.2) + 0.5 * wave(rows, 150, rng)[:, None] + rng.normal(0, 0.008) * (x - columns / 2)
-    maps = np.broadcast_to(x + rng.uniform(-0.5, 0.5), grey.shape).astype(np.float32), (y + slip).astype(np.float32)
+    slip = (
+        rng.uniform(-2.2, 2.2)
+        + 0.5 * wave(rows, 150, rng)[:, None]
+        + rng.normal(0, 0.008) * (x - columns / 2)
+    )
+    maps = (
+        np.broadcast_to(x + rng.uniform(-0.5, 0.5), grey.shape).astype(np.float32),
+        (y + slip).astype(np.float32),
+    )
     layers = cv2.remap(layers.astype(np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
-    layers = cv2.GaussianBlur(layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5))
+    layers = cv2.GaussianBlur(
+        layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5)
+    )
     if rng.random() < 0.2:  # scanners sharpen
         layers = cv2.addWeighted(layers, 1.7, cv2.GaussianBlur(layers, (0, 0), 1.2), -0.7, 0)
     noisy = layers[..., 0] + rng.uniform(0, 4) * rng.standard_normal(grey.shape, np.float32)

@@ -16,18 +16,22 @@ log = logging.getLogger(__name__)
 
 
 @cache
-def available() -> bool:
-    """Says once that it is not."""
+def installed() -> bool:
     try:
-        found = "eng" in pytesseract.get_languages()
+        return "eng" in pytesseract.get_languages()
     except OSError:
-        found = False
-    if not found:
+        return False
+
+
+@cache
+def available() -> bool:
+    """As `installed`, but says once that it is not."""
+    if not installed():
         log.warning(
             "Tesseract or its English data was not found. Pages are still rebuilt, but one with little text may "
             "come out upside down. To mend it, install tesseract-ocr."
         )
-    return found
+    return installed()
 
 
 def read_words(picture: Array, dpi: float) -> list[str]:

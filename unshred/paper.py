@@ -14,7 +14,8 @@ NAMED = {
     "letter": (215.9, 279.4),
 }
 DEFAULT_PAPER = ("A4", "Letter")
-SAME_LENGTH = 0.07  # a glass clips this share off a strip
+CLIPPED = 0.07  # the share of a strip that may lie off the glass
+STRETCH = 0.025  # and by which it may measure too long
 
 
 @dataclass(frozen=True)
@@ -30,14 +31,22 @@ def parse_paper(name: str) -> Paper:
     if not sides or not 50 <= sides[0] <= sides[1] <= 600:
         known = ", ".join(key.capitalize() for key in NAMED)
         raise UnshredError(
-            f"{name!r} is not a size of paper.", f"Use {known}, or millimetres from 50 to 600, such as 210x297."
+            f"{name!r} is not a size of paper.",
+            f"Use {known}, or millimetres from 50 to 600, such as 210x297.",
         )
     return Paper(*sides)
 
 
 def widest_page_mm(strip_length_mm: float, papers: Sequence[Paper]) -> float:
     """A strip spans one side of its sheet, and the other side is the limit."""
-    feeds = [feed for paper in papers for feed in ((paper.long_mm, paper.short_mm), (paper.short_mm, paper.long_mm))]
-    misses = [abs(strip_length_mm / along - 1) for along, _ in feeds]
-    nearest = max(min(misses), SAME_LENGTH)
-    return max(across for (_, across), miss in zip(feeds, misses, strict=True) if miss <= nearest)
+    feeds = [
+        feed
+        for paper in papers
+        for feed in ((paper.long_mm, paper.short_mm), (paper.short_mm, paper.long_mm))
+    ]
+    fitting = sorted(feed for feed in feeds if strip_length_mm <= feed[0] * (1 + STRETCH)) or [max(feeds)]
+    return max(
+        across
+        for along, across in fitting
+        if along == fitting[0][0] or strip_length_mm >= along * (1 - CLIPPED)
+    )

@@ -56,7 +56,9 @@ def files_in(folder: Path) -> list[Path]:
 
 def check_size(path: Path) -> None:
     if path.stat().st_size > MOST_BYTES:
-        raise ScanError(f"The file is larger than {MOST_BYTES >> 20} MB.", "Save each pass in a file of its own.")
+        raise ScanError(
+            f"The file is larger than {MOST_BYTES >> 20} MB.", "Save each pass in a file of its own."
+        )
 
 
 def count_frames(path: Path) -> int:
@@ -75,19 +77,31 @@ def count_frames(path: Path) -> int:
 
 
 def read_scan(path: Path, frame: int = 0) -> Scan:
+    """A pass. What is transparent in it was cut away round a strip, and becomes backing."""
     with _explained(path):
         if _is_pdf(path):
-            return _read_pdf(path, frame)
-        with _open(path) as image:
-            image.seek(frame)
-            _check_pixels(*image.size)
-            across, down = (float(value) for value in image.info.get("dpi", (0, 0)))
-            if across > 1 and down > 1 and abs(across / down - 1) > 0.01:
-                raise ScanError(
-                    f"Its resolution is {across:.0f} × {down:.0f} dpi.", "Scan with the same resolution both ways."
-                )
-            ImageOps.exif_transpose(image, in_place=True)
-            return Scan(_rgb(image), float(round(across)) if across > 1 else None)
+            with _pdf(path) as document:
+                return _embedded(document[frame]) or _drawn(document[frame])
+        return _read_picture(path, frame, "black")
+
+
+def read_print(path: Path, frame: int = 0) -> Scan:
+    """A page as it would be printed."""
+    with _explained(path):
+        if _is_pdf(path):
+            with _pdf(path) as document:
+                return _drawn(document[frame])
+        return _read_picture(path, frame, "white")
+
+
+def _read_picture(path: Path, frame: int, behind: str) -> Scan:
+    with _open(path) as image:
+        image.seek(frame)
+        _check_pixels(*image.size)
+        across, down = (float(value) for value in image.info.get("dpi", (0, 0)))
+        ImageOps.exif_transpose(image, in_place=True)
+        credible = across > 1 and abs(down / across - 1) < 0.01
+        return Scan(_rgb(image, behind), float(round(across)) if credible else None)
 
 
 @contextmanager
@@ -97,10 +111,20 @@ def _explained(path: Path) -> Iterator[None]:
             raise ScanError("The file is empty.", "Scan or copy it again.")
         yield
     except UnidentifiedImageError as error:
-        raise ScanError("It is not a picture that can be read.", "Save it as JPEG, PNG, TIFF, BMP or PDF.") from error
+        raise ScanError(
+            "It is not a picture that can be read.", "Save it as JPEG, PNG, TIFF, BMP or PDF."
+        ) from error
     except Image.DecompressionBombError as error:
         raise _too_large() from error
-    except (OSError, ValueError, SyntaxError, EOFError, TypeError, struct.error, pypdfium2.PdfiumError) as error:
+    except (
+        OSError,
+        ValueError,
+        SyntaxError,
+        EOFError,
+        TypeError,
+        struct.error,
+        pypdfium2.PdfiumError,
+    ) as error:
         raise ScanError(f"The file is damaged or incomplete ({error}).", "Scan or copy it again.") from error
 
 
@@ -109,7 +133,9 @@ def _open(path: Path) -> Image.Image:
 
 
 def _too_large() -> ScanError:
-    return ScanError(f"The picture has more than {MOST_PIXELS // 10**6} million pixels.", "Scan at 300 or 600 dpi.")
+    return ScanError(
+        f"The picture has more than {MOST_PIXELS // 10**6} million pixels.", "Scan at 300 or 600 dpi."
+    )
 
 
 def _check_pixels(width: float, height: float) -> None:
@@ -117,13 +143,12 @@ def _check_pixels(width: float, height: float) -> None:
         raise _too_large()
 
 
-def _rgb(image: Image.Image) -> Array:
+def _rgb(image: Image.Image, behind: str) -> Array:
     if image.mode.startswith("I"):
         # Pillow's own conversion clips 16 bits to white.
         image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
     if image.has_transparency_data:
-        # What was cut away round a strip is backing.
-        image = Image.alpha_composite(Image.new("RGBA", image.size, "black"), image.convert("RGBA"))
+        image = Image.alpha_composite(Image.new("RGBA", image.size, behind), image.convert("RGBA"))
     return np.asarray(image if image.mode == "RGB" else image.convert("RGB"))
 
 
@@ -142,18 +167,28 @@ def _pdf(path: Path) -> Iterator[pypdfium2.PdfDocument]:
             document.close()
 
 
-def _read_pdf(path: Path, frame: int) -> Scan:
-    """A scanner's page is one picture, which is taken pixel for pixel. Any other page is drawn at 300 dpi."""
-    with _pdf(path) as document:
-        page = document[frame]
-        width, height = (side / POINTS_PER_INCH for side in page.get_size())
-        pictures = list(page.get_objects(filter=[pypdfium2.raw.FPDF_PAGEOBJ_IMAGE]))
-        for picture in pictures:
-            _check_pixels(*picture.get_px_size())
-        if len(pictures) == 1:
-            left, bottom, right, top = (side / POINTS_PER_INCH for side in pictures[0].get_bounds())
-            if (right - left) * (top - bottom) > 0.9 * width * height:
-                dpi = max(pictures[0].get_px_size()) / max(right - left, top - bottom)
-                return Scan(_rgb(pictures[0].get_bitmap().to_pil()).copy(), float(round(dpi)))
-        _check_pixels(width * DPI, height * DPI)
-        return Scan(_rgb(page.render(DPI / POINTS_PER_INCH).to_pil()).copy(), DPI)
+def _embedded(page: pypdfium2.PdfPage) -> Scan | None:
+    """A scanner's page is one picture, which is taken pixel for pixel."""
+    pictures = _pictures(page)
+    if len(pictures) != 1:
+        return None
+    left, bottom, right, top = pictures[0].get_bounds()
+    if (right - left) * (top - bottom) < 0.5 * page.get_width() * page.get_height():
+        return None
+    dpi = max(pictures[0].get_px_size()) * POINTS_PER_INCH / max(right - left, top - bottom)
+    return Scan(_rgb(pictures[0].get_bitmap().to_pil(), "black").copy(), float(round(dpi)))
+
+
+def _drawn(page: pypdfium2.PdfPage) -> Scan:
+    scale = DPI / POINTS_PER_INCH
+    _pictures(page)
+    _check_pixels(page.get_width() * scale, page.get_height() * scale)
+    return Scan(_rgb(page.render(scale).to_pil(), "white").copy(), DPI)
+
+
+def _pictures(page: pypdfium2.PdfPage) -> list[pypdfium2.PdfImage]:
+    """Refuses any that is too large."""
+    pictures = list(page.get_objects(filter=[pypdfium2.raw.FPDF_PAGEOBJ_IMAGE]))
+    for picture in pictures:
+        _check_pixels(*picture.get_px_size())
+    return pictures

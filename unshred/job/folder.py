@@ -19,14 +19,17 @@ from unshred.units import DPI, Array
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root = root
-        self.scans, self.strips, self.pages, self.cache = (root / n for n in ("scans", "strips", "pages", "cache"))
+        self.scans, self.strips, self.pages, self.cache = (
+            root / n for n in ("scans", "strips", "pages", "cache")
+        )
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             for folder in (self.scans, self.strips, self.cache):
                 folder.mkdir(exist_ok=True)
         except OSError as error:
             raise UnshredError(
-                f"{root} cannot be used as a job folder ({error.strerror}).", "Choose a folder that you can write to."
+                f"{root} cannot be used as a job folder ({error.strerror}).",
+                "Choose a folder that you can write to.",
             ) from error
         self.store = Store(root / "job.sqlite")
 
@@ -38,7 +41,9 @@ class Folder:
 
     def load_strip(self, strip_id: str) -> Strip:
         with self.store.reading() as db:
-            row = db.execute("SELECT * FROM strips JOIN edges ON strip = id WHERE id = ?", (strip_id,)).fetchone()
+            row = db.execute(
+                "SELECT * FROM strips JOIN edges ON strip = id WHERE id = ?", (strip_id,)
+            ).fetchone()
         try:
             picture = load_picture(self.strip_file(strip_id))
         except OSError as error:
@@ -70,10 +75,17 @@ class Folder:
                 path.unlink(missing_ok=True)
 
 
-def insert_strip(db: sqlite3.Connection, strip_id: str, number: int, place: int, strip: Strip, aside: str | None) -> None:
+def insert_strip(
+    db: sqlite3.Connection, strip_id: str, number: int, place: int, strip: Strip, aside: str | None
+) -> None:
     spine, outline = (json.dumps(points.round(1).tolist()) for points in (strip.spine, strip.outline))
-    db.execute("INSERT INTO strips VALUES (?, ?, ?, ?, ?, ?, ?)", (strip_id, number, place, aside, strip.dpi, spine, outline))
-    db.execute("INSERT INTO edges VALUES (?, ?)", (strip_id, pack({"edges": strip.edges, "seen": strip.seen})))
+    db.execute(
+        "INSERT INTO strips VALUES (?, ?, ?, ?, ?, ?, ?)",
+        (strip_id, number, place, aside, strip.dpi, spine, outline),
+    )
+    db.execute(
+        "INSERT INTO edges VALUES (?, ?)", (strip_id, pack({"edges": strip.edges, "seen": strip.seen}))
+    )
 
 
 def write_pages(db: sqlite3.Connection, pages: list[Page]) -> None:
@@ -85,6 +97,11 @@ def write_pages(db: sqlite3.Connection, pages: list[Page]) -> None:
 def read_pages(db: sqlite3.Connection, key: str | None = None) -> list[Page]:
     rows = db.execute("SELECT strips FROM pages WHERE key = coalesce(?, key) ORDER BY position", (key,))
     return [
-        Page(tuple(Placed(strip, turned, confidence, tuple(shifts)) for strip, turned, confidence, shifts in json.loads(row[0])))
+        Page(
+            tuple(
+                Placed(strip, turned, confidence, tuple(shifts))
+                for strip, turned, confidence, shifts in json.loads(row[0])
+            )
+        )
         for row in rows
     ]

@@ -58,7 +58,9 @@ class Job:
     The job remembers both. At first they are A4 and Letter, and "learned".
     """
 
-    def __init__(self, folder: StrPath, *, paper: Sequence[str] | None = None, matcher: str | None = None) -> None:
+    def __init__(
+        self, folder: StrPath, *, paper: Sequence[str] | None = None, matcher: str | None = None
+    ) -> None:
         paper = [paper] if isinstance(paper, str) else paper
         for name in paper or ():
             parse_paper(name)
@@ -111,7 +113,11 @@ class Job:
             for stale in self._folder.pages.glob("page-[0-9][0-9][0-9]*.png"):
                 stale.unlink()
             # A copy, since a user who edits the picture must not change the cache.
-            saving = executor.map(lambda page, to: shutil.copyfile(self._folder.page_file(page, DPI, ".png"), to), pages, targets)
+            saving = executor.map(
+                lambda page, to: shutil.copyfile(self._folder.page_file(page, DPI, ".png"), to),
+                pages,
+                targets,
+            )
             _drain(saving, "Drawing pages", len(pages), progress or _quiet)
             with replacing(self.folder / "result.json") as file:
                 file.write(json.dumps(result).encode())
@@ -119,8 +125,12 @@ class Job:
     def status(self) -> Status:
         with self._folder.store.reading() as db:
             states = dict(db.execute("SELECT state, count(*) FROM passes GROUP BY state").fetchall())
-            strips, pages = (db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in ("strips", "pages"))
-            queued, done, failed, duplicates = (states.get(s, 0) for s in ("queued", "done", "failed", "duplicate"))
+            strips, pages = (
+                db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in ("strips", "pages")
+            )
+            queued, done, failed, duplicates = (
+                states.get(s, 0) for s in ("queued", "done", "failed", "duplicate")
+            )
             return Status(not queued and _solved(db), queued, done, failed, duplicates, strips, pages)
 
     def passes(self) -> list[Pass]:
@@ -139,7 +149,9 @@ class Job:
         try:
             lock = FileLock(self.folder / "job.lock").acquire(timeout=0)
         except Timeout:
-            raise UnshredError(f"Another unshred is working on {self.folder}.", "Wait for it to end.") from None
+            raise UnshredError(
+                f"Another unshred is working on {self.folder}.", "Wait for it to end."
+            ) from None
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         executor = ThreadPoolExecutor(min(cores, MOST_WORKERS))
         with lock, threadpool_limits(1):
@@ -164,8 +176,15 @@ class Job:
     def _solve(self, pool: Pool, paper: list[str], executor: Executor, report: Report) -> None:
         seams = pool.seams(executor, report)
         joins = pool.matcher.assemble(pool.descriptions, seams, [parse_paper(name) for name in paper])
-        way_up = {strip_id: float(each["way_up"]) for strip_id, each in zip(pool.ids, pool.descriptions, strict=True)}
-        pages = list(executor.map(lambda page: set_upright(page, way_up, self._read), pages_from(pool.ids, joins, seams)))
+        way_up = {
+            strip_id: float(each["way_up"])
+            for strip_id, each in zip(pool.ids, pool.descriptions, strict=True)
+        }
+        pages = list(
+            executor.map(
+                lambda page: set_upright(page, way_up, self._read), pages_from(pool.ids, joins, seams)
+            )
+        )
         pages.sort(key=lambda page: (-len(page.strips), min(strip.id for strip in page.strips)))
         with self._folder.store.writing() as db:
             write_pages(db, pages)

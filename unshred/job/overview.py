@@ -14,18 +14,25 @@ SURE = 0.95  # a join at or above this confidence is one that nobody would check
 
 def pass_summaries(db: sqlite3.Connection) -> list[dict[str, Any]]:
     counts: dict[int, dict[str, int]] = defaultdict(lambda: {"strips": 0, "blanks": 0})
-    for number, strips, blanks in db.execute("SELECT pass, count(*), total(aside = 'blank') FROM strips GROUP BY pass"):
+    for number, strips, blanks in db.execute(
+        "SELECT pass, count(*), total(aside = 'blank') FROM strips GROUP BY pass"
+    ):
         counts[number] = {"strips": strips, "blanks": int(blanks)}
     return [asdict(each) | counts[each.number] for each in read_passes(db)]
 
 
 def pass_outlines(db: sqlite3.Connection, number: int) -> list[dict[str, Any]]:
     rows = db.execute("SELECT place, aside, outline FROM strips WHERE pass = ? ORDER BY place", (number,))
-    return [{"place": place, "aside": aside, "outline": json.loads(outline)} for place, aside, outline in rows]
+    return [
+        {"place": place, "aside": aside, "outline": json.loads(outline)} for place, aside, outline in rows
+    ]
 
 
 def page_summaries(db: sqlite3.Connection) -> list[dict[str, Any]]:
-    labels = {strip_id: f"{number}-{place}" for strip_id, number, place in db.execute("SELECT id, pass, place FROM strips")}
+    labels = {
+        strip_id: f"{number}-{place}"
+        for strip_id, number, place in db.execute("SELECT id, pass, place FROM strips")
+    }
     return [
         {
             "key": page.key,

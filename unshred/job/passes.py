@@ -43,7 +43,10 @@ class Pass:
 
 def read_passes(db: sqlite3.Connection, where: str = "1", *values: object) -> list[Pass]:
     columns = ", ".join(Pass.__dataclass_fields__)
-    return [Pass(*row) for row in db.execute(f"SELECT {columns} FROM passes WHERE {where} ORDER BY number", values)]
+    return [
+        Pass(*row)
+        for row in db.execute(f"SELECT {columns} FROM passes WHERE {where} ORDER BY number", values)
+    ]
 
 
 def enqueue(folder: Folder, path: Path, name: str) -> list[Pass]:
@@ -53,12 +56,16 @@ def enqueue(folder: Folder, path: Path, name: str) -> list[Pass]:
         check_size(path)
         data = path.read_bytes()
     except OSError as error:
-        raise ScanError(f"The file cannot be read ({error.strerror}).", "Check its path and permissions.") from error
+        raise ScanError(
+            f"The file cannot be read ({error.strerror}).", "Check its path and permissions."
+        ) from error
     sha256 = hashlib.sha256(data).hexdigest()
     suffix = Path(name).suffix.lower()
     with folder.store.reading() as db:
         stored = db.execute("SELECT file FROM passes WHERE sha256 = ?", (sha256,)).fetchone()
-    copy = folder.scans / (stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else ""))
+    copy = folder.scans / (
+        stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else "")
+    )
     if not copy.exists():
         with replacing(copy, durable=True) as file:
             file.write(data)
@@ -71,7 +78,11 @@ def enqueue(folder: Folder, path: Path, name: str) -> list[Pass]:
         same = read_passes(db, "sha256 = ?", sha256)
         if not any(each.name == name for each in same):
             if any(each.state != "failed" for each in same):
-                frames, state, reason = 1, "duplicate", f"The same file as pass {same[0].number}, {same[0].name}."
+                frames, state, reason = (
+                    1,
+                    "duplicate",
+                    f"The same file as pass {same[0].number}, {same[0].name}.",
+                )
             arrived = datetime.now(UTC).isoformat(timespec="seconds")
             db.executemany(
                 "INSERT INTO passes (name, sha256, frame, file, arrived, state, reason) VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -101,21 +112,31 @@ def cut(folder: Folder, queued: Pass, matcher: Matcher, paper_length_mm: float) 
         raise  # the disk is at fault, and the pass stays queued
     except Exception as error:
         log.exception("Pass %d could not be cut", queued.number)
-        return fail(folder, queued.number, f"A fault in unshred stopped it ({error!r}). Scan these strips again.")
+        return fail(
+            folder, queued.number, f"A fault in unshred stopped it ({error!r}). Scan these strips again."
+        )
 
     ids = [f"{queued.sha256[:12]}-{queued.frame}-{place:02}" for place in range(1, len(strips) + 1)]
     for strip_id, strip in zip(ids, strips, strict=True):
         save_picture(folder.strip_file(strip_id), strip.picture, strip.dpi, durable=True)
     with folder.store.writing() as db:
-        for place, (strip_id, strip, description) in enumerate(zip(ids, strips, descriptions, strict=True), 1):
+        for place, (strip_id, strip, description) in enumerate(
+            zip(ids, strips, descriptions, strict=True), 1
+        ):
             insert_strip(db, strip_id, queued.number, place, strip, "blank" if description is None else None)
             if description is not None:
                 db.execute("INSERT INTO descriptions VALUES (?, ?)", (strip_id, pack(description)))
         height, width = scan.picture.shape[:2]
-        db.execute("UPDATE passes SET state = 'done', width = ?, height = ? WHERE number = ?", (width, height, queued.number))
+        db.execute(
+            "UPDATE passes SET state = 'done', width = ?, height = ? WHERE number = ?",
+            (width, height, queued.number),
+        )
         set_setting(db, "solved for", None)
 
 
 def fail(folder: Folder, number: int, reason: str) -> None:
     with folder.store.writing() as db:
-        db.execute("UPDATE passes SET state = 'failed', reason = ? WHERE number = ? AND state = 'queued'", (reason, number))
+        db.execute(
+            "UPDATE passes SET state = 'failed', reason = ? WHERE number = ? AND state = 'queued'",
+            (reason, number),
+        )

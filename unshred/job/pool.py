@@ -36,10 +36,14 @@ class Rivals:
             for mine, new in ((self.others, others), (self.scores, scores), (self.shifts, shifts))
         ]
         best = np.lexsort((merged[0], -merged[1]))[:, :RIVALS]
-        self.others[sides], self.scores[sides], self.shifts[sides] = (np.take_along_axis(m, best, 1) for m in merged)
+        self.others[sides], self.scores[sides], self.shifts[sides] = (
+            np.take_along_axis(m, best, 1) for m in merged
+        )
 
     def of(self, side: int) -> Iterator[tuple[int, float, float]]:
-        row = zip(self.others[side].tolist(), self.scores[side].tolist(), self.shifts[side].tolist(), strict=True)
+        row = zip(
+            self.others[side].tolist(), self.scores[side].tolist(), self.shifts[side].tolist(), strict=True
+        )
         return (rival for rival in row if rival[1] > -np.inf)
 
 
@@ -68,10 +72,14 @@ class Pool:
         with self.folder.store.reading() as db:
             ids = [row[0] for row in db.execute("SELECT id FROM strips WHERE aside IS NULL ORDER BY id")]
             for strip_id in set(ids) - held.keys():
-                if row := db.execute("SELECT arrays FROM descriptions WHERE strip = ?", (strip_id,)).fetchone():
+                if row := db.execute(
+                    "SELECT arrays FROM descriptions WHERE strip = ?", (strip_id,)
+                ).fetchone():
                     held[strip_id] = unpack(row[0])
         missing = [strip_id for strip_id in ids if strip_id not in held]
-        described = executor.map(lambda strip_id: self.matcher.describe(self.folder.load_strip(strip_id)), missing)
+        described = executor.map(
+            lambda strip_id: self.matcher.describe(self.folder.load_strip(strip_id)), missing
+        )
         for done, (strip_id, description) in enumerate(zip(missing, described, strict=True), 1):
             held[strip_id] = description
             with self.folder.store.writing() as db:
@@ -93,7 +101,9 @@ class Pool:
         scored = np.array([name in stored for name in names[::2]], bool)
         old, new = _blocks(np.flatnonzero(scored)), _blocks(np.flatnonzero(~scored))
         tasks = [(these, those) for count, these in enumerate(new, 1) for those in old + new[:count]]
-        results = executor.map(lambda task: self.matcher.score(*([self.descriptions[n] for n in b] for b in task)), tasks)
+        results = executor.map(
+            lambda task: self.matcher.score(*([self.descriptions[n] for n in b] for b in task)), tasks
+        )
         for done, ((these, those), (scores, shifts)) in enumerate(zip(tasks, results, strict=True), 1):
             rivals.offer(_sides(these), _sides(those), scores.astype(float), shifts)
             if these is not those:
@@ -109,16 +119,21 @@ class Pool:
             db.executemany("REPLACE INTO rivals VALUES (?, ?)", changed)
         return rivals
 
-    def _refined(self, names: list[str], wanted: dict[Pair, float], executor: Executor, report: Report) -> dict[Pair, Seam]:
+    def _refined(
+        self, names: list[str], wanted: dict[Pair, float], executor: Executor, report: Report
+    ) -> dict[Pair, Seam]:
         number = {name: side for side, name in enumerate(names)}
         with self.folder.store.reading() as db:
-            stored = {(number[a], number[b]): (score, shifts) for a, b, score, shifts in db.execute("SELECT * FROM seams")}
+            stored = {(number[a], number[b]): blobs for a, b, *blobs in db.execute("SELECT * FROM seams")}
         missing = sorted(rival for rival in wanted.items() if rival[0] not in stored)
         batches = [missing[start : start + BATCH] for start in range(0, len(missing), BATCH)]
         results = executor.map(lambda batch: self.matcher.refine(self.descriptions, batch), batches)
         for done, (batch, seams) in enumerate(zip(batches, results, strict=True), 1):
             fresh = {
-                pair: (seam.score, np.round(np.multiply(seam.shifts, SHIFT_UNIT)).astype("<i2").tobytes())
+                pair: [
+                    seam.evidence.astype("<f4").tobytes(),
+                    np.round(seam.shifts * SHIFT_UNIT).astype("<i2").tobytes(),
+                ]
                 for (pair, _), seam in zip(batch, seams, strict=True)
             }
             stored |= fresh
@@ -131,7 +146,10 @@ class Pool:
             dropped = [(names[a], names[b]) for a, b in stored.keys() - wanted.keys()]
             db.executemany("DELETE FROM seams WHERE first = ? AND second = ?", dropped)
         return {
-            pair: Seam(stored[pair][0], np.frombuffer(stored[pair][1], "<i2") / SHIFT_UNIT) for pair in sorted(wanted)
+            pair: Seam(
+                np.frombuffer(stored[pair][0], "<f4"), np.frombuffer(stored[pair][1], "<i2") / SHIFT_UNIT
+            )
+            for pair in sorted(wanted)
         }
 
 

@@ -10,7 +10,9 @@ FORMAT = 1
 
 
 def build_result(db: sqlite3.Connection) -> dict[str, Any]:
-    query = "SELECT id, aside, spine, name, sha256, frame FROM strips JOIN passes ON pass = number ORDER BY id"
+    query = (
+        "SELECT id, aside, spine, name, sha256, frame FROM strips JOIN passes ON pass = number ORDER BY id"
+    )
     rows = {row["id"]: row for row in db.execute(query)}
 
     def entry(row: sqlite3.Row, turned: bool = False) -> dict[str, Any]:
@@ -21,7 +23,12 @@ def build_result(db: sqlite3.Connection) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "pages": [
-            {"strips": [entry(rows[each.id], each.turned) | {"confidence": each.confidence} for each in page.strips]}
+            {
+                "strips": [
+                    entry(rows[each.id], each.turned) | {"confidence": each.confidence}
+                    for each in page.strips
+                ]
+            }
             for page in read_pages(db)
         ],
         "set_aside": [entry(row) | {"reason": row["aside"]} for row in rows.values() if row["aside"]],

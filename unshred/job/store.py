@@ -41,7 +41,7 @@ MIGRATIONS = [
     -- Derived from the above, and made again when the matcher changes.
     CREATE TABLE descriptions (strip TEXT PRIMARY KEY REFERENCES strips, arrays BLOB NOT NULL);
     CREATE TABLE rivals (side TEXT PRIMARY KEY, best TEXT NOT NULL);
-    CREATE TABLE seams (first TEXT, second TEXT, score REAL NOT NULL, shifts BLOB NOT NULL, PRIMARY KEY (first, second));
+    CREATE TABLE seams (first TEXT, second TEXT, evidence BLOB NOT NULL, shifts BLOB NOT NULL, PRIMARY KEY (first, second));
     CREATE TABLE readings (page TEXT PRIMARY KEY, upright REAL NOT NULL);
     CREATE TABLE pages (position INTEGER PRIMARY KEY, key TEXT NOT NULL, strips TEXT NOT NULL);
     """
@@ -57,7 +57,8 @@ class Store:
             self._migrate(migrations)
         except sqlite3.DatabaseError as error:
             raise UnshredError(
-                f"{path} cannot be opened ({error}).", "Check the folder's permissions, or restore it from a backup."
+                f"{path} cannot be opened ({error}).",
+                "Check the folder's permissions, or restore it from a backup.",
             ) from error
 
     @contextmanager
@@ -85,7 +86,9 @@ class Store:
         with closing(self._connect()) as db:
             version = db.execute("PRAGMA user_version").fetchone()[0]
             if version > len(migrations):
-                raise UnshredError(f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it.")
+                raise UnshredError(
+                    f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it."
+                )
             if version == len(migrations):
                 return
             db.execute("PRAGMA journal_mode = WAL")

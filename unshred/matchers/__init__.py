@@ -5,8 +5,9 @@ from collections.abc import Callable
 from unshred.errors import UnshredError
 from unshred.matchers.base import Matcher
 from unshred.matchers.learned import LearnedMatcher
+from unshred.matchers.template import TemplateMatcher
 
-MATCHERS: dict[str, Callable[[], Matcher]] = {"learned": LearnedMatcher}
+MATCHERS: dict[str, Callable[[], Matcher]] = {"learned": LearnedMatcher, "template": TemplateMatcher}
 DEFAULT_MATCHER = "learned"
 
 

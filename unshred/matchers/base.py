@@ -22,11 +22,12 @@ SHIFT_STEP = 64  # pixels at 300 dpi
 class Seam:
     """How well two sides meet.
 
+    evidence: a few numbers, which only their matcher reads.
     shifts: pixels at 300 dpi, SHIFT_STEP apart and centred, down the first side with its cut on the right.
     The point u below that side's middle meets the point u - shift below the middle of the strip facing it.
     """
 
-    score: float
+    evidence: Array
     shifts: Array
 
 
@@ -49,5 +50,7 @@ class Matcher(Protocol):
     def refine(self, strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
         """A close look at pairs of sides, each with the shift that `score` gave it."""
 
-    def assemble(self, strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]) -> list[Join]:
+    def assemble(
+        self, strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]
+    ) -> list[Join]:
         """Joins that use no side twice and close no ring."""

@@ -6,8 +6,8 @@ from unshred.matchers.base import Description, Pair
 from unshred.paper import Paper, widest_page_mm
 
 # Torn sides overlap, so strips measure a little wider than they were cut.
-OVERLAP_MM = 0.45
-SLACK_MM = 3.0
+OVERLAP_MM = 0.25
+SLACK_MM = 2.0
 
 
 class Rows:
@@ -16,6 +16,7 @@ class Rows:
     def __init__(self, strips: Sequence[Description], papers: Sequence[Paper]) -> None:
         sizes = [strip["size"].tolist() for strip in strips for _ in range(2)]
         self.far_end = {side: side ^ 1 for side in range(len(sizes))}
+        self.count = [1] * len(sizes)
         self._width = [width - OVERLAP_MM for width, _ in sizes]
         self._length = [length for _, length in sizes]
         self._papers = papers
@@ -32,5 +33,6 @@ class Rows:
         a, b = pair
         left, right = self.far_end.pop(a), self.far_end.pop(b)
         self.far_end[left], self.far_end[right] = right, left
+        self.count[left] = self.count[right] = self.count[a] + self.count[b]
         self._width[left] = self._width[right] = self._width[a] + self._width[b]
         self._length[left] = self._length[right] = max(self._length[a], self._length[b])

@@ -55,6 +55,10 @@ def pages_from(ids: Sequence[str], joins: Sequence[Join], seams: dict[Pair, Seam
                 break
             join = across[right]
             shifts = tuple(seams[join.sides].shifts.tolist())
-            row.append(replace(strip, confidence=join.confidence, shifts=shifts[:: 1 if right == join.sides[0] else -1]))
+            row.append(
+                replace(
+                    strip, confidence=join.confidence, shifts=shifts[:: 1 if right == join.sides[0] else -1]
+                )
+            )
             left = sum(join.sides) - right
         yield Page((*row, strip))

@@ -35,23 +35,39 @@ class Band:
 
 def find_bands(mask: Array) -> list[Band]:
     """The bands in a uint8 mask at COARSE_DPI that is 255 on paper."""
-    claimed = np.zeros_like(mask)
-    tried = np.zeros_like(mask)
+    mask = _without_print(mask)
+    seeds, claimed = _seeds(mask), np.zeros_like(mask)
     bands = []
-    for x, y, angle in _seeds(mask):
-        if tried[int(y), int(x)]:
-            continue
-        band = _follow(mask, claimed, np.array([x, y]), angle)
-        if band is None:
+    # A seed beside dark print gives part of a strip, with no backing along one side. Whole ones go first.
+    for least_backed in (0.5, 0.0):
+        tried = cv2.dilate(claimed, np.ones((5, 5), np.uint8))
+        for x, y, angle in seeds.tolist():
+            if tried[int(y), int(x)]:
+                continue
             cv2.circle(tried, (int(x), int(y)), STEP, 255, -1)
-            continue
-        _paint(tried, band, grow=1)
-        x, y = band.centre.astype(int).clip(0, np.array(mask.shape[::-1]) - 1).T
-        long_enough = (len(band.centre) - 1) * STEP >= SHORTEST
-        if long_enough and band.width.mean() >= NARROWEST and np.mean(claimed[y, x] > 0) < 0.25:
-            _paint(claimed, band, grow=-1)
-            bands.append(band)
+            band = _follow(mask, claimed, np.array([x, y]), angle)
+            if band is None:
+                continue
+            if min(band.backed) >= least_backed and _is_strip(band, claimed):
+                _paint(claimed, band, grow=-1)
+                _paint(tried, band, grow=1)
+                bands.append(band)
+            else:
+                cv2.polylines(tried, [band.centre.round().astype(np.int32)], False, 255, 3)
     return bands
+
+
+def _without_print(mask: Array) -> Array:
+    """Small holes filled."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(~mask, connectivity=4)
+    small = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT]) < WIDEST
+    return np.where(small[labels], np.uint8(255), mask)
+
+
+def _is_strip(band: Band, claimed: Array) -> bool:
+    x, y = band.centre.astype(int).clip(0, np.array(claimed.shape[::-1]) - 1).T
+    long_enough = (len(band.centre) - 1) * STEP >= SHORTEST
+    return bool(long_enough and band.width.mean() >= NARROWEST and np.mean(claimed[y, x] > 0) < 0.25)
 
 
 def _seeds(mask: Array) -> Array:
@@ -129,7 +145,9 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
         if both:
             found = (left + right) / 2
         else:
-            miss = np.nan_to_num([abs(left + width / 2 - middle), abs(right - width / 2 - middle)], nan=np.inf)
+            miss = np.nan_to_num(
+                [abs(left + width / 2 - middle), abs(right - width / 2 - middle)], nan=np.inf
+            )
             left, right = (left, np.nan) if miss[0] <= miss[1] else (np.nan, right)
             found = left + width / 2 if miss[0] <= miss[1] else right - width / 2
             if miss.min() > SLACK:

@@ -32,7 +32,9 @@ def find_strips(picture: Array, dpi: float | None, *, paper_length_mm: float = 2
         return []
     dpi = guess * float(np.percentile([strip.length_mm for strip in strips], 75)) / paper_length_mm
     dpi = _usual_dpi(dpi)
-    return [replace(strip, dpi=dpi) for strip in strips] if abs(dpi / guess - 1) < 0.02 else _find(picture, dpi)
+    return (
+        [replace(strip, dpi=dpi) for strip in strips] if abs(dpi / guess - 1) < 0.02 else _find(picture, dpi)
+    )
 
 
 def _usual_dpi(measured: float) -> float:
@@ -54,7 +56,9 @@ def paper_mask(picture: Array, dpi: float, backing: Backing) -> Array:
     """255 on paper, at the band finder's resolution."""
     scale = COARSE_DPI / dpi
     contrast = backing.contrast(cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA))
-    return cv2.threshold(contrast, backing.threshold if backing.coloured else FAINT, 255, cv2.THRESH_BINARY)[1]
+    return cv2.threshold(contrast, backing.threshold if backing.coloured else FAINT, 255, cv2.THRESH_BINARY)[
+        1
+    ]
 
 
 def _on_backing(picture: Array, dpi: float, backing: Backing) -> list[Strip]:

@@ -72,7 +72,11 @@ def _centre_line(band: Band, scale: float, shape: tuple[int, ...]) -> tuple[Arra
     points = (band.centre + 0.5) * scale - 0.5
     overrun = OVERRUN / STEP
     points = np.vstack(
-        [points[0] + (points[0] - points[1]) * overrun, points, points[-1] + (points[-1] - points[-2]) * overrun]
+        [
+            points[0] + (points[0] - points[1]) * overrun,
+            points,
+            points[-1] + (points[-1] - points[-2]) * overrun,
+        ]
     )
     distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
     along = np.arange(distance[-1])

@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from unshred.strips.flatten import between
 from unshred.strips.strip import Strip
@@ -9,6 +10,8 @@ from unshred.units import DPI, Array
 
 MARK = 0.72  # a pixel darker than this share of the paper, in any channel, is a mark
 RIM = 4  # pixels at the cut and the ends, where shadow and backing pass for marks
+NICK = 14
+TORN = 0.5  # pixels that an edge strays on average
 LEAST_INK = 12  # pixels of marks at 300 dpi: about one full stop
 
 
@@ -27,9 +30,16 @@ def marks(strip: Strip) -> Array:
     soft = cv2.GaussianBlur(strip.picture, (5, 5), 0)
     # A strip that is dark all over is print, not paper.
     floor = np.maximum(paper_colour(strip), 150) * MARK
-    marked = (cv2.inRange(soft, floor, np.full(3, 255.0)) == 0) & between(strip.edges, soft.shape[1], -RIM)
+    marked = (cv2.inRange(soft, floor, np.full(3, 255.0)) == 0) & between(_inner_edges(strip), soft.shape[1])
     marked[: 3 * RIM] = marked[-3 * RIM :] = False
     return marked
+
+
+def _inner_edges(strip: Strip) -> Array:
+    """Where a torn edge was bridged, what looks like ink may be a nick in the paper."""
+    torn = np.abs(strip.edges - uniform_filter1d(strip.edges, 101, axis=1)).mean(axis=1, keepdims=True) > TORN
+    rim = np.where(torn & maximum_filter1d(~strip.seen, 9, axis=1), NICK, RIM)
+    return strip.edges + rim * np.array([[1], [-1]])
 
 
 def is_blank(strip: Strip) -> bool:

@@ -2,7 +2,14 @@
 
 import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, grey_closing, grey_opening, label, maximum_filter1d, median_filter
+from scipy.ndimage import (
+    gaussian_filter1d,
+    grey_closing,
+    grey_opening,
+    label,
+    maximum_filter1d,
+    median_filter,
+)
 
 from unshred.strips.backing import Backing
 from unshred.strips.bands import fill_gaps

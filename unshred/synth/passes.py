@@ -33,21 +33,26 @@ def lay(
     backing: tuple[int, int, int] = BLACK_BACKING,
     flip: float = 0.5,
     tilt_degrees: float = 0.6,
+    lose: float = 0.0,
 ) -> Iterator[Laid]:
-    """Passes at 300 dpi that hold all the pages' strips."""
+    """Passes at 300 dpi that hold the pages' strips, but for the share that is lost."""
     height = max(len(piece.picture) for page in pages for piece in page) + 2 * END_ROOM
     glass, frontier = np.empty((0, 0, 3), np.uint8), np.full(height, GLASS_WIDTH)
     strips: list[dict[str, Any]] = []
     for truth, piece in _shuffled(pages, rng):
+        if lose and rng.random() < lose:
+            strips.append(truth | {"scan": None})
+            continue
         picture, cover, spine = _posed(piece, height, rng.random() < flip, tilt_degrees, rng)
         paper = cover > 0
         left = np.where(paper.any(axis=1), paper.argmax(axis=1), GLASS_WIDTH)
         right = np.where(paper.any(axis=1), paper.shape[1] - paper[:, ::-1].argmax(axis=1), -GLASS_WIDTH)
         x = max(0, int((frontier - left).max() + rng.integers(20, 50)))
         if x + paper.shape[1] > GLASS_WIDTH:
-            if strips:
+            if glass.size:
                 yield Laid(_scanned(glass, rng), strips)
-            glass, frontier, strips, x = np.full((height, GLASS_WIDTH, 3), backing, np.uint8), np.zeros(height), [], 20
+                strips = []
+            glass, frontier, x = np.full((height, GLASS_WIDTH, 3), backing, np.uint8), np.zeros(height), 20
         area = glass[:, x : x + paper.shape[1]]
         area[:] = cv2.blendLinear(picture, np.ascontiguousarray(area), cover, 1 - cover)
         frontier = np.maximum(frontier, right + x)
@@ -55,7 +60,9 @@ def lay(
     yield Laid(_scanned(glass, rng), strips)
 
 
-def cut_out(pages: Sequence[Sequence[Piece]], rng: np.random.Generator, *, flip: float = 0.5) -> Iterator[Laid]:
+def cut_out(
+    pages: Sequence[Sequence[Piece]], rng: np.random.Generator, *, flip: float = 0.5
+) -> Iterator[Laid]:
     """Each strip as a picture of its own, with no backing."""
     for truth, piece in _shuffled(pages, rng):
         picture = piece.picture[:, round(piece.span[0]) : round(piece.span[1])]
@@ -71,12 +78,14 @@ def write_bin(passes: Iterable[Laid], folder: Path, *, suffix: str = ".jpg") -> 
     for number, laid in enumerate(passes, 1):
         name = f"pass-{number:03}{suffix}"
         save_picture(folder / "scans" / name, laid.picture, DPI)
-        strips += [strip | {"scan": name} for strip in laid.strips]
+        strips += [{"scan": name} | strip for strip in laid.strips]
     (folder / "truth.json").write_text(json.dumps({"dpi": DPI, "strips": strips}), encoding="utf-8")
     return len(strips)
 
 
-def _shuffled(pages: Sequence[Sequence[Piece]], rng: np.random.Generator) -> list[tuple[dict[str, Any], Piece]]:
+def _shuffled(
+    pages: Sequence[Sequence[Piece]], rng: np.random.Generator
+) -> list[tuple[dict[str, Any], Piece]]:
     pieces = [
         ({"page": f"page-{number:03}", "index": index, "ink": piece.inked}, piece)
         for number, page in enumerate(pages, 1)
@@ -85,13 +94,19 @@ def _shuffled(pages: Sequence[Sequence[Piece]], rng: np.random.Generator) -> lis
     return [pieces[index] for index in rng.permutation(len(pieces))]
 
 
-def _posed(piece: Piece, height: int, flipped: bool, tilt_degrees: float, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+def _posed(
+    piece: Piece, height: int, flipped: bool, tilt_degrees: float, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
     """The piece bent and tilted in a column as tall as the glass: its picture, its cover and its spine."""
     rows, columns = piece.cover.shape
     top = (height - rows) // 2 + int(rng.integers(-END_ROOM + 20, END_ROOM - 20))
     along = np.linspace(-1, 1, height)
     bow, kink = rng.normal(0, (piece.bend, piece.bend / 4))
-    sway = bow * along**2 + kink * np.sin(np.pi * along) + along * height / 2 * np.radians(rng.uniform(-1, 1) * tilt_degrees)
+    sway = (
+        bow * along**2
+        + kink * np.sin(np.pi * along)
+        + along * height / 2 * np.radians(rng.uniform(-1, 1) * tilt_degrees)
+    )
     middle = (sway - sway.min() + (columns - 1) / 2)[:, None]
     across = np.arange(columns + int(np.ptp(sway)) + 1) - middle
     down = np.arange(height)[:, None] - top + across * np.gradient(sway)[:, None]

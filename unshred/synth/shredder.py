@@ -23,6 +23,7 @@ class Shredder:
     bevel: float = 0.0  # the widest bare rim, where the printed surface came away
     bend: float = 0.0  # how far a strip curves when it is laid down
     skew_degrees: float = 0.0  # the most that a page is fed askew
+    fray: float = 0.0  # how far each side is worn away in long waves
 
     @classmethod
     def ragged(cls, width_mm: float = 7.0) -> "Shredder":
@@ -58,8 +59,12 @@ def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Pie
             sheet_edge = index + side in (0, len(places) - 1)
             cut = outward * (span[side] + (0 if sheet_edge else tears[index + side]))
             ink_ends, paper_ends = (0, 0) if sheet_edge else _rim(height, shredder, rng)
-            cover *= np.clip(np.reshape(cut + paper_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32)
-            printed *= np.clip(np.reshape(cut + ink_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32)
+            cover *= np.clip(
+                np.reshape(cut + paper_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32
+            )
+            printed *= np.clip(
+                np.reshape(cut + ink_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32
+            )
         if shredder.bevel:
             picture = cv2.blendLinear(picture, np.full_like(picture, CORE), printed, 1 - printed)
         soft = cv2.GaussianBlur(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), (5, 5), 0)
@@ -82,9 +87,13 @@ def _rim(rows: int, shredder: Shredder, rng: np.random.Generator) -> tuple[Array
     teeth = np.sin(np.arange(rows) * rng.uniform(0.5, 1.1) + wave(rows, 20, rng)) * (rng.random() < 0.4)
     loss = shredder.loss * rng.random() * np.clip(1 + 0.4 * wave(rows, 60, rng), 0, 2)
     paper = rough * (wave(rows, rng.uniform(0.8, 3), rng) + teeth) - loss
+    if shredder.fray:
+        paper -= shredder.fray * np.maximum(1 + wave(rows, rng.uniform(4, 20), rng), 0)
     if not shredder.bevel or rng.random() < 0.45:
         return paper + 1, paper
-    bevel = shredder.bevel * rng.uniform(0.1, 0.7) * np.clip(1 + 0.6 * wave(rows, rng.uniform(10, 80), rng), 0, 2)
+    bevel = (
+        shredder.bevel * rng.uniform(0.1, 0.7) * np.clip(1 + 0.6 * wave(rows, rng.uniform(10, 80), rng), 0, 2)
+    )
     ink = rough * wave(rows, 1.5, rng) - loss - bevel * rng.uniform(0, 0.6)
     return ink, paper + bevel * 0.7
 

@@ -25,7 +25,9 @@ OFFICE = (
     " thanks ticket timber today total trade transfer travel Tuesday under union until urgent valley value village"
     " visit volume voucher wages warehouse water weekly weight window winter within without works yearly yield zone"
 ).split()
-SYLLABLES = "по на ко ра то ст ен ов ни ли ве до пр за ми ть ск ая ый же чи бу фо го ще юр эк хо ци ды".split()  # noqa: RUF001
+SYLLABLES = (
+    "по на ко ра то ст ен ов ни ли ве до пр за ми ть ск ая ый же чи бу фо го ще юр эк хо ци ды".split()
+)  # noqa: RUF001
 KANA = [chr(code) for code in range(0x3042, 0x3093)]
 # Every font that covers Japanese has the first level of JIS X 0208.
 KANJI = [bytes([row, cell]).decode("euc_jp") for row in range(0xB0, 0xCF) for cell in range(0xA1, 0xFF)]

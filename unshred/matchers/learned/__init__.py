@@ -4,7 +4,7 @@ from unshred.matchers.learned.assemble import assemble
 from unshred.matchers.learned.coarse import score
 from unshred.matchers.learned.describe import describe
 from unshred.matchers.learned.net import model_checksum
-from unshred.matchers.learned.seams import refine
+from unshred.matchers.learned.refine import refine
 
 REVISION = 1  # raise it with any change to descriptions, scores or confidences
 

@@ -1,1 +1,62 @@
-def assemble(): ...
+"""From the odds of each seam to joins, each with the probability that it is right."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from unshred.matchers.base import Description, Join, Pair, Seam
+from unshred.matchers.learned.odds import job_terms, seam_terms, weighted
+from unshred.matchers.rows import Rows
+from unshred.paper import Paper
+from unshred.units import Array
+
+SETTLED = 0.99  # joins that are made first, to rule out rings and pages that are too wide
+LIKELY = 0.5
+MOST_CONFIDENCE = 0.9999
+ROUNDS = 40
+HOPELESS = -14.0  # log-odds
+# Beyond this, a difference between two rivals says more about noise than about which is right.
+OVERWHELMING = 16.0
+
+
+def beliefs(pairs: Array, log_odds: Array) -> Array:
+    """The probability of each pair, given that a side has one neighbour or none, by belief propagation."""
+    excess = np.maximum(log_odds - OVERWHELMING, 0)
+    odds = np.exp(np.maximum(log_odds - excess + 3 * np.log1p(excess / 3), -50))
+    sides, free = pairs.T.ravel(), np.full(pairs.T.shape, 0.5)
+    for _ in range(ROUNDS):
+        claims = (odds * free[::-1]).ravel()
+        others = np.maximum(np.bincount(sides, claims)[sides] - claims, 0)
+        free = np.sqrt(free / (1 + others.reshape(free.shape)))
+    return expit(np.log(odds * free[0] * free[1]))
+
+
+def assemble(strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]) -> list[Join]:
+    if not seams:
+        return []
+    pairs = np.array(list(seams))
+    log_odds = weighted(seam_terms(strips, pairs, np.array([seam.evidence for seam in seams.values()])))
+    hopeful = log_odds + weighted(job_terms(len(strips), 1)) > HOPELESS
+    pairs, log_odds = pairs[hopeful], log_odds[hopeful]
+    joined = 0.5
+    for _ in range(4):
+        prior = weighted(job_terms(len(strips), joined))
+        belief = beliefs(pairs, log_odds + prior)
+        joined = min(1, belief.sum() / len(strips))
+
+    rows = Rows(strips, papers)
+    joins = _join(rows, pairs, belief, SETTLED)
+    possible = np.array([rows.allows((a, b)) for a, b in pairs.tolist()], bool)
+    return joins + _join(rows, pairs[possible], beliefs(pairs[possible], log_odds[possible] + prior), LIKELY)
+
+
+def _join(rows: Rows, pairs: Array, belief: Array, least: float) -> list[Join]:
+    joins = []
+    for index in np.argsort(-belief, kind="stable")[: np.sum(belief > least)]:
+        a, b = pairs[index].tolist()
+        if rows.allows((a, b)):
+            rows.join((a, b))
+            joins.append(Join((a, b), min(MOST_CONFIDENCE, math.floor(10_000 * belief[index]) / 10_000)))
+    return joins

@@ -42,7 +42,9 @@ def spectra(descriptions: Sequence[Description]) -> Array:
 
 def coarse_scores(these: Array, those: Array) -> tuple[Array, Array]:
     """For two results of `spectra`: the score and the shift in pixels, each (these sides, those sides)."""
-    facing = np.concatenate([np.roll(those[..., :INK], INK // 2, axis=2), -OUTLINE_WEIGHT * those[..., INK:]], axis=2)
+    facing = np.concatenate(
+        [np.roll(those[..., :INK], INK // 2, axis=2), -OUTLINE_WEIGHT * those[..., INK:]], axis=2
+    )
     # Real and imaginary parts side by side make the complex product one real one.
     right = facing.view(np.float32).transpose(0, 2, 1)
     left = np.stack([these.conj().view(np.float32), (1j * these.conj()).view(np.float32)], axis=1)

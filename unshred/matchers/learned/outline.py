@@ -12,7 +12,7 @@ OUTLINE = len(PASSBANDS)
 
 
 def describe_outline(edges: Array, seen: Array) -> tuple[Array, Array]:
-    """For the left side turned half round and the right side: cells (2, rows / 4, 3), and roughness (2,) in pixels.
+    """For the left side turned half round and the right side: cells (2, rows / 4, 3), and roughness (2, 3) in pixels.
 
     The cells of a torn side have unit norm, and those of a straight one nearly none.
     """
@@ -24,11 +24,18 @@ def describe_outline(edges: Array, seen: Array) -> tuple[Array, Array]:
         band = (curves if fine < CELL else _blur(curves, fine)) - _blur(curves, coarse)
         band *= trust if coarse < 50 else 1
         size = np.sqrt(np.mean(band**2, axis=1, keepdims=True))
+        sizes.append(np.mean(np.abs(band), axis=1))
         band = np.tanh(band / (1.5 * size + 1e-3))
         torn = size**2 / (size**2 + noise**2)
         channels.append(weight * torn * band / (np.linalg.norm(band, axis=1, keepdims=True) + 1e-6))
-        sizes.append(1.25 * np.mean(np.abs(band), axis=1) * 1.5 * size[:, 0])
-    return np.stack(channels, axis=2), sizes[1]
+    return np.stack(channels, axis=2), np.stack(sizes, axis=1)
+
+
+def attainable_agreement(roughness: Array, other: Array) -> Array:
+    """About what two sides of these roughnesses (..., 3) would score if their outlines were the same."""
+    _, _, weight, noise = np.array(PASSBANDS).T
+    first, second = ((1.25 * size) ** 2 / ((1.25 * size) ** 2 + noise**2) for size in (roughness, other))
+    return (weight**2 * first * second).sum(axis=-1)
 
 
 def _cells(curves: Array) -> Array:

@@ -3,20 +3,31 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from scipy.ndimage import gaussian_filter1d
 
-from unshred.matchers.base import Description, Pair
+from unshred.matchers.base import SHIFT_STEP, Description, Pair, Seam
 from unshred.matchers.learned.bands import CELL
 from unshred.matchers.learned.channels import LAYOUT_SIGNS, facing
 from unshred.matchers.learned.coarse import OUTLINE_WEIGHT
 from unshred.units import Array
 
-BLOCK = 16  # cells that share one shift
+BLOCK = SHIFT_STEP // CELL  # cells that share one shift
 BLOCKS = 80  # enough for A3
 DRIFT = 5  # cells either way from the coarse shift
 DRIFT_COST = 2.5
 INK, OUTLINE, LAYOUT = range(3)
+EVIDENCE = ("ink", "ink against", "layout", "layout against", "outline", "shift")
+
+
+def refine(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
+    scores, shifts = along_seams(strips, rivals)
+    total, against = scores.sum(axis=2), np.minimum(scores, 0).sum(axis=2)
+    shift = shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)
+    evidence = np.column_stack(
+        [total[:, INK], against[:, INK], total[:, LAYOUT], against[:, LAYOUT], total[:, OUTLINE], shift]
+    )
+    return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
 
 
 def along_seams(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
@@ -41,15 +52,16 @@ def _by_shift(strips: Sequence[Description], pair: Pair, shift: int) -> Array:
             facing(b["layout"]) if second_side else b["layout"],
         ),
     )
-    scores = []
-    for near, far in kinds:
-        channels = near.shape[1]
-        near = _centred(near, BLOCKS * BLOCK, 0).reshape(BLOCKS, -1, 1)
-        far = _centred(far, BLOCKS * BLOCK + 2 * DRIFT, shift).ravel()
-        windows = sliding_window_view(far, (BLOCK + 2 * DRIFT) * channels)[:: BLOCK * channels]
-        shifted = sliding_window_view(windows, BLOCK * channels, axis=1)[:, ::channels]
-        scores.append(np.einsum("bsc,bc->bs", shifted, near[..., 0]))
-    return np.array(scores)
+    scores = np.zeros((len(kinds), BLOCKS, 2 * DRIFT + 1), np.float32)
+    spare = max(0, (BLOCKS * BLOCK - len(a["layout"])) // (2 * BLOCK))
+    blocks = BLOCKS - 2 * spare
+    for kind, (near, far) in enumerate(kinds):
+        near = _centred(near, blocks * BLOCK, 0).reshape(blocks, 1, -1)
+        far = _centred(far, blocks * BLOCK + 2 * DRIFT, shift)
+        cell, number = far.strides
+        shifted = as_strided(far, (blocks, 2 * DRIFT + 1, near.shape[2]), (BLOCK * cell, cell, number))
+        scores[kind, spare : BLOCKS - spare] = np.vecdot(shifted, near)
+    return scores
 
 
 def _centred(cells: Array, length: int, shift: int) -> Array:
@@ -65,7 +77,9 @@ def _best_paths(gain: Array) -> Array:
     total = np.pad(gain, ((0, 0), (0, 0), (1, 1)), constant_values=-np.inf)
     for block in range(1, BLOCKS):
         before = total[:, block - 1]
-        total[:, block, 1:-1] += np.maximum(before[:, 1:-1], np.maximum(before[:, :-2], before[:, 2:]) - DRIFT_COST)
+        total[:, block, 1:-1] += np.maximum(
+            before[:, 1:-1], np.maximum(before[:, :-2], before[:, 2:]) - DRIFT_COST
+        )
     path = np.empty(gain.shape[:2], int)
     path[:, -1] = total[:, -1].argmax(axis=1)
     steps, pairs = np.array([0, -1, 1]), np.arange(len(gain))[:, None]

@@ -1,0 +1,90 @@
+"""The log-odds that two sides were neighbours, before their rivals are heard."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unshred.matchers.base import Description
+from unshred.matchers.learned.outline import attainable_agreement
+from unshred.matchers.learned.refine import EVIDENCE
+from unshred.matchers.learned.weights import WEIGHTS
+from unshred.units import Array
+
+Terms = dict[str, Array]
+
+CHANCE_AGREEMENT = 0.12  # of two outlines that are strangers
+TORN = 0.5  # attainable agreement
+CLEAR_INK = 25.0
+
+
+def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> Terms:
+    """One array over `pairs` for each weight that does not depend on how full the job is."""
+    found = dict(zip(EVIDENCE, evidence.T.astype(float), strict=True))
+
+    def of_sides(name: str) -> Array:
+        return np.concatenate([strip[name] for strip in strips]).astype(float)[pairs.T]
+
+    def of_strips(name: str) -> Array:
+        return np.array([strip[name] for strip in strips], float)[pairs.T // 2]
+
+    roughness = of_sides("roughness")
+    attainable = attainable_agreement(*roughness)
+    agreement = found["outline"] / np.sqrt(attainable + 0.02)
+    tears = _tearing(attainable, agreement, found["ink"])
+    width, length = np.abs(np.subtract(*of_strips("size"))).T
+    inked = np.log1p(of_sides("inked_rows") / 10)
+    return {
+        # A long seam repeats itself, so its hundredth stroke says less than its first.
+        "ink": _saturated(found["ink"], 10),
+        "ink against": _saturated(found["ink against"], 3),
+        "layout": _saturated(found["layout"], 5),
+        "layout against": _saturated(found["layout against"], 3),
+        "outline": 10 * agreement,
+        "outline beyond chance": 10 * np.maximum(agreement - CHANCE_AGREEMENT, 0),
+        "torn": tears * attainable,
+        "deeply torn": tears * attainable**4,
+        "unlike roughness": np.abs(np.subtract(*np.log(roughness[..., 1] + 0.15))),
+        "way up": _way_up_agreement(of_strips("way_up") * (2 * (pairs.T % 2) - 1)),
+        "shift": np.log1p((found["shift"] / 8) ** 2),
+        "unlike length": np.log1p(np.minimum(length, 10) / 2),
+        "unlike width": np.log1p(np.maximum(width - 1, 0)),
+        "unlike paper": np.log1p(np.abs(np.subtract(*of_strips("paper"))).max(axis=1) / 6),
+        # A side that no ink reaches is often a margin, with no neighbour in play.
+        "ink at the barer cut": inked.min(axis=0),
+        "ink at both cuts": inked.sum(axis=0),
+        "ink near both cuts": np.log1p(of_sides("inked_band") / 10).sum(axis=0),
+    }
+
+
+def job_terms(strips: int, joined: float) -> dict[str, float]:
+    """`joined` is the share of all sides whose neighbour is in the job: early in a day's scanning few are."""
+    return {
+        "constant": 1.0,
+        "strips": np.log(strips),
+        "joined": np.log(joined + 0.05) - 2 * np.log(1.08 - joined),
+    }
+
+
+def weighted(terms: Terms | dict[str, float]) -> Array:
+    return np.sum([WEIGHTS[name] * term for name, term in terms.items()], axis=0)
+
+
+def _saturated(score: Array, scale: float) -> Array:
+    return scale * np.arcsinh(score / scale)
+
+
+def _way_up_agreement(is_right_side: Array) -> Array:
+    """From each side's log-odds of being a right side: the log-ratio for their being one of each."""
+    a, b = 4 * np.tanh(is_right_side / 8)
+    return np.logaddexp(a, b) - np.logaddexp(0, a) - np.logaddexp(0, b) + np.log(2)
+
+
+def _tearing(attainable: Array, agreement: Array, ink: Array) -> float:
+    """1 if this job's rough edges interlock, falling to 0 if they are only frayed, each on its own.
+
+    Where they interlock, two that do not are no neighbours however well their ink fits: they come from look-alike
+    pages.
+    """
+    clear = (attainable > TORN) & (ink > CLEAR_INK)
+    interlocking = np.sum((attainable > TORN) & (agreement > 2.5 * CHANCE_AGREEMENT))
+    return float(min(1, 5 * (interlocking + 0.3) / (clear.sum() + 1)))

@@ -1,0 +1,19 @@
+"""The method of Lactuan and Pabico: binary edges compared with small templates. It has no trained model."""
+
+from unshred import ocr
+from unshred.matchers.template.describe import describe
+from unshred.matchers.template.similarity import refine, score
+from unshred.matchers.template.stitch import stitch
+
+REVISION = 1  # raise it with any change to descriptions, scores or confidences
+
+
+class TemplateMatcher:
+    describe = staticmethod(describe)
+    score = staticmethod(score)
+    refine = staticmethod(refine)
+    assemble = staticmethod(stitch)
+
+    @property
+    def tag(self) -> str:
+        return f"template-{REVISION}-{'ocr' if ocr.installed() else 'blind'}"

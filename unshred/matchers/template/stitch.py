@@ -1,0 +1,51 @@
+"""Strips are stitched by highest similarity, until a page has its m strips."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from unshred.matchers.base import Description, Join, Pair, Seam
+from unshred.matchers.rows import Rows
+from unshred.paper import Paper, widest_page_mm
+
+# Log-odds of a join being right, fitted by benchmarks/paper_method.py --fit: a constant, its similarity, and
+# its lead over the best rival.
+ODDS = (-4.0, 0.05, 0.2)
+# A share of matching windows cannot tell a neighbour from a look-alike, so no join is ever called sure.
+MOST_CONFIDENCE = 0.9
+
+
+def strips_per_page(strips: Sequence[Description], papers: Sequence[Paper]) -> int:
+    """The paper's m = ⌈X / x⌉. A tenth of a strip is within the error of measuring x."""
+    width, length = np.median([strip["size"] for strip in strips], axis=0)
+    return math.ceil(widest_page_mm(length, papers) / width - 0.1)
+
+
+def leads(similarity: dict[Pair, float]) -> dict[Pair, float]:
+    """How far each seam's similarity is above that of any other on either of its sides."""
+    best: dict[int, list[tuple[float, Pair]]] = defaultdict(list)
+    for pair, score in similarity.items():
+        for side in pair:
+            best[side] = sorted([*best[side], (score, pair)])[-2:]
+    return {
+        pair: score
+        - max((rival for side in pair for rival, other in best[side] if other != pair), default=score)
+        for pair, score in similarity.items()
+    }
+
+
+def stitch(strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]) -> list[Join]:
+    similarity = {pair: float(seam.evidence[0]) for pair, seam in seams.items() if seam.evidence[0] > 0}
+    if not similarity:
+        return []
+    rows, lead, most = Rows(strips, papers), leads(similarity), strips_per_page(strips, papers)
+    joins = []
+    for pair in sorted(similarity, key=lambda pair: (-similarity[pair], pair)):
+        if rows.allows(pair) and sum(rows.count[side] for side in pair) <= most:
+            rows.join(pair)
+            confidence = min(MOST_CONFIDENCE, expit(np.dot(ODDS, (1, similarity[pair], lead[pair]))))
+            joins.append(Join(pair, math.floor(1000 * confidence) / 1000))
+    return joins
