@@ -1,5 +1,6 @@
 """Sections of made-up pages, shredded, scanned and traced as the product would."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from unshred.strips.flatten import between
 from unshred.strips.strip import BLACK
 from unshred.strips.trace import trace_edge
 from unshred.synth.materials import Materials
-from unshred.synth.noise import wave
+from unshred.synth.noise import texture, wave
 from unshred.synth.pages import make_page
 from unshred.synth.shredder import Piece, Shredder, shred
 from unshred.units import Array, millimetres
@@ -44,10 +45,13 @@ def section(seed: tuple[int, int]) -> tuple[Array, Array, bool]:
         page = varied(page, rng, _materials())
     page = worn(page, rng, photograph=kind == "picture")
 
-    pieces = shred(cv2.cvtColor(page, cv2.COLOR_GRAY2RGB), _shredder(width_mm, rng), rng)
+    shredder = _shredder(width_mm, rng)
+    pieces = shred(cv2.cvtColor(page, cv2.COLOR_GRAY2RGB), shredder, rng)
     first = rng.integers(len(pieces) - STRIPS + 1)
     unsteadiness = rng.choice([0.2, 0.5, 1.0])
     pieces = pieces[first : first + STRIPS]
+    if shredder.bevel and rng.random() < 0.5:
+        pieces = [_with_fringe(piece, rng) for piece in pieces]
     bands = [_scanned(piece, unsteadiness, rng) for piece in pieces]
     paper = float(np.percentile(cv2.blur(page, (8, 8))[::8, ::8], 90))
     inked = [_inked(piece, 256 if kind == "picture" else paper - 16) for piece in pieces]
@@ -65,13 +69,19 @@ def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
     style = rng.random()
     if style < 0.1:
         return Shredder(width_mm, skew_degrees=skew)
-    if style < 0.35:
-        return Shredder(
-            width_mm, rng.uniform(0, 0.7), rng.uniform(0, 0.7), rng.uniform(0, 3), rng.choice([0, 3]), 0, skew
-        )
-    return Shredder(
-        width_mm, rng.uniform(1, 3.5), rng.uniform(0.3, 1), rng.uniform(0.5, 3), rng.uniform(3, 10), 0, skew
-    )
+    if style < 0.42:
+        tear, roughness, loss, fray = rng.uniform(0, (0.7, 0.9, 4, 1.3))
+        return Shredder(width_mm, tear, roughness, loss, rng.choice([0, 0, 4]), 0, skew, fray * (rng.random() < 0.5))
+    tear, roughness, loss, bevel = rng.uniform((0.7, 0.3, 0.5, 3), (3.5, 1, 3.5, 10))
+    return Shredder(width_mm, tear, roughness, loss, bevel, 0, skew)
+
+
+def _with_fringe(piece: Piece, rng: np.random.Generator) -> Piece:
+    """Thin fibres beyond the paper's core, through which the backing shows."""
+    reach = np.ones((1, int(rng.choice([3, 5, 7]))), np.uint8)
+    thin = cv2.GaussianBlur(cv2.dilate(piece.cover, reach), (0, 0), 1.0)
+    thin *= np.clip(rng.uniform(0.25, 0.7) + 0.15 * texture(thin.shape, rng.uniform(2, 12), rng), 0, 1)
+    return replace(piece, cover=np.maximum(cv2.GaussianBlur(piece.cover, (5, 1), rng.uniform(0.3, 1.3)), thin))
 
 
 def _inked(piece: Piece, below: float) -> Array:

@@ -81,9 +81,9 @@ def export(net: SeamNet, out: Path) -> None:
 @click.command(help=__doc__)
 @click.option("--seed", default=1, show_default=True)
 @click.option(
-    "--sections", default=3000, show_default=True, help="Sections of pages to make; each takes 1.8 MB."
+    "--sections", default=2400, show_default=True, help="Sections of pages to make; each takes 1.8 MB."
 )
-@click.option("--steps", default=15000, show_default=True)
+@click.option("--steps", default=14000, show_default=True)
 @click.option("--minutes", default=60.0, show_default=True)
 @click.option("--work", type=Path, default=Path("training/checkpoints"), show_default=True)
 @click.option("--out", type=Path, default=SHIPPED)

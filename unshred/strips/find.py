@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from unshred.strips.backing import SAME_COLOUR, Backing, detect_backing
 from unshred.strips.bands import COARSE_DPI, Band, find_bands
-from unshred.strips.flatten import MARGIN, SPINE_POINTS, flatten
-from unshred.strips.ink import marks
+from unshred.strips.flatten import MARGIN, SPINE_POINTS, between, flatten
+from unshred.strips.ink import RIM, marks
 from unshred.strips.strip import BLACK, Strip, resample
 from unshred.units import DPI, MM_PER_INCH, Array, millimetres
 
@@ -74,9 +73,12 @@ def _is_lid(band: Band, strip: Strip) -> bool:
     """White beside the backing looks like a strip that lies against the glass's border."""
     if min(band.backed) > 0.1:
         return False
+    # Print lies within the paper. The frame's shadow and the backing's corners reach in from outside.
     marked = marks(strip)
-    frame_shadow = maximum_filter1d(marked.mean(axis=0) > 0.3, 9)
-    return int(marked[:, ~frame_shadow].sum()) < LID_DUST
+    paper = between(strip.at(DPI).edges, marked.shape[1], -2 * RIM)
+    paper[: 4 * RIM] = paper[-4 * RIM :] = False
+    labels = cv2.connectedComponents((marked | ~paper).view(np.uint8))[1]
+    return int(np.sum(marked & (labels != labels[0, 0]))) < LID_DUST
 
 
 def _backing_round(picture: Array) -> Backing | None:

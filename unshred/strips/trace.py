@@ -9,6 +9,7 @@ from scipy.ndimage import (
     label,
     maximum_filter1d,
     median_filter,
+    minimum_filter1d,
 )
 
 from unshred.strips.backing import Backing
@@ -17,6 +18,7 @@ from unshred.units import Array
 
 INWARD, OUTWARD = 20, 18  # how far a tear may stray from the expected edge
 BITE = 51  # the tallest notch that is taken for ink on the cut
+FAINT = 20  # contrast
 STEEP = 1.7  # pixels a row
 
 
@@ -26,6 +28,10 @@ def trace_edge(contrast: Array, expected: Array, backing: Backing) -> tuple[Arra
     contrast: (rows, columns) from Backing.contrast; expected: (rows,) the edge, to a few pixels.
     """
     edge = _outermost(contrast, expected, backing.threshold)
+    if not backing.coloured and np.isnan(edge).mean() > 0.02:
+        # A dark photograph is still a little lighter than the backing, once the noise is averaged out.
+        faint = _outermost(cv2.blur(contrast, (1, 5)), expected, FAINT)
+        edge = np.where(minimum_filter1d(np.isnan(edge), 15), faint, edge)
     if np.isnan(edge).all():
         return expected.astype(np.float32), np.zeros(len(edge), bool)
     # Dust and loose fibres stand out for a few rows only.
@@ -43,11 +49,13 @@ def trace_edge(contrast: Array, expected: Array, backing: Backing) -> tuple[Arra
 def _outermost(contrast: Array, expected: Array, threshold: int) -> Array:
     """The last step from paper to backing within reach. A neighbour's near edge is a step the other way."""
     first = np.round(expected).astype(int) - INWARD
-    columns = (first[:, None] + np.arange(INWARD + OUTWARD + 2)).astype(np.float32)
+    columns = (first[:, None] + np.arange(INWARD + OUTWARD + 5)).astype(np.float32)
     rows = np.broadcast_to(np.arange(len(contrast), dtype=np.float32)[:, None], columns.shape)
     window = cv2.remap(contrast, columns, np.ascontiguousarray(rows), cv2.INTER_NEAREST)
     paper = window > threshold
-    steps = paper[:, :-2] & ~paper[:, 1:-1] & ~paper[:, 2:]
+    # Print that fades into the dark crosses the threshold too, but not so quickly.
+    falls = window[:, :-5] > cv2.add(window[:, 5:], np.array([threshold / 3]))
+    steps = paper[:, :-5] & ~paper[:, 1:-4] & ~paper[:, 2:-3] & falls
     last = steps.shape[1] - 1 - steps[:, ::-1].argmax(axis=1)
     each = np.arange(len(window))
     inside, outside = window[each, last].astype(np.float32), window[each, last + 1].astype(np.float32)
