@@ -81,9 +81,9 @@ def export(net: SeamNet, out: Path) -> None:
 @click.command(help=__doc__)
 @click.option("--seed", default=1, show_default=True)
 @click.option(
-    "--sections", default=2400, show_default=True, help="Sections of pages to make; each takes 1.8 MB."
+    "--sections", default=2000, show_default=True, help="Sections of pages to make; each takes 1.8 MB."
 )
-@click.option("--steps", default=14000, show_default=True)
+@click.option("--steps", default=8000, show_default=True)
 @click.option("--minutes", default=60.0, show_default=True)
 @click.option("--work", type=Path, default=Path("training/checkpoints"), show_default=True)
 @click.option("--out", type=Path, default=SHIPPED)
@@ -92,7 +92,7 @@ def main(seed: int, sections: int, steps: int, minutes: float, work: Path, out: 
     work.mkdir(parents=True, exist_ok=True)
     made = examples(sections, seed, work)
     keep_freed_memory()
-    torch.set_num_threads(1)  # sums then add up in one order on any machine
+    torch.set_num_threads(2)  # fixed, so that sums add up in one order however many cores there are
     torch.manual_seed(seed)
     net = SeamNet().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(net.parameters(), weight_decay=0.05, fused=True)
@@ -107,11 +107,8 @@ def main(seed: int, sections: int, steps: int, minutes: float, work: Path, out: 
     for step in range(schedule.last_epoch, steps):
         torch.manual_seed(seed * steps + step)
         pictures, inked, has_way_up = batch(*made, np.random.default_rng((seed, sections, step)))
-        with torch.autocast("cpu", torch.bfloat16):
-            described = net(pictures)
-        terms = losses(
-            described.float().transpose(1, 2).unflatten(0, (PAGES, NEIGHBOURS, 2)), inked, has_way_up
-        )
+        # In float32: bfloat16 is twice as slow on a processor that lacks it.
+        terms = losses(net(pictures).transpose(1, 2).unflatten(0, (PAGES, NEIGHBOURS, 2)), inked, has_way_up)
         optimiser.zero_grad()
         torch.stack(list(terms.values())).sum().backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 2.0)
