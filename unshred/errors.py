@@ -15,3 +15,11 @@ class UnshredError(Exception):
 
 class ScanError(UnshredError):
     """A file that cannot be read as a pass, or a pass that holds no strips."""
+
+
+class DecisionError(UnshredError):
+    """A decision that contradicts an earlier one, or was made on a view that is out of date."""
+
+
+class NotFoundError(UnshredError):
+    """A name that is no strip, side or pass of the job."""

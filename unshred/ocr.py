@@ -2,13 +2,18 @@
 
 import logging
 import os
+import tempfile
 from functools import cache
+from pathlib import Path
 
 import cv2
 import pytesseract
+from PIL import Image
 
+from unshred.errors import UnshredError
 from unshred.units import Array
 
+DEFAULT_LANGUAGE = "eng"
 SURE_WORD = 70  # Tesseract's confidence, out of 100
 TIME_LIMIT = 60  # seconds
 
@@ -60,3 +65,33 @@ def upright_letters(picture: Array, dpi: float) -> tuple[int, int]:
         for view in (picture, cv2.rotate(picture, cv2.ROTATE_180))
     )
     return as_is, turned
+
+
+def check_language(language: str) -> None:
+    """`language` is Tesseract's name for one, or several joined by +, such as deu+eng."""
+    try:
+        known = [name for name in pytesseract.get_languages() if name != "osd"]
+    except OSError:
+        raise UnshredError("Tesseract was not found, so no text can be read.", "Install tesseract-ocr.") from None
+    if not set(language.split("+")) <= set(known):
+        raise UnshredError(
+            f"Tesseract has no language {language!r}.",
+            f"Use {', '.join(known)}, or install another, such as tesseract-ocr-deu.",
+        )
+
+
+def read_page(picture: Array, dpi: float, language: str) -> tuple[str, bytes]:
+    """A page's text, and a PDF page of its size that holds that text, invisible."""
+    os.environ.setdefault("OMP_THREAD_LIMIT", "1")
+    with tempfile.TemporaryDirectory() as scratch:
+        stem = Path(scratch, "page")
+        Image.fromarray(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)).save(stem.with_suffix(".pgm"))
+        options = f"--dpi {dpi:.0f} -c textonly_pdf=1 -c tessedit_create_pdf=1"
+        try:
+            pytesseract.pytesseract.run_tesseract(
+                f"{stem}.pgm", str(stem), "txt", language, options, timeout=10 * TIME_LIMIT
+            )
+        except RuntimeError as error:
+            raise UnshredError(f"Tesseract failed on a page ({error}).", "Export it as PNG.") from error
+        text = stem.with_suffix(".txt").read_text(encoding="utf-8", errors="replace")
+        return text.strip(), stem.with_suffix(".pdf").read_bytes()

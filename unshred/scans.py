@@ -1,17 +1,21 @@
 """Read scanners' files, as they really are, into RGB pictures."""
 
+import io
 import struct
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pypdfium2
 from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL.JpegImagePlugin import JpegImageFile
 
+from unshred import jpeg
 from unshred.errors import ScanError
 from unshred.units import DPI, Array
 
@@ -20,10 +24,10 @@ MOST_PIXELS = 170_000_000  # A4 at 1200 dpi has 139 million
 MOST_FRAMES = 200
 MOST_BYTES = 2**30
 POINTS_PER_INCH = 72
-LITTER = {"thumbs.db", "desktop.ini"}
+LITTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin", "icon\r"}
 UNFINISHED = (".tmp", ".part", ".partial", ".crdownload", "~")
 
-_pdfium = threading.Lock()  # it is not thread-safe
+PDFIUM = threading.Lock()  # it is not thread-safe
 # MOST_PIXELS is checked before decoding, and is below the size at which Pillow refuses.
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning, module="PIL")
 
@@ -63,52 +67,62 @@ def check_size(path: Path) -> None:
 
 def count_frames(path: Path) -> int:
     """How many passes a file holds. Nothing is decoded."""
-    with _explained(path):
-        if _is_pdf(path):
-            with _pdf(path) as document:
+    check_size(path)
+    with _explained(), path.open("rb") as file:
+        if _is_pdf(file):
+            with _pdf(file) as document:
                 count = len(document)
         else:
-            with _open(path) as image:
+            with _open(file)[0] as image:
                 # The further frames of other formats are previews and animation.
-                count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
+                count = _tiff_frames(image) if image.format == "TIFF" else 1
     if count > MOST_FRAMES:
-        raise ScanError(f"The file has {count} pages, and the limit is {MOST_FRAMES}.", "Split it.")
+        raise ScanError(f"The file has more than {MOST_FRAMES} pages.", "Split it.")
     return count
 
 
-def read_scan(path: Path, frame: int = 0) -> Scan:
+def _tiff_frames(image: Image.Image) -> int:
+    for count in range(1, MOST_FRAMES + 1):
+        try:
+            image.seek(count)
+        except EOFError:
+            return count
+    return MOST_FRAMES + 1
+
+
+def read_scan(source: Path | bytes, frame: int = 0) -> Scan:
     """A pass. What is transparent in it was cut away round a strip, and becomes backing."""
-    with _explained(path):
-        if _is_pdf(path):
-            with _pdf(path) as document:
+    with _explained(), io.BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
+        if _is_pdf(file):
+            with _pdf(file) as document:
                 return _embedded(document[frame]) or _drawn(document[frame])
-        return _read_picture(path, frame, "black")
+        return _read_picture(file, frame, "black")
 
 
 def read_print(path: Path, frame: int = 0) -> Scan:
     """A page as it would be printed."""
-    with _explained(path):
-        if _is_pdf(path):
-            with _pdf(path) as document:
+    with _explained(), path.open("rb") as file:
+        if _is_pdf(file):
+            with _pdf(file) as document:
                 return _drawn(document[frame])
-        return _read_picture(path, frame, "white")
+        return _read_picture(file, frame, "white")
 
 
-def _read_picture(path: Path, frame: int, behind: str) -> Scan:
-    with _open(path) as image:
+def _read_picture(file: IO[bytes], frame: int, behind: str) -> Scan:
+    image, has_filler = _open(file)
+    with image:
         image.seek(frame)
         _check_pixels(*image.size)
         across, down = (float(value) for value in image.info.get("dpi", (0, 0)))
         ImageOps.exif_transpose(image, in_place=True)
         credible = across > 1 and abs(down / across - 1) < 0.01
-        return Scan(_rgb(image, behind), float(round(across)) if credible else None)
+        picture = jpeg.without_filler(_rgb(image, behind)) if has_filler else _rgb(image, behind)
+        return Scan(picture, float(round(across)) if credible else None)
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _explained() -> Iterator[None]:
     try:
-        if path.stat().st_size == 0:
-            raise ScanError("The file is empty.", "Scan or copy it again.")
         yield
     except UnidentifiedImageError as error:
         raise ScanError(
@@ -128,8 +142,28 @@ def _explained(path: Path) -> Iterator[None]:
         raise ScanError(f"The file is damaged or incomplete ({error}).", "Scan or copy it again.") from error
 
 
-def _open(path: Path) -> Image.Image:
-    return Image.open(path, formats=FORMATS)
+def _open(file: IO[bytes]) -> tuple[Image.Image, bool]:
+    """The picture, not yet decoded, and whether it ends in rows that the scanner never sent."""
+    has_filler = False
+    start = _start(file)
+    if not start:
+        raise ScanError("The file is empty.", "Scan or copy it again.")
+    if start.startswith(jpeg.START):
+        with suppress(SyntaxError):  # a height of 0
+            width, height = JpegImageFile(file).size
+            _check_pixels(width, 0 if height in jpeg.UNKNOWN_HEIGHTS else height)
+        file.seek(0)
+        data, has_filler = jpeg.mended(file.read(), MOST_PIXELS)
+        file = io.BytesIO(data)
+    image = Image.open(file, formats=FORMATS)
+    _check_pixels(*image.size)
+    return image, has_filler
+
+
+def _start(file: IO[bytes]) -> bytes:
+    start = file.read(8)
+    file.seek(0)
+    return start
 
 
 def _too_large() -> ScanError:
@@ -146,20 +180,20 @@ def _check_pixels(width: float, height: float) -> None:
 def _rgb(image: Image.Image, behind: str) -> Array:
     if image.mode.startswith("I"):
         # Pillow's own conversion clips 16 bits to white.
-        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+        levels = np.asarray(image)
+        image = Image.fromarray((levels >> 8 if levels.max() > 255 else levels).astype(np.uint8))
     if image.has_transparency_data:
         image = Image.alpha_composite(Image.new("RGBA", image.size, behind), image.convert("RGBA"))
     return np.asarray(image if image.mode == "RGB" else image.convert("RGB"))
 
 
-def _is_pdf(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(5) == b"%PDF-"
+def _is_pdf(file: IO[bytes]) -> bool:
+    return _start(file).startswith(b"%PDF-")
 
 
 @contextmanager
-def _pdf(path: Path) -> Iterator[pypdfium2.PdfDocument]:
-    with _pdfium, path.open("rb") as file:
+def _pdf(file: IO[bytes]) -> Iterator[pypdfium2.PdfDocument]:
+    with PDFIUM:
         document = pypdfium2.PdfDocument(file)
         try:
             yield document

@@ -1,19 +1,22 @@
 """Where a job keeps what, and the strips and pages that are stored there."""
 
 import json
-import sqlite3
-from dataclasses import astuple
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from unshred.errors import UnshredError
-from unshred.files import load_picture, pack, save_picture, unpack
+from unshred.files import decode_picture, encode_picture, save_bytes, unpack
 from unshred.job.store import Store
-from unshred.pages.page import Page, Placed
-from unshred.pages.render import render_page
+from unshred.pages.page import Page
+from unshred.pages.render import Rendering, render_page
 from unshred.strips import Strip
-from unshred.units import DPI, Array
+from unshred.units import DPI
+
+STORE_NAME = "job.sqlite"
+BORDER_POINTS = 17
 
 
 class Folder:
@@ -24,6 +27,7 @@ class Folder:
         )
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.store = Store(root / STORE_NAME)  # first, so that a newer job is refused untouched
             for folder in (self.scans, self.strips, self.cache):
                 folder.mkdir(exist_ok=True)
         except OSError as error:
@@ -31,7 +35,6 @@ class Folder:
                 f"{root} cannot be used as a job folder ({error.strerror}).",
                 "Choose a folder that you can write to.",
             ) from error
-        self.store = Store(root / "job.sqlite")
 
     def strip_file(self, strip_id: str) -> Path:
         return self.strips / f"{strip_id}.png"
@@ -40,68 +43,52 @@ class Folder:
         return self.cache / f"pass-{number}.jpg"
 
     def load_strip(self, strip_id: str) -> Strip:
+        query = """
+            SELECT arrays, dpi, spine, outline FROM strips JOIN passes ON pass = number
+            JOIN shapes ON shapes.strip = id JOIN edges ON edges.strip = id WHERE id = ?
+        """
         with self.store.reading() as db:
-            row = db.execute(
-                "SELECT * FROM strips JOIN edges ON strip = id WHERE id = ?", (strip_id,)
-            ).fetchone()
+            packed, dpi, spine, outline = db.execute(query, (strip_id,)).fetchone()
         try:
-            picture = load_picture(self.strip_file(strip_id))
+            picture = decode_picture(self.strip_file(strip_id).read_bytes())
         except OSError as error:
             raise UnshredError(
                 f"{self.strip_file(strip_id)} is missing or damaged.",
                 f"Restore it, or reconstruct {self.scans} into a new folder.",
             ) from error
-        arrays = unpack(row["arrays"])
-        spine, outline = (np.array(json.loads(row[name])) for name in ("spine", "outline"))
-        return Strip(picture, arrays["edges"], arrays["seen"], row["dpi"], spine, outline)
+        arrays = unpack(packed)
+        return Strip(picture, arrays["edges"], arrays["seen"], dpi, *(np.array(json.loads(p)) for p in (spine, outline)))
 
-    def render(self, page: Page, dpi: float = DPI) -> tuple[Array, float]:
-        """The page's picture and its resolution: `dpi`, or that of its best scan if that is lower."""
-        strips = [self.load_strip(placed.id) for placed in page.strips]
-        dpi = min(dpi, max(strip.dpi for strip in strips))
-        return render_page(page, strips, dpi), dpi
+    def render(self, page: Page, dpi: float = DPI) -> Rendering:
+        """At `dpi`, or at that of the page's best scan if that is lower."""
+        strips = [self.load_strip(strip_id) for strip_id in page.ids]
+        return render_page(page, strips, min(dpi, max(strip.dpi for strip in strips)))
 
-    def page_file(self, page: Page, dpi: float, suffix: str) -> Path:
-        """The page's picture, which is rendered only if it has not been."""
-        path = self.cache / f"page-{page.key}-{dpi:.0f}{suffix}"
-        if not path.exists():
-            save_picture(path, *self.render(page, dpi))
-        return path
+    def page_picture(self, page: Page, dpi: float, suffix: str) -> bytes:
+        """Rendered only if it has not been."""
+        return self._cached(page, dpi, suffix, suffix)
 
-    def forget_pages_but(self, pages: list[Page]) -> None:
-        keys = {page.key for page in pages}
+    def page_layout(self, page: Page, dpi: float) -> dict[str, Any]:
+        """The size of the page's JPEG, and evenly spaced points down each strip's left and right border in it."""
+        return json.loads(self._cached(page, dpi, ".jpg", ".json"))
+
+    def _cached(self, page: Page, dpi: float, picture_suffix: str, wanted: str) -> bytes:
+        stem = self.cache / f"page-{page.key}-{dpi:.0f}"
+        with suppress(FileNotFoundError):
+            return stem.with_suffix(wanted).read_bytes()
+        drawn = self.render(page, dpi)
+        height, width = drawn.picture.shape[:2]
+        borders = drawn.borders[..., np.linspace(0, height - 1, BORDER_POINTS).astype(int)].round(1)
+        made = {
+            picture_suffix: encode_picture(drawn.picture, drawn.dpi, picture_suffix),
+            ".json": json.dumps({"width": width, "height": height, "borders": borders.tolist()}).encode(),
+        }
+        for suffix, data in made.items():
+            with suppress(OSError):  # a full disk must not hide the pages
+                save_bytes(stem.with_suffix(suffix), data)
+        return made[wanted]
+
+    def forget_pages_but(self, keys: set[str]) -> None:
         for path in self.cache.glob("page-*"):
             if path.name.split("-")[1] not in keys:
                 path.unlink(missing_ok=True)
-
-
-def insert_strip(
-    db: sqlite3.Connection, strip_id: str, number: int, place: int, strip: Strip, aside: str | None
-) -> None:
-    spine, outline = (json.dumps(points.round(1).tolist()) for points in (strip.spine, strip.outline))
-    db.execute(
-        "INSERT INTO strips VALUES (?, ?, ?, ?, ?, ?, ?)",
-        (strip_id, number, place, aside, strip.dpi, spine, outline),
-    )
-    db.execute(
-        "INSERT INTO edges VALUES (?, ?)", (strip_id, pack({"edges": strip.edges, "seen": strip.seen}))
-    )
-
-
-def write_pages(db: sqlite3.Connection, pages: list[Page]) -> None:
-    db.execute("DELETE FROM pages")
-    rows = [(position, page.key, json.dumps(astuple(page)[0])) for position, page in enumerate(pages)]
-    db.executemany("INSERT INTO pages VALUES (?, ?, ?)", rows)
-
-
-def read_pages(db: sqlite3.Connection, key: str | None = None) -> list[Page]:
-    rows = db.execute("SELECT strips FROM pages WHERE key = coalesce(?, key) ORDER BY position", (key,))
-    return [
-        Page(
-            tuple(
-                Placed(strip, turned, confidence, tuple(shifts))
-                for strip, turned, confidence, shifts in json.loads(row[0])
-            )
-        )
-        for row in rows
-    ]

@@ -1,44 +1,44 @@
-"""The one pipeline, which the command line, the station and Python programs all run."""
+"""A job, as the command line, the station and Python programs all use it."""
 
-import json
+import getpass
 import os
-import shutil
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-from threadpoolctl import threadpool_limits
-
 from unshred import ocr
-from unshred.errors import UnshredError
-from unshred.files import replacing
-from unshred.job.folder import Folder, read_pages, write_pages
-from unshred.job.passes import Pass, cut, enqueue, read_passes
-from unshred.job.pool import Pool, Report
+from unshred.errors import DecisionError, UnshredError
+from unshred.export import export
+from unshred.job import overview, passes, review, texts
+from unshred.job.actions import Actions, check_fresh
+from unshred.job.cluster import cluster_workers
+from unshred.job.decisions import Decision, Effect, record
+from unshred.job.folder import Folder
+from unshred.job.passes import Pass
+from unshred.job.pipeline import Pipeline, chosen_matcher, chosen_papers, is_solved
+from unshred.job.pool import align
 from unshred.job.result import build_result
 from unshred.job.store import set_setting, setting
-from unshred.matchers import DEFAULT_MATCHER, make_matcher
-from unshred.matchers.base import Matcher
-from unshred.pages.page import Page, pages_from
-from unshred.pages.upright import READING_DPI, reading, set_upright
-from unshred.paper import DEFAULT_PAPER, parse_paper
-from unshred.units import DPI
+from unshred.job.view import View, Views, version
+from unshred.job.work import local_workers
+from unshred.matchers import make_matcher
+from unshred.paper import parse_paper
+from unshred.scans import readable_name
 
 StrPath = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
-MOST_WORKERS = 8  # each holds a whole pass in memory
+LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
 class Status:
-    """`idle` is true only when nothing waits and the pages reflect every pass.
+    """`idle` is true only when nothing waits and the pages reflect every pass and decision.
 
     `passes` counts those that are done. `strips` includes the blanks, and `pages` loose strips.
+    `decisions` is the number of the latest decision.
     """
 
     idle: bool
@@ -48,180 +48,196 @@ class Status:
     duplicates: int
     strips: int
     pages: int
+    decisions: int
 
 
 class Job:
-    """One bag of shreds, kept in a folder, which is made if need be.
+    """One bag of shreds, kept in a folder, which is made if need be. docs/api.md describes the data returned.
 
     paper: the sizes that the sheets may have had, by name ("A4") or in millimetres ("210x297").
     matcher: "learned" or "template".
     The job remembers both. At first they are A4 and Letter, and "learned".
     """
 
-    def __init__(
-        self, folder: StrPath, *, paper: Sequence[str] | None = None, matcher: str | None = None
-    ) -> None:
+    def __init__(self, folder: StrPath, *, paper: Sequence[str] | None = None, matcher: str | None = None) -> None:
         paper = [paper] if isinstance(paper, str) else paper
         for name in paper or ():
             parse_paper(name)
         if matcher is not None:
             make_matcher(matcher)
-        self._folder = Folder(Path(folder).absolute())
-        self._pool: Pool | None = None
-        with self._folder.store.writing() as db:
-            for key, value in (("paper", list(paper or ())), ("matcher", matcher)):
-                if value:
+        self._folder, self._views = Folder(Path(folder).absolute()), Views()
+        self._pipeline = Pipeline(self._folder, self._views)
+        for key, value in (("paper", list(paper or ())), ("matcher", matcher)):
+            if value:
+                with self._folder.store.writing() as db:
                     set_setting(db, key, value)
 
     @property
     def folder(self) -> Path:
         return self._folder.root
 
-    def add(self, scan: StrPath, *, name: str | None = None) -> list[Pass]:
+    def add(self, scan: StrPath, *, name: str | None = None, scanner: str = "") -> list[Pass]:
         """Copy a file into the job, and queue a pass for each of its frames. The file is left as it is.
 
         Adding it again is harmless. A file that is no picture becomes a failed pass; one that cannot be
-        copied raises UnshredError.
+        copied raises UnshredError. `scanner` is a line on how it was scanned, for the report.
         """
-        return enqueue(self._folder, Path(scan), name or Path(scan).name)
+        return passes.enqueue(self._folder, Path(scan), name or Path(scan).name, scanner)
 
-    def run(self, *, progress: Progress | None = None, most_passes: int | None = None) -> None:
+    def run(
+        self,
+        *,
+        progress: Progress | None = None,
+        most_passes: int | None = None,
+        debug: StrPath | None = None,
+        scheduler: str | None = None,
+    ) -> None:
         """Cut the queued passes, or the first `most_passes` of them, and bring the pages up to date.
 
-        `progress` is called with the name of a stage, how much of it is done, and its total.
+        progress: called with the name of a stage, how much of it is done, and its total.
+        debug: a folder for pictures of each stage. scheduler: the address of a Dask scheduler.
         """
-        report = progress or _quiet
-        with self._exclusive() as executor:
-            pool, paper = self._prepare()
-            length_mm = parse_paper(paper[0]).long_mm
-            with self._folder.store.reading() as db:
-                queued = read_passes(db, "state = 'queued'")[:most_passes]
-            cutting = executor.map(lambda each: cut(self._folder, each, pool.matcher, length_mm), queued)
-            _drain(cutting, "Cutting passes", len(queued), report)
-            with self._folder.store.reading() as db:
-                solved = _solved(db)
-            if not solved:
-                self._solve(pool, paper, executor, report)
+        with (
+            self._pipeline.exclusive(progress) as workers,
+            cluster_workers(scheduler) if scheduler else nullcontext() as cluster,
+        ):
+            self._pipeline.run(replace(workers, cluster=cluster), most_passes, Path(debug) if debug else None)
 
     def save(self, *, progress: Progress | None = None) -> None:
         """Write result.json, and pages/page-001.png and so on in its order. Only pages that changed are rendered."""
-        with self._exclusive() as executor:
-            with self._folder.store.reading() as db:
-                pages, result = read_pages(db), build_result(db)
-            self._folder.pages.mkdir(exist_ok=True)
-            targets = [self._folder.pages / f"page-{number:03}.png" for number in range(1, len(pages) + 1)]
-            for stale in self._folder.pages.glob("page-[0-9][0-9][0-9]*.png"):
-                stale.unlink()
-            # A copy, since a user who edits the picture must not change the cache.
-            saving = executor.map(
-                lambda page, to: shutil.copyfile(self._folder.page_file(page, DPI, ".png"), to),
-                pages,
-                targets,
-            )
-            _drain(saving, "Drawing pages", len(pages), progress or _quiet)
-            with replacing(self.folder / "result.json") as file:
-                file.write(json.dumps(result).encode())
+        with self._pipeline.exclusive(progress) as workers:
+            self._pipeline.save(workers)
 
     def status(self) -> Status:
         with self._folder.store.reading() as db:
             states = dict(db.execute("SELECT state, count(*) FROM passes GROUP BY state").fetchall())
-            strips, pages = (
-                db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in ("strips", "pages")
-            )
-            queued, done, failed, duplicates = (
-                states.get(s, 0) for s in ("queued", "done", "failed", "duplicate")
-            )
-            return Status(not queued and _solved(db), queued, done, failed, duplicates, strips, pages)
+            queued, done, failed, duplicates = (states.get(s, 0) for s in ("queued", "done", "failed", "duplicate"))
+            _, strips, decisions = version(db)
+            idle = not queued and is_solved(db)
+            return Status(idle, queued, done, failed, duplicates, strips, setting(db, "pages", 0), decisions)
 
     def passes(self) -> list[Pass]:
         """Every pass, in order of arrival."""
         with self._folder.store.reading() as db:
-            return read_passes(db)
+            return passes.read_passes(db)
+
+    def note(self, number: int, text: str) -> None:
+        """Give a pass a note, such as the clump that its strips came from."""
+        passes.annotate(self._folder, number, text)
+
+    def retry(self, number: int) -> None:
+        """Queue a failed pass again."""
+        passes.retry(self._folder, number)
 
     def result(self) -> dict[str, Any]:
         """What result.json would hold now."""
-        with self._folder.store.reading() as db:
-            return build_result(db)
+        with self._viewing() as (db, view):
+            return build_result(db, view)
+
+    def pages(self, *, search: str = "") -> list[dict[str, Any]]:
+        """A summary of each page, largest first; with `search`, of those whose text holds all its words."""
+        with self._viewing() as (db, view):
+            lines = texts.search(db, search) if search.strip() else None
+        return [
+            overview.page_summary(view, page) | {"number": number} | ({"line": lines[page.key]} if lines else {})
+            for number, page in enumerate(view.pages, 1)
+            if lines is None or page.key in lines
+        ]
+
+    def page(self, strip: str) -> dict[str, Any]:
+        """The page that holds a strip, which is given by its id or as pass and place, such as "37-12"."""
+        with self._viewing() as (_, view):
+            return overview.page_detail(view, view.find_page(strip))
+
+    def read_text(self, *, language: str = ocr.DEFAULT_LANGUAGE, most_pages: int | None = None) -> int:
+        """Have Tesseract read the pages that it has not, for `pages(search=…)`. Returns how many it read."""
+        with self._viewing() as (db, view):
+            unread = texts.unread(db, view.pages, language)[:most_pages]
+        if unread:
+            ocr.check_language(language)
+        for page in unread:
+            texts.read_text(self._folder, page, language)
+        return len(unread)
+
+    def questions(self, *, most: int | None = None) -> list[dict[str, Any]]:
+        """The review queue, most useful first."""
+        with self._viewing() as (db, view):
+            return review.questions(view, chosen_papers(db), most)[1]
+
+    def suggestions(self, side: str, *, most: int = 6) -> list[dict[str, Any]]:
+        """The likeliest neighbours of a side, such as "37-12:L"."""
+        with self._viewing() as (_, view):
+            return review.suggestions(view, view.rules.find_side(side), most)
+
+    def decide(self, action: str, *targets: str | int, operator: str | None = None, seen: int | None = None) -> Decision:
+        """Record a decision. It shows at once, and every later run honours it.
+
+        seen: `Status.decisions` when the operator looked. If these strips were decided since, it is refused.
+        """
+        with self._folder.store.writing() as db:
+            view, matcher = self._views.current(db), chosen_matcher(db)
+            count = db.execute("SELECT count(*) FROM passes").fetchone()[0]
+            actions = Actions(view, lambda a, b: align(self._folder, matcher, a, b), count)
+            named = actions.resolve(action, [str(target) for target in targets])
+            check_fresh(view.rules.log, seen, actions.sides(action, named))
+            return record(db, _signature(operator), action, named, actions.effect(action, named))
+
+    def undo(self, number: int | None = None, *, operator: str | None = None, seen: int | None = None) -> Decision:
+        """Take back the latest decision that stands, or the one of that number."""
+        with self._folder.store.writing() as db:
+            log = self._views.current(db).rules.log
+            check_fresh(log, seen if number is None else None, None)
+            if not log.standing or number not in (None, *log.standing):
+                raise DecisionError("There is nothing to undo." if number is None else f"Decision {number} does not stand.")
+            number = number or log.standing[-1]
+            return record(db, _signature(operator), "undo", (str(number),), Effect(sides=log.effects[number].sides))
+
+    def redo(self, *, operator: str | None = None, seen: int | None = None) -> Decision:
+        """Bring back the decision that was last undone, if none has been made since."""
+        with self._folder.store.writing() as db:
+            log = self._views.current(db).rules.log
+            check_fresh(log, seen, None)
+            if not log.undone:
+                raise DecisionError("There is nothing to redo.")
+            number = log.undone[-1]
+            return record(db, _signature(operator), "redo", (str(number),), Effect(sides=log.effects[number].sides))
+
+    def decisions(self) -> list[Decision]:
+        """The whole log, oldest first."""
+        with self._viewing() as (_, view):
+            return list(view.rules.log.entries.values())
+
+    def export(
+        self,
+        format: str,
+        out: StrPath,
+        *,
+        pages: Sequence[str] = (),
+        language: str = ocr.DEFAULT_LANGUAGE,
+        case: str = "",
+        progress: Progress | None = None,
+    ) -> Path:
+        """Write pages as "png", "pdf", "txt" or "report", and return where they are. The job is not changed.
+
+        pages: in order, each a page's number or any of its strips, and perhaps "=" and a title.
+        By default all but loose strips.
+        """
+        with self._viewing() as (_, view):
+            pass
+        with local_workers(progress) as workers:
+            return export(self._folder, view, format, Path(out), pages, language, case, workers)
 
     @contextmanager
-    def _exclusive(self) -> Iterator[Executor]:
-        """Whoever holds the lock alone writes what is derived."""
-        try:
-            lock = FileLock(self.folder / "job.lock").acquire(timeout=0)
-        except Timeout:
-            raise UnshredError(
-                f"Another unshred is working on {self.folder}.", "Wait for it to end."
-            ) from None
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        executor = ThreadPoolExecutor(min(cores, MOST_WORKERS))
-        with lock, threadpool_limits(1):
-            try:
-                yield executor
-            finally:
-                executor.shutdown(cancel_futures=True)
-
-    def _prepare(self) -> tuple[Pool, list[str]]:
-        """Drop what another matcher, or another model, derived."""
-        ocr.available()
-        with self._folder.store.writing() as db:
-            matcher, paper = _choices(db)
-            if setting(db, "scored by") != matcher.tag:
-                for table in ("descriptions", "rivals", "seams"):
-                    db.execute(f"DELETE FROM {table}")
-                set_setting(db, "scored by", matcher.tag)
-        if self._pool is None or self._pool.matcher.tag != matcher.tag:
-            self._pool = Pool(self._folder, matcher)
-        return self._pool, paper
-
-    def _solve(self, pool: Pool, paper: list[str], executor: Executor, report: Report) -> None:
-        seams = pool.seams(executor, report)
-        joins = pool.matcher.assemble(pool.descriptions, seams, [parse_paper(name) for name in paper])
-        way_up = {
-            strip_id: float(each["way_up"])
-            for strip_id, each in zip(pool.ids, pool.descriptions, strict=True)
-        }
-        pages = list(
-            executor.map(
-                lambda page: set_upright(page, way_up, self._read), pages_from(pool.ids, joins, seams)
-            )
-        )
-        pages.sort(key=lambda page: (-len(page.strips), min(strip.id for strip in page.strips)))
-        with self._folder.store.writing() as db:
-            write_pages(db, pages)
-            set_setting(db, "solved for", [pool.matcher.tag, paper])
-            set_setting(db, "solution", setting(db, "solution", 0) + 1)
-        self._folder.forget_pages_but(pages)
-
-    def _read(self, page: Page) -> float:
-        """Tesseract's vote on a page's way up, asked once for each page."""
-        if not ocr.available():
-            return 0.0
+    def _viewing(self) -> Iterator[tuple[sqlite3.Connection, View]]:
         with self._folder.store.reading() as db:
-            if row := db.execute("SELECT upright FROM readings WHERE page = ?", (page.key,)).fetchone():
-                return float(row[0])
-        vote = reading(self._folder.render(page, READING_DPI)[0])
-        with self._folder.store.writing() as db:
-            db.execute("REPLACE INTO readings VALUES (?, ?)", (page.key, vote))
-        return vote
+            yield db, self._views.current(db)
 
 
-def _choices(db: sqlite3.Connection) -> tuple[Matcher, list[str]]:
-    return make_matcher(setting(db, "matcher", DEFAULT_MATCHER)), setting(db, "paper", list(DEFAULT_PAPER))
-
-
-def _solved(db: sqlite3.Connection) -> bool:
-    """Whether the pages reflect every strip, and today's matcher and paper."""
-    matcher, paper = _choices(db)
-    empty = db.execute("SELECT 1 FROM strips").fetchone() is None
-    return empty or setting(db, "solved for") == [matcher.tag, paper]
-
-
-def _quiet(stage: str, done: int, total: int) -> None:
-    pass
-
-
-def _drain(work: Iterable[object], stage: str, total: int, report: Report) -> None:
-    if total:
-        report(stage, 0, total)
-    for done, _ in enumerate(work, 1):
-        report(stage, done, total)
+def _signature(operator: str | None) -> str:
+    if operator and len(operator) > LONGEST_NAME:
+        raise UnshredError(f"An operator's name can have {LONGEST_NAME} characters.", "Shorten it.")
+    if operator and operator.strip():
+        return readable_name(operator.strip())
+    with suppress(KeyError, OSError):
+        return getpass.getuser()
+    return "unknown"

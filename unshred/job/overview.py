@@ -1,47 +1,80 @@
-"""What a dashboard shows of a job."""
+"""Pages, passes and trays as plain data."""
 
 import json
 import sqlite3
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
 
-from unshred.job.folder import read_pages
-from unshred.job.passes import read_passes
-
-SURE = 0.95  # a join at or above this confidence is one that nobody would check
-
-
-def pass_summaries(db: sqlite3.Connection) -> list[dict[str, Any]]:
-    counts: dict[int, dict[str, int]] = defaultdict(lambda: {"strips": 0, "blanks": 0})
-    for number, strips, blanks in db.execute(
-        "SELECT pass, count(*), total(aside = 'blank') FROM strips GROUP BY pass"
-    ):
-        counts[number] = {"strips": strips, "blanks": int(blanks)}
-    return [asdict(each) | counts[each.number] for each in read_passes(db)]
+from unshred.job.passes import find_pass, read_passes
+from unshred.job.view import View
+from unshred.pages.page import Page, opposite, strip_of
+from unshred.strips.faults import ADVICE
 
 
-def pass_outlines(db: sqlite3.Connection, number: int) -> list[dict[str, Any]]:
-    rows = db.execute("SELECT place, aside, outline FROM strips WHERE pass = ? ORDER BY place", (number,))
-    return [
-        {"place": place, "aside": aside, "outline": json.loads(outline)} for place, aside, outline in rows
-    ]
-
-
-def page_summaries(db: sqlite3.Connection) -> list[dict[str, Any]]:
-    labels = {
-        strip_id: f"{number}-{place}"
-        for strip_id, number, place in db.execute("SELECT id, pass, place FROM strips")
+def page_summary(view: View, page: Page) -> dict[str, Any]:
+    return {
+        "key": page.key,
+        "strip": min(page.ids),
+        "label": view.rules.strips[min(page.ids)].label,
+        "size": len(page.lefts),
+        "state": view.state(page),
+        "doubtful": sum(join.doubtful for join in page.joins),
     }
-    return [
+
+
+def page_detail(view: View, page: Page) -> dict[str, Any]:
+    strips = [{"id": strip_of(left), "label": view.label(left), "left": left, "right": opposite(left)} for left in page.lefts]
+    joins = [
         {
-            "key": page.key,
-            "strips": [labels[strip.id] for strip in page.strips],
-            "doubtful": [
-                {"after": place, "confidence": strip.confidence}
-                for place, strip in enumerate(page.strips)
-                if strip.confidence is not None and strip.confidence < SURE
-            ],
+            "sides": [join.first, join.second],
+            "by": join.by,
+            "confidence": None if join.by == "placed" else join.confidence,
+            "decision": view.rules.held.get(join.first),
         }
-        for page in read_pages(db)
+        for join in page.joins
     ]
+    return page_summary(view, page) | {
+        "strips": strips,
+        "joins": joins,
+        "confirmed_by": view.rules.confirmed.get(page.ids[0]),
+        "aside": view.aside.get(page.ids[0]),
+    }
+
+
+def pass_summaries(db: sqlite3.Connection, view: View) -> list[dict[str, Any]]:
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    for strip in view.rules.strips.values():
+        counts[strip.pass_number].update(["strips", view.rules.aside.get(strip.id, "in play")])
+    return [
+        asdict(each)
+        | {name: counts[each.number][name] for name in ("strips", "blank", "repeat")}
+        | {"discarded": each.number in view.rules.discarded}
+        for each in read_passes(db)
+    ]
+
+
+def pass_detail(db: sqlite3.Connection, view: View, number: int) -> dict[str, Any]:
+    found = find_pass(db, number)
+    query = "SELECT id, place, outline FROM strips JOIN shapes ON strip = id WHERE pass = ? ORDER BY place"
+    strips = [
+        aside_entry(view, strip_id) | {"place": place, "outline": json.loads(outline)}
+        for strip_id, place, outline in db.execute(query, (number,))
+    ]
+    remarks = json.loads(db.execute("SELECT remarks FROM passes WHERE number = ?", (number,)).fetchone()[0])
+    return asdict(found) | {
+        "discarded": number in view.rules.discarded,
+        "strips": strips,
+        "remarks": [remark | {"advice": ADVICE[remark["kind"]]} for remark in remarks],
+    }
+
+
+def aside_entry(view: View, strip_id: str) -> dict[str, Any]:
+    why = view.aside.get(strip_id)
+    return {
+        "id": strip_id,
+        "label": view.rules.strips[strip_id].label,
+        "aside": why,
+        "advice": ADVICE.get(why or ""),
+        "repeat_of": view.label(view.rules.acting(strip_id + ":L")) if why == "repeat" else None,
+    }

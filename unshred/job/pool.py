@@ -1,161 +1,153 @@
-"""The strips in play, each side's best rivals, and the seams between them."""
+"""The strips that are being matched: their descriptions, their rivals, and the seams between those."""
 
-import json
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
-from dataclasses import dataclass
+import time
+from collections.abc import Iterable
+from dataclasses import asdict
 
 import numpy as np
 
-from unshred.files import pack, unpack
+from unshred.files import unpack
+from unshred.job.cutting import describe
 from unshred.job.folder import Folder
-from unshred.matchers.base import Description, Matcher, Pair, Seam
+from unshred.job.rivals import KEPT, Rivals, score_block, sides
+from unshred.job.store import read_arrays, setting, write_arrays
+from unshred.job.work import Workers
+from unshred.matchers.base import Description, Matcher, Seam
+from unshred.pages.page import Side, pack_shifts, strip_of
 from unshred.units import Array
 
-RIVALS = 10  # kept for each side
 BLOCK = 192  # strips scored at once
 BATCH = 256  # seams refined at once
-SHIFT_UNIT = 8  # shifts are stored in eighths of a pixel
-
-Report = Callable[[str, int, int], None]
-
-
-@dataclass
-class Rivals:
-    """Arrays of (sides, RIVALS), best first. An empty place has a score of -inf."""
-
-    others: Array
-    scores: Array
-    shifts: Array
-
-    def offer(self, sides: Array, others: Array, scores: Array, shifts: Array) -> None:
-        """Merge in a block of (sides, others). Sides are numbered in the order of their ids, which breaks ties."""
-        scores = np.where(sides[:, None] // 2 == others // 2, -np.inf, scores.round(2))
-        merged = [
-            np.hstack([mine[sides], np.broadcast_to(new, scores.shape)])
-            for mine, new in ((self.others, others), (self.scores, scores), (self.shifts, shifts))
-        ]
-        best = np.lexsort((merged[0], -merged[1]))[:, :RIVALS]
-        self.others[sides], self.scores[sides], self.shifts[sides] = (
-            np.take_along_axis(m, best, 1) for m in merged
-        )
-
-    def of(self, side: int) -> Iterator[tuple[int, float, float]]:
-        row = zip(
-            self.others[side].tolist(), self.scores[side].tolist(), self.shifts[side].tolist(), strict=True
-        )
-        return (rival for rival in row if rival[1] > -np.inf)
+CHECKPOINT_SECONDS = 15
 
 
 class Pool:
-    """Keeps the descriptions in memory from one pass to the next; all else is read from the store."""
+    """Strip n of `ids` has the sides 2n and 2n + 1. What is costly to read stays in memory between runs."""
 
     def __init__(self, folder: Folder, matcher: Matcher) -> None:
         self.folder, self.matcher = folder, matcher
         self.ids: list[str] = []
-        self.descriptions: list[Description] = []
+        self.briefs: list[Description] = []
+        self.rivals = Rivals.among([], None)
+        self._serials = np.empty(0, np.int64)
+        with folder.store.reading() as db:
+            self._evidence: dict[int, bytes] = dict(db.execute("SELECT pair, evidence FROM seams").fetchall())
 
-    def seams(self, executor: Executor, report: Report) -> dict[Pair, Seam]:
-        """The seams between each side and its rivals. Only pairs that have not been scored are."""
-        self._load(executor, report)
-        names = [f"{strip_id}:{side}" for strip_id in self.ids for side in "LR"]
-        rivals = self._rivals(names, executor, report)
-        wanted = {
-            (min(side, other), max(side, other)): shift
-            for side in range(len(names))
-            for other, _, shift in rivals.of(side)
-        }
-        return self._refined(names, wanted, executor, report)
-
-    def _load(self, executor: Executor, report: Report) -> None:
-        held = dict(zip(self.ids, self.descriptions, strict=True))
+    def fill(self, serials: dict[str, int], workers: Workers) -> None:
+        """Make these strips the pool. Only pairs that have not been scored are."""
+        self._load(sorted(serials), workers)
+        self._serials = sides(np.array([serials[strip_id] for strip_id in self.ids], np.int64))
         with self.folder.store.reading() as db:
-            ids = [row[0] for row in db.execute("SELECT id FROM strips WHERE aside IS NULL ORDER BY id")]
+            stored = read_arrays(db, "rivals")
+        self.rivals = Rivals.among(self.ids, Rivals(**stored) if stored else None)
+        self.rivals.forget(self.rivals.starved())
+        if not self.rivals.scored.all():
+            self._score(workers)
+            self._prune()
+
+    def evidence(self, pairs: Array, shifts: Array, workers: Workers) -> Array:
+        """(pairs, kinds of evidence). Only seams that have not been refined are."""
+        codes = self._codes(pairs)
+        missing = [index for index, code in enumerate(codes) if code not in self._evidence]
+        batches = [missing[start : start + BATCH] for start in range(0, len(missing), BATCH)]
+        tasks = ((pairs[batch], shifts[batch]) for batch in batches)
+        for batch, seams in zip(batches, workers.map("Checking seams", len(batches), self._refine, tasks), strict=True):
+            rows = [
+                (codes[index], seam.evidence.astype("<f4").tobytes(), pack_shifts(seam.shifts))
+                for index, seam in zip(batch, seams, strict=True)
+            ]
+            with self.folder.store.writing() as db:
+                db.executemany("REPLACE INTO seams VALUES (?, ?, ?)", rows)
+            self._evidence.update((code, evidence) for code, evidence, _ in rows)
+        return np.frombuffer(b"".join(self._evidence[code] for code in codes), "<f4").reshape(len(codes), -1)
+
+    def shifts(self, pairs: Array) -> list[bytes]:
+        with self.folder.store.reading() as db:
+            rows = [db.execute("SELECT shifts FROM seams WHERE pair = ?", (code,)).fetchone() for code in self._codes(pairs)]
+        return [
+            row[0] if row else align(self.folder, self.matcher, *map(self.name, pair))
+            for row, pair in zip(rows, pairs.tolist(), strict=True)
+        ]
+
+    def name(self, side: int) -> Side:
+        return f"{self.ids[side // 2]}:{'LR'[side % 2]}"
+
+    def _codes(self, pairs: Array) -> list[int]:
+        """One number for each pair, which stays the same as the pool changes."""
+        return (self._serials[pairs[:, 0]] << 32 | self._serials[pairs[:, 1]]).tolist()
+
+    def _load(self, ids: list[str], workers: Workers) -> None:
+        held = dict(zip(self.ids, self.briefs, strict=True))
+        with self.folder.store.reading() as db:
             for strip_id in set(ids) - held.keys():
-                if row := db.execute(
-                    "SELECT arrays FROM descriptions WHERE strip = ?", (strip_id,)
-                ).fetchone():
+                if row := db.execute("SELECT brief FROM descriptions WHERE strip = ?", (strip_id,)).fetchone():
                     held[strip_id] = unpack(row[0])
         missing = [strip_id for strip_id in ids if strip_id not in held]
-        described = executor.map(
-            lambda strip_id: self.matcher.describe(self.folder.load_strip(strip_id)), missing
-        )
-        for done, (strip_id, description) in enumerate(zip(missing, described, strict=True), 1):
-            held[strip_id] = description
+        tasks = ((self.folder.load_strip(strip_id), self.matcher) for strip_id in missing)
+        described = workers.anywhere.map("Describing strips", len(missing), describe, tasks)
+        for strip_id, (brief, bulk) in zip(missing, described, strict=True):
+            held[strip_id] = unpack(brief)
             with self.folder.store.writing() as db:
-                db.execute("INSERT INTO descriptions VALUES (?, ?)", (strip_id, pack(description)))
-            report("Describing strips", done, len(missing))
-        self.ids, self.descriptions = ids, [held[strip_id] for strip_id in ids]
+                db.execute("INSERT INTO descriptions VALUES (?, ?, ?)", (strip_id, brief, bulk))
+        self.ids, self.briefs = ids, [held[strip_id] for strip_id in ids]
 
-    def _rivals(self, names: list[str], executor: Executor, report: Report) -> Rivals:
-        number = {name: side for side, name in enumerate(names)}
-        shape = (len(names), RIVALS)
-        rivals = Rivals(np.zeros(shape, int), np.full(shape, -np.inf), np.zeros(shape))
-        with self.folder.store.reading() as db:
-            stored = dict(db.execute("SELECT side, best FROM rivals").fetchall())
-        for name, best in stored.items():
-            for place, (other, score, shift) in enumerate(json.loads(best)):
-                at = number[name], place
-                rivals.others[at], rivals.scores[at], rivals.shifts[at] = number[other], score, shift
-
-        scored = np.array([name in stored for name in names[::2]], bool)
-        old, new = _blocks(np.flatnonzero(scored)), _blocks(np.flatnonzero(~scored))
-        tasks = [(these, those) for count, these in enumerate(new, 1) for those in old + new[:count]]
-        results = executor.map(
-            lambda task: self.matcher.score(*([self.descriptions[n] for n in b] for b in task)), tasks
+    def _score(self, workers: Workers) -> None:
+        old, new = (_blocks(np.flatnonzero(self.rivals.scored == known)) for known in (True, False))
+        blocks = [(these, those) for count, these in enumerate(new, 1) for those in old + new[:count]]
+        tasks = (
+            (self.matcher, self._briefs(these), None if those is these else self._briefs(those))
+            for these, those in blocks
         )
-        for done, ((these, those), (scores, shifts)) in enumerate(zip(tasks, results, strict=True), 1):
-            rivals.offer(_sides(these), _sides(those), scores.astype(float), shifts)
-            if these is not those:
-                rivals.offer(_sides(those), _sides(these), scores.T.astype(float), shifts.T)
-            report("Comparing edges", done, len(tasks))
+        results = workers.anywhere.map("Comparing edges", len(blocks), score_block, tasks)
+        saved = time.monotonic()
+        for (these, those), found in zip(blocks, results, strict=True):
+            for (own, others), best in zip([(these, those), (those, these)], found, strict=False):
+                self.rivals.offer(sides(own), sides(others), best)
+            if those is these:  # a block meets itself last
+                self.rivals.scored[these] = True
+                if these is new[-1] or time.monotonic() > saved + CHECKPOINT_SECONDS:
+                    with self.folder.store.writing() as db:
+                        write_arrays(db, "rivals", asdict(self.rivals))
+                    saved = time.monotonic()
 
-        rows = (
-            (name, json.dumps([(names[other], score, shift) for other, score, shift in rivals.of(side)]))
-            for side, name in enumerate(names)
-        )
-        changed = [(name, best) for name, best in rows if stored.get(name) != best]
-        with self.folder.store.writing() as db:
-            db.executemany("REPLACE INTO rivals VALUES (?, ?)", changed)
-        return rivals
+    def _briefs(self, strips: Array) -> list[Description]:
+        return [self.briefs[strip] for strip in strips]
 
-    def _refined(
-        self, names: list[str], wanted: dict[Pair, float], executor: Executor, report: Report
-    ) -> dict[Pair, Seam]:
-        number = {name: side for side, name in enumerate(names)}
-        with self.folder.store.reading() as db:
-            stored = {(number[a], number[b]): blobs for a, b, *blobs in db.execute("SELECT * FROM seams")}
-        missing = sorted(rival for rival in wanted.items() if rival[0] not in stored)
-        batches = [missing[start : start + BATCH] for start in range(0, len(missing), BATCH)]
-        results = executor.map(lambda batch: self.matcher.refine(self.descriptions, batch), batches)
-        for done, (batch, seams) in enumerate(zip(batches, results, strict=True), 1):
-            fresh = {
-                pair: [
-                    seam.evidence.astype("<f4").tobytes(),
-                    np.round(seam.shifts * SHIFT_UNIT).astype("<i2").tobytes(),
-                ]
-                for (pair, _), seam in zip(batch, seams, strict=True)
-            }
-            stored |= fresh
+    def _refine(self, pairs: Array, shifts: Array) -> list[Seam]:
+        strips = np.unique(pairs // 2).tolist()
+        bulks = _bulks(self.folder, (self.ids[strip] for strip in strips))
+        whole = {strip: self.briefs[strip] | bulk for strip, bulk in zip(strips, bulks, strict=True)}
+        return self.matcher.refine(whole, [((a, b), shift) for (a, b), shift in zip(pairs.tolist(), shifts.tolist(), strict=True)])
+
+    def _prune(self) -> None:
+        """Forget the seams of pairs that are rivals no longer, once there are many."""
+        if len(self._evidence) > KEPT * len(self.ids):
+            wanted = self._codes(self.rivals.best(KEPT, np.ones(len(self._serials), bool))[0])
+            dropped = self._evidence.keys() - set(wanted)
             with self.folder.store.writing() as db:
-                rows = [(names[a], names[b], *seam) for (a, b), seam in fresh.items()]
-                db.executemany("INSERT INTO seams VALUES (?, ?, ?, ?)", rows)
-            report("Checking seams", done, len(batches))
-        # Rivals only ever get better, so a pair that has dropped out never returns.
-        with self.folder.store.writing() as db:
-            dropped = [(names[a], names[b]) for a, b in stored.keys() - wanted.keys()]
-            db.executemany("DELETE FROM seams WHERE first = ? AND second = ?", dropped)
-        return {
-            pair: Seam(
-                np.frombuffer(stored[pair][0], "<f4"), np.frombuffer(stored[pair][1], "<i2") / SHIFT_UNIT
-            )
-            for pair in sorted(wanted)
-        }
+                db.executemany("DELETE FROM seams WHERE pair = ?", [(code,) for code in dropped])
+            self._evidence = {code: found for code, found in self._evidence.items() if code not in dropped}
+
+
+def align(folder: Folder, matcher: Matcher, first: Side, second: Side) -> bytes:
+    """The shifts at which any two sides fit best."""
+    strips = [_whole_description(folder, matcher, strip_of(side)) for side in (first, second)]
+    a, b = ("LR".index(side[-1]) for side in (first, second))
+    shift = float(matcher.score(strips[:1], strips[1:])[1][a, b])
+    return pack_shifts(matcher.refine(dict(enumerate(strips)), [((a, 2 + b), shift)])[0].shifts)
+
+
+def _whole_description(folder: Folder, matcher: Matcher, strip_id: str) -> Description:
+    with folder.store.reading() as db:
+        current = setting(db, "scored by") == matcher.tag
+        row = db.execute("SELECT brief, bulk FROM descriptions WHERE strip = ?", (strip_id,)).fetchone()
+    return unpack(row[0]) | unpack(row[1]) if row and current else matcher.describe(folder.load_strip(strip_id))
+
+
+def _bulks(folder: Folder, ids: Iterable[str]) -> list[Description]:
+    with folder.store.reading() as db:
+        return [unpack(db.execute("SELECT bulk FROM descriptions WHERE strip = ?", (i,)).fetchone()[0]) for i in ids]
 
 
 def _blocks(strips: Array) -> list[Array]:
     return [strips[start : start + BLOCK] for start in range(0, len(strips), BLOCK)]
-
-
-def _sides(strips: Array) -> Array:
-    return (2 * strips[:, None] + (0, 1)).ravel()

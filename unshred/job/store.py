@@ -4,10 +4,13 @@ import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from unshred.errors import UnshredError
+from unshred.files import pack, unpack
+from unshred.units import Array
 
 # The statements that lead from each version to the next. PRAGMA user_version counts those applied.
 MIGRATIONS = [
@@ -23,27 +26,51 @@ MIGRATIONS = [
         state TEXT NOT NULL CHECK (state IN ('queued', 'done', 'duplicate', 'failed')),
         reason TEXT,
         width INTEGER,
-        height INTEGER
+        height INTEGER,
+        note TEXT NOT NULL DEFAULT '',
+        scanner TEXT NOT NULL DEFAULT '',
+        dpi REAL,
+        remarks TEXT NOT NULL DEFAULT '[]'
     );
     CREATE INDEX passes_by_checksum ON passes (sha256);
+    CREATE INDEX passes_by_state ON passes (state);
     CREATE TABLE strips (
-        id TEXT PRIMARY KEY,
+        serial INTEGER PRIMARY KEY,
+        id TEXT NOT NULL UNIQUE,
         pass INTEGER NOT NULL REFERENCES passes,
         place INTEGER NOT NULL,
-        aside TEXT,
-        dpi REAL NOT NULL,
-        spine TEXT NOT NULL,
-        outline TEXT NOT NULL
+        fault TEXT,
+        repeats TEXT REFERENCES strips (id),
+        repeats_turned INTEGER NOT NULL,
+        torn INTEGER NOT NULL,
+        ink_left INTEGER NOT NULL,
+        ink_right INTEGER NOT NULL,
+        width_mm REAL NOT NULL,
+        length_mm REAL NOT NULL
     );
     CREATE INDEX strips_by_pass ON strips (pass);
-    CREATE TABLE edges (strip TEXT PRIMARY KEY REFERENCES strips, arrays BLOB NOT NULL);
+    CREATE TABLE shapes (
+        strip TEXT PRIMARY KEY REFERENCES strips (id),
+        spine TEXT NOT NULL,
+        outline TEXT NOT NULL,
+        fingerprint BLOB NOT NULL
+    );
+    CREATE TABLE edges (strip TEXT PRIMARY KEY REFERENCES strips (id), arrays BLOB NOT NULL);
+    CREATE TABLE decisions (
+        number INTEGER PRIMARY KEY,
+        time TEXT NOT NULL,
+        operator TEXT NOT NULL,
+        action TEXT NOT NULL,
+        targets TEXT NOT NULL,
+        effect TEXT NOT NULL
+    );
 
     -- Derived from the above, and made again when the matcher changes.
-    CREATE TABLE descriptions (strip TEXT PRIMARY KEY REFERENCES strips, arrays BLOB NOT NULL);
-    CREATE TABLE rivals (side TEXT PRIMARY KEY, best TEXT NOT NULL);
-    CREATE TABLE seams (first TEXT, second TEXT, evidence BLOB NOT NULL, shifts BLOB NOT NULL, PRIMARY KEY (first, second));
+    CREATE TABLE descriptions (strip TEXT PRIMARY KEY REFERENCES strips (id), brief BLOB NOT NULL, bulk BLOB NOT NULL);
+    CREATE TABLE seams (pair INTEGER PRIMARY KEY, evidence BLOB NOT NULL, shifts BLOB NOT NULL);
+    CREATE TABLE arrays (name TEXT PRIMARY KEY, arrays BLOB NOT NULL);
     CREATE TABLE readings (page TEXT PRIMARY KEY, upright REAL NOT NULL);
-    CREATE TABLE pages (position INTEGER PRIMARY KEY, key TEXT NOT NULL, strips TEXT NOT NULL);
+    CREATE TABLE texts (page TEXT PRIMARY KEY, language TEXT NOT NULL, text TEXT NOT NULL);
     """
 ]
 
@@ -76,6 +103,13 @@ class Store:
             yield db
             db.execute("COMMIT")
 
+    @contextmanager
+    def held_open(self) -> Iterator[None]:
+        """For a run of transactions: closing the last connection would copy the log into the file each time."""
+        with closing(self._connect()) as db:
+            db.execute("SELECT 1 FROM settings").fetchall()
+            yield
+
     def _connect(self) -> sqlite3.Connection:
         db = sqlite3.connect(self.path, timeout=60, isolation_level=None)
         db.row_factory = sqlite3.Row
@@ -91,6 +125,7 @@ class Store:
                 )
             if version == len(migrations):
                 return
+            db.execute("PRAGMA page_size = 16384")  # most of the file is large arrays
             db.execute("PRAGMA journal_mode = WAL")
         with self.writing() as db:
             for script in migrations[db.execute("PRAGMA user_version").fetchone()[0] :]:
@@ -106,3 +141,16 @@ def setting(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
 
 def set_setting(db: sqlite3.Connection, key: str, value: Any) -> None:
     db.execute("REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))
+
+
+def read_arrays(db: sqlite3.Connection, name: str) -> dict[str, Array] | None:
+    row = db.execute("SELECT arrays FROM arrays WHERE name = ?", (name,)).fetchone()
+    return unpack(row[0]) if row else None
+
+
+def write_arrays(db: sqlite3.Connection, name: str, arrays: dict[str, Array]) -> None:
+    db.execute("REPLACE INTO arrays VALUES (?, ?)", (name, pack(arrays)))
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,10 +1,10 @@
 """What a job asks of a matcher."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from unshred.paper import Paper
+from unshred.matchers.rows import Rows
 from unshred.strips import Strip
 from unshred.units import Array
 
@@ -32,9 +32,11 @@ class Seam:
 
 
 @dataclass(frozen=True)
-class Join:
-    sides: Pair
-    confidence: float
+class Assembly:
+    """joins: the confidence of each pair that was joined. chances: the log-odds of every pair that was offered."""
+
+    joins: dict[Pair, float]
+    chances: Array
 
 
 class Matcher(Protocol):
@@ -42,15 +44,21 @@ class Matcher(Protocol):
     def tag(self) -> str:
         """Changes whenever descriptions or scores would."""
 
+    @property
+    def bulky(self) -> tuple[str, ...]:
+        """The arrays of a description that only `refine` reads. They are not kept in memory."""
+
+    @property
+    def reads_outlines(self) -> bool:
+        """Whether it could place a blank strip."""
+
     def describe(self, strip: Strip) -> Description: ...
 
     def score(self, these: Sequence[Description], those: Sequence[Description]) -> tuple[Array, Array]:
         """A quick score and a shift for every side of these against every side of those."""
 
-    def refine(self, strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
+    def refine(self, strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
         """A close look at pairs of sides, each with the shift that `score` gave it."""
 
-    def assemble(
-        self, strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]
-    ) -> list[Join]:
-        """Joins that use no side twice and close no ring."""
+    def assemble(self, strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
+        """Join some of the (n, 2) pairs in `rows`, which holds the operator's joins already."""

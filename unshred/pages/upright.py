@@ -1,11 +1,10 @@
 """Which way up a page stands. Its strips vote, and Tesseract settles a close vote."""
 
-from collections.abc import Callable, Mapping
-
-import numpy as np
+import math
+from collections.abc import Mapping
 
 from unshred.ocr import upright_letters
-from unshred.pages.page import Page
+from unshred.pages.page import Page, strip_of
 from unshred.units import Array
 
 CLEAR_VOTE = 12.0  # log-odds
@@ -14,13 +13,18 @@ FEWEST_TO_READ = 3  # strips: fewer hold no whole words
 READING_DPI = 150
 
 
-def set_upright(page: Page, way_up: Mapping[str, float], read: Callable[[Page], float]) -> Page:
-    """`way_up` has each strip's log-odds of having been found upright, and `read` gives a page's `reading`."""
-    votes = np.array([-way_up[strip.id] if strip.turned else way_up[strip.id] for strip in page.strips])
-    vote = float(np.sum(LOUDEST_STRIP * np.tanh(votes / LOUDEST_STRIP)))
-    if abs(vote) < CLEAR_VOTE and len(votes) >= FEWEST_TO_READ:
-        vote += read(page)
-    return page if vote >= 0 else page.turned()
+def strip_vote(way_up: float) -> float:
+    """From a matcher's log-odds that a strip was found upright."""
+    return LOUDEST_STRIP * math.tanh(way_up / LOUDEST_STRIP)
+
+
+def page_vote(page: Page, votes: Mapping[str, float]) -> float:
+    """Above 0 if the page stands upright."""
+    return sum(votes.get(strip_of(side), 0) * (1 if side[-1] == "L" else -1) for side in page.lefts)
+
+
+def is_close(page: Page, votes: Mapping[str, float]) -> bool:
+    return len(page.lefts) >= FEWEST_TO_READ and abs(page_vote(page, votes)) < CLEAR_VOTE
 
 
 def reading(picture: Array) -> float:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from unshred.strips.strip import BLACK
 from unshred.units import Array
 
-COLOURED = 40  # least chroma, in levels, at which hue tells backing from paper better than shade does
+COLOURED = 22  # least chroma, in levels, at which hue tells backing from paper better than shade does
 DARK = 90
-PALE = 190  # a colour with every channel above this is paper, or the scanner's lid
+BLACK_ENOUGH = 60
+PALE = 190  # a colour with every channel above this is backing only if nothing darker could be
+WHITE = 245
 SAME_COLOUR = 30
 LEAST_SHARE = 0.06
 
@@ -17,10 +20,17 @@ LEAST_SHARE = 0.06
 @dataclass(frozen=True)
 class Backing:
     colour: Array  # RGB
+    paper: float = WHITE  # the level of the lightest paper on it
 
     @property
     def coloured(self) -> bool:
-        return bool(np.linalg.norm(self.colour - self.colour.mean()) >= COLOURED)
+        # A dark sheet's tint is too faint to go by.
+        least = 40 if self.colour.mean() < 150 else COLOURED
+        return bool(np.linalg.norm(self.colour - self.colour.mean()) >= least)
+
+    @property
+    def black(self) -> bool:
+        return not self.coloured and bool(self.colour.max() < BLACK_ENOUGH)
 
     @property
     def threshold(self) -> int:
@@ -36,21 +46,40 @@ class Backing:
             cv2.absdiff(channel, np.array([level], float))
             for channel, level in zip(cv2.split(picture), self.colour.round(), strict=True)
         )
-        return cv2.max(cv2.max(red, green), blue)
+        contrast = cv2.max(cv2.max(red, green), blue)
+        gain = 2 * self.threshold / max(self.paper - self.colour.mean(), SAME_COLOUR)
+        return cv2.convertScaleAbs(contrast, alpha=gain) if gain > 1 else contrast
+
+    def share(self, mixed: Array) -> Array:
+        """How much of each RGB pixel in (n, 3), at the rim of a strip, is backing."""
+        if self.coloured:
+            return 1 - self.contrast(mixed[None])[0] / np.float32(255)
+        level = self.colour.mean()
+        return np.interp(mixed.mean(axis=1), (BLACK, level, max(self.paper, level + 1)), (0, 1, 0))
 
 
 def detect_backing(picture: Array) -> Backing | None:
     """The commonest plain colour that is not paper, from a small RGB picture of a pass."""
     spread = cv2.morphologyEx(picture, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))[::3, ::3]
-    plain = picture[::3, ::3][spread.max(axis=2) < SAME_COLOUR]
+    plain = picture[::3, ::3][_greatest(spread) < SAME_COLOUR]
+    if not len(plain):
+        return None
     least = LEAST_SHARE * spread[..., 0].size
+    paper = 255 - float(np.percentile(_greatest(255 - plain), 2))
     colours = [(colour, count) for colour, count in _commonest(plain) if count >= least]
-    choices = [(colour, count) for colour, count in colours if colour.min() < PALE]
+    choices = [choice for choice in colours if choice[0].min() < PALE] or [
+        choice for choice in colours if choice[0].min() < paper - SAME_COLOUR
+    ]
     if not choices:
         return None
     # Tinted paper can cover more of the glass than the black between the strips does.
     colour, _ = max(choices, key=lambda choice: choice[1] * (3 if choice[0].max() < DARK else 1))
-    return Backing(colour)
+    return Backing(colour) if colour.min() < DARK else Backing(colour, paper)
+
+
+def _greatest(colours: Array) -> Array:
+    """As max(axis=-1), which is slow over so short an axis."""
+    return np.maximum(np.maximum(colours[..., 0], colours[..., 1]), colours[..., 2])
 
 
 def _commonest(samples: Array, most: int = 4) -> list[tuple[Array, int]]:
@@ -59,7 +88,7 @@ def _commonest(samples: Array, most: int = 4) -> list[tuple[Array, int]]:
     while len(samples) and len(found) < most:
         cells = (samples >> 4) @ np.array([256, 16, 1])
         colour = np.median(samples[cells == np.bincount(cells).argmax()], axis=0)
-        near = np.abs(samples - colour).max(axis=1) < SAME_COLOUR
+        near = _greatest(np.abs(samples - colour.astype(np.int16))) < SAME_COLOUR
         found.append((np.median(samples[near], axis=0), int(near.sum())))
         samples = samples[~near]
     return found

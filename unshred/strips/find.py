@@ -1,39 +1,53 @@
 """The strips in one picture: a pass, or a strip that someone has already cut out."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 
-from unshred.strips.backing import SAME_COLOUR, Backing, detect_backing
+from unshred.strips.backing import DARK, SAME_COLOUR, Backing, detect_backing
 from unshred.strips.bands import COARSE_DPI, Band, find_bands
 from unshred.strips.flatten import MARGIN, SPINE_POINTS, between, flatten
 from unshred.strips.ink import RIM, marks
-from unshred.strips.strip import BLACK, Strip, resample
+from unshred.strips.strip import BLACK, Strip
 from unshred.units import DPI, MM_PER_INCH, Array, millimetres
 
 CUT_OUT_ASPECT = 8  # a picture this many times longer than wide holds one strip
-CREDIBLE_MM = (120, 620)  # the long side of anything that lies on a flatbed
+CREDIBLE_MM = (120, 470)  # the long side of anything that lies on a flatbed
+FEWEST_PIXELS = 400  # along a picture's longer side
 LID_DUST = 400  # pixels of marks at 300 dpi: about one letter
 FAINT = 26  # the contrast at which a coarse pixel on black is paper; averaging has removed the noise
 
 
-def find_strips(picture: Array, dpi: float | None, *, paper_length_mm: float = 297.0) -> list[Strip]:
-    """Every strip in an RGB picture, from left to right.
+@dataclass(frozen=True)
+class Finding:
+    """A picture's strips, from left to right. Where it has a backing, `small` and `mask` are at COARSE_DPI."""
 
-    Where `dpi` is None or not credible, the strips are taken to be `paper_length_mm` long.
-    """
-    if dpi and CREDIBLE_MM[0] <= millimetres(max(picture.shape[:2]), dpi) <= CREDIBLE_MM[1]:
+    strips: list[Strip]
+    dpi: float
+    backing: Backing | None = None
+    small: Array | None = None
+    mask: Array | None = None
+
+
+def find_strips(picture: Array, dpi: float | None, *, paper_length_mm: float = 297.0) -> Finding:
+    """Where `dpi` is None or not credible, the strips are taken to be `paper_length_mm` long."""
+    longer_side = max(picture.shape[:2])
+    if dpi and _credible(dpi, millimetres(longer_side, dpi), paper_length_mm):
         return _find(picture, dpi)
-    guess = max(picture.shape[:2]) * MM_PER_INCH / paper_length_mm
-    strips = _find(picture, guess)
-    if not strips:
-        return []
-    dpi = guess * float(np.percentile([strip.length_mm for strip in strips], 75)) / paper_length_mm
-    dpi = _usual_dpi(dpi)
-    return (
-        [replace(strip, dpi=dpi) for strip in strips] if abs(dpi / guess - 1) < 0.02 else _find(picture, dpi)
-    )
+    guess = longer_side * MM_PER_INCH / paper_length_mm
+    first = _find(picture, guess)
+    if not first.strips:
+        return first
+    share = float(np.percentile([strip.length_mm for strip in first.strips], 75)) / paper_length_mm
+    dpi = _usual_dpi(guess * share if share > 0.45 else guess)  # mere scraps say nothing of the scale
+    return first if dpi == guess else _find(picture, dpi)
+
+
+def _credible(dpi: float, length_mm: float, paper_length_mm: float) -> bool:
+    """Programs write 72 or 96 where they do not know, and a doubled figure halves the glass."""
+    shortest = min(170 if dpi >= 400 else CREDIBLE_MM[0], 0.9 * paper_length_mm)
+    return dpi >= 100 and shortest <= length_mm <= max(CREDIBLE_MM[1], 1.1 * paper_length_mm)
 
 
 def _usual_dpi(measured: float) -> float:
@@ -42,31 +56,25 @@ def _usual_dpi(measured: float) -> float:
     return float(usual) if abs(usual / measured - 1) < 0.08 else measured
 
 
-def _find(picture: Array, dpi: float) -> list[Strip]:
-    if max(picture.shape[:2]) >= CUT_OUT_ASPECT * min(picture.shape[:2]):
-        backing = _backing_round(picture)
-        strips = _on_backing(picture, dpi, backing) if backing else []
-        return strips or [_whole(picture, dpi)]
-    backing = detect_backing(resample(picture, COARSE_DPI / dpi))
-    return _on_backing(picture, dpi, backing) if backing else []
-
-
-def paper_mask(picture: Array, dpi: float, backing: Backing) -> Array:
-    """255 on paper, at the band finder's resolution."""
+def _find(picture: Array, dpi: float) -> Finding:
     scale = COARSE_DPI / dpi
-    contrast = backing.contrast(cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA))
-    return cv2.threshold(contrast, backing.threshold if backing.coloured else FAINT, 255, cv2.THRESH_BINARY)[
-        1
-    ]
-
-
-def _on_backing(picture: Array, dpi: float, backing: Backing) -> list[Strip]:
-    strips = []
-    for band in find_bands(paper_mask(picture, dpi, backing)):
-        strip = flatten(picture, dpi, band, backing)
-        if not _is_lid(band, strip):
-            strips.append(strip)
-    return sorted(strips, key=lambda strip: tuple(strip.spine[SPINE_POINTS // 2]))
+    cut_out = max(picture.shape[:2]) >= CUT_OUT_ASPECT * min(picture.shape[:2])
+    if min(picture.shape[:2]) * scale < 3 or max(picture.shape[:2]) < FEWEST_PIXELS:
+        return Finding([], dpi)
+    small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    backing = _backing_round(picture) if cut_out else detect_backing(small)
+    if backing is None:
+        return Finding([_whole(picture, dpi)] if cut_out else [], dpi)
+    level = backing.threshold if backing.coloured or backing.colour.min() > DARK else FAINT
+    mask = cv2.threshold(backing.contrast(small), level, 255, cv2.THRESH_BINARY)[1]
+    flattened = ((band, flatten(picture, dpi, band, backing)) for band in find_bands(mask))
+    strips = [strip for band, strip in flattened if not _is_lid(band, strip)]
+    if cut_out:
+        return Finding(strips or [_whole(picture, dpi)], dpi)
+    # Strips that lie across the glass are numbered from the top.
+    extent = sum((np.abs(strip.spine[-1] - strip.spine[0]) for strip in strips), np.zeros(2))
+    strips.sort(key=lambda strip: strip.spine[SPINE_POINTS // 2, int(extent[0] > extent[1])])
+    return Finding(strips, dpi, backing, small, mask)
 
 
 def _is_lid(band: Band, strip: Strip) -> bool:

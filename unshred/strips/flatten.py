@@ -59,11 +59,10 @@ def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
     fringe = pixels(0.3, dpi)
     flat = flat.copy()
     kept = between(edges, flat.shape[1], fringe)
-    if backing.coloured:
+    if not backing.black:
         rim = kept & ~between(edges, flat.shape[1], -fringe)
         mixed = flat[rim]
-        share = 1 - backing.contrast(mixed[None])[0, :, None] / np.float32(255)
-        flat[rim] = np.clip(mixed + share * (BLACK - backing.colour), 0, 255)
+        flat[rim] = np.clip(mixed + backing.share(mixed)[:, None] * (BLACK - backing.colour), 0, 255)
     return cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
 
 

@@ -12,6 +12,7 @@ MARK = 0.72  # a pixel darker than this share of the paper, in any channel, is a
 RIM = 4  # pixels at the cut and the ends, where shadow and backing pass for marks
 NICK = 14
 TORN = 0.5  # pixels that an edge strays on average
+AT_CUT = 4  # marked rows, of every second
 LEAST_INK = 12  # pixels of marks at 300 dpi: about one full stop
 
 
@@ -37,10 +38,21 @@ def marks(strip: Strip) -> Array:
 
 def _inner_edges(strip: Strip) -> Array:
     """Where a torn edge was bridged, what looks like ink may be a nick in the paper."""
-    torn = np.abs(strip.edges - uniform_filter1d(strip.edges, 101, axis=1)).mean(axis=1, keepdims=True) > TORN
-    rim = np.where(torn & maximum_filter1d(~strip.seen, 9, axis=1), NICK, RIM)
+    rim = np.where(torn_sides(strip)[:, None] & maximum_filter1d(~strip.seen, 9, axis=1), NICK, RIM)
     return strip.edges + rim * np.array([[1], [-1]])
 
 
-def is_blank(strip: Strip) -> bool:
-    return int(marks(strip).sum()) < LEAST_INK
+def torn_sides(strip: Strip) -> Array:
+    """For the left and the right of a strip at 300 dpi: whether its outline could place it."""
+    return np.abs(strip.edges - uniform_filter1d(strip.edges, 101, axis=1)).mean(axis=1) > TORN
+
+
+def is_blank(marked: Array) -> bool:
+    return np.count_nonzero(marked) < LEAST_INK
+
+
+def ink_at_cuts(strip: Strip, marked: Array) -> tuple[bool, bool]:
+    """Whether print runs into the left and the right side of a strip at 300 dpi, so that its page goes on there."""
+    rows, columns = np.nonzero(marked[::2])
+    left, right = (len(np.unique(rows[np.abs(columns - edge[2 * rows]) < NICK + 2])) for edge in strip.edges)
+    return left >= AT_CUT, right >= AT_CUT

@@ -40,7 +40,7 @@ class Strip:
         """The same strip, the other way up."""
         return replace(
             self,
-            picture=np.ascontiguousarray(self.picture[::-1, ::-1]),
+            picture=cv2.flip(self.picture, -1),
             edges=self.picture.shape[1] - self.edges[::-1, ::-1],
             seen=self.seen[::-1, ::-1],
             spine=self.spine[::-1],

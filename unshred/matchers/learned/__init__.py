@@ -10,6 +10,8 @@ REVISION = 1  # raise it with any change to descriptions, scores or confidences
 
 
 class LearnedMatcher:
+    bulky = ("ink", "outline", "layout", "marked")
+    reads_outlines = True
     describe = staticmethod(describe)
     score = staticmethod(score)
     refine = staticmethod(refine)

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
-from unshred.matchers.base import Description, Join, Pair, Seam
-from unshred.matchers.learned.odds import job_terms, seam_terms, weighted
+from unshred.matchers.base import Assembly, Description, Pair
+from unshred.matchers.learned.odds import job_terms, seam_terms, two_margins, weighted
 from unshred.matchers.rows import Rows
-from unshred.paper import Paper
 from unshred.units import Array
 
 SETTLED = 0.99  # joins that are made first, to rule out rings and pages that are too wide
@@ -33,30 +32,34 @@ def beliefs(pairs: Array, log_odds: Array) -> Array:
     return expit(np.log(odds * free[0] * free[1]))
 
 
-def assemble(strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]) -> list[Join]:
-    if not seams:
-        return []
-    pairs = np.array(list(seams))
-    log_odds = weighted(seam_terms(strips, pairs, np.array([seam.evidence for seam in seams.values()])))
-    hopeful = log_odds + weighted(job_terms(len(strips), 1)) > HOPELESS
-    pairs, log_odds = pairs[hopeful], log_odds[hopeful]
+def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
+    terms = seam_terms(strips, pairs, evidence)
+    log_odds = weighted(terms)
+    hopeful = (log_odds + weighted(job_terms(len(strips), 1)) > HOPELESS) & ~two_margins(terms)
     joined = 0.5
     for _ in range(4):
         prior = weighted(job_terms(len(strips), joined))
-        belief = beliefs(pairs, log_odds + prior)
-        joined = min(1, belief.sum() / len(strips))
+        belief = beliefs(pairs[hopeful], log_odds[hopeful] + prior)
+        joined = min(1, (belief.sum() + rows.joins) / len(strips))
 
-    rows = Rows(strips, papers)
-    joins = _join(rows, pairs, belief, SETTLED)
-    possible = np.array([rows.allows((a, b)) for a, b in pairs.tolist()], bool)
-    return joins + _join(rows, pairs[possible], beliefs(pairs[possible], log_odds[possible] + prior), LIKELY)
+    joins = _join(rows, pairs[hopeful], belief, SETTLED)
+    hopeful[hopeful] = [rows.allows((a, b)) for a, b in pairs[hopeful].tolist()]
+    belief = beliefs(pairs[hopeful], log_odds[hopeful] + prior)
+    joins |= _join(rows, pairs[hopeful], belief, LIKELY)
+
+    doubt = np.ones(2 * len(strips))
+    for pair, confidence in joins.items():
+        doubt[list(pair)] = 1 - confidence
+    chances = log_odds + prior + np.log(doubt[pairs]).sum(axis=1)
+    chances[hopeful] = logit(belief.clip(1e-12, MOST_CONFIDENCE))
+    return Assembly(joins, chances)
 
 
-def _join(rows: Rows, pairs: Array, belief: Array, least: float) -> list[Join]:
-    joins = []
+def _join(rows: Rows, pairs: Array, belief: Array, least: float) -> dict[Pair, float]:
+    joins = {}
     for index in np.argsort(-belief, kind="stable")[: np.sum(belief > least)]:
         a, b = pairs[index].tolist()
         if rows.allows((a, b)):
             rows.join((a, b))
-            joins.append(Join((a, b), min(MOST_CONFIDENCE, math.floor(10_000 * belief[index]) / 10_000)))
+            joins[a, b] = min(MOST_CONFIDENCE, math.floor(10_000 * belief[index]) / 10_000)
     return joins

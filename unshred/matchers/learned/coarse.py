@@ -21,32 +21,32 @@ OUTLINE_WEIGHT = 250.0
 FAR_SHIFT_COST = 10.0
 
 
-def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[Array, Array]:
-    return coarse_scores(spectra(these), spectra(those))
+def spectrum(ink: Array, outline: Array) -> Description:
+    """For a strip's cells: both sides' spectra in eight bits, which is all that `score` needs in memory."""
+    sides = np.concatenate([ink, np.sqrt(OUTLINE_WEIGHT) * outline], axis=2).transpose(0, 2, 1)
+    spare = (LENGTH - sides.shape[2]) // 2
+    cells = np.pad(sides, ((0, 0), (0, 0), (spare, spare))) if spare >= 0 else sides[..., -spare:spare]
+    waves = rfft(cells.astype(np.float32))[..., :FREQUENCIES].transpose(2, 0, 1)
+    parts = np.ascontiguousarray(waves).view(np.float32)
+    step = np.abs(parts).max(axis=2, keepdims=True) / 127 + np.float32(1e-9)
+    return {"spectrum": np.round(parts / step).astype(np.int8), "spectrum step": step}
 
 
-def spectra(descriptions: Sequence[Description]) -> Array:
+def _spectra(strips: Sequence[Description]) -> Array:
     """(frequencies, 2 × strips, channels), complex."""
-    channels = INK + descriptions[0]["outline"].shape[2]
-    cells = np.zeros((len(descriptions), 2, channels, LENGTH), np.float32)
-    for padded, description in zip(cells, descriptions, strict=True):
-        sides = np.concatenate([description["ink"], description["outline"]], axis=2).transpose(0, 2, 1)
-        spare = (LENGTH - sides.shape[2]) // 2
-        if spare >= 0:
-            padded[..., spare : LENGTH - spare] = sides
-        else:
-            padded[:] = sides[..., -spare:spare]
-    spectrum = rfft(cells.reshape(-1, channels, LENGTH))[..., :FREQUENCIES]
-    return np.ascontiguousarray(spectrum.transpose(2, 0, 1))
+    levels, steps = (np.concatenate([s[name] for s in strips], axis=1) for name in ("spectrum", "spectrum step"))
+    return (levels * steps).view(np.complex64)
 
 
-def coarse_scores(these: Array, those: Array) -> tuple[Array, Array]:
-    """For two results of `spectra`: the score and the shift in pixels, each (these sides, those sides)."""
-    facing = np.concatenate(
-        [np.roll(those[..., :INK], INK // 2, axis=2), -OUTLINE_WEIGHT * those[..., INK:]], axis=2
-    )
+def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[Array, Array]:
+    """The score and the shift in pixels, each (these sides, those sides)."""
+    return _correlate(_spectra(these), _spectra(those))
+
+
+def _correlate(these: Array, those: Array) -> tuple[Array, Array]:
+    these = np.concatenate([these[..., INK // 2 : INK], these[..., : INK // 2], -these[..., INK:]], axis=2)
     # Real and imaginary parts side by side make the complex product one real one.
-    right = facing.view(np.float32).transpose(0, 2, 1)
+    right = those.view(np.float32).transpose(0, 2, 1)
     left = np.stack([these.conj().view(np.float32), (1j * these.conj()).view(np.float32)], axis=1)
     angles = 2 * np.pi / LENGTH * np.outer(LENGTH - 1 + SHIFTS, np.arange(FREQUENCIES))
     inverse = np.stack([np.cos(angles), -np.sin(angles)], axis=2).astype(np.float32) * (2 / LENGTH)

@@ -5,6 +5,7 @@ import numpy as np
 
 from unshred.matchers.learned.bands import CELL, side_bands
 from unshred.matchers.learned.channels import INK, facing
+from unshred.matchers.learned.coarse import spectrum
 from unshred.matchers.learned.net import run_net
 from unshred.matchers.learned.outline import describe_outline
 from unshred.strips import Strip
@@ -24,7 +25,8 @@ def describe(strip: Strip) -> dict[str, Array]:
     left, right = cells
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
     marked = side_bands(marks(strip)[rows].view(np.uint8), edges)
-    return {
+    return spectrum(cells[..., :INK], outline) | {
+        "marked": marked.reshape(2, -1, CELL * marked.shape[2]).any(axis=2),
         "ink": cells[..., :INK].astype(np.float16),
         "outline": outline.astype(np.float16),
         "layout": (right[:, INK:-1] + facing(left[:, INK:-1])).astype(np.float16),

@@ -56,6 +56,11 @@ def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> 
     }
 
 
+def two_margins(terms: Terms) -> Array:
+    """Pairs with no ink near either cut and no outline in common. Nothing could show that they are neighbours."""
+    return (terms["ink near both cuts"] < 0.2) & (terms["outline"] < 20 * CHANCE_AGREEMENT)
+
+
 def job_terms(strips: int, joined: float) -> dict[str, float]:
     """`joined` is the share of all sides whose neighbour is in the job: early in a day's scanning few are."""
     return {

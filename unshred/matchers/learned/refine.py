@@ -1,6 +1,6 @@
 """A close look at a pair of sides: each kind of evidence, along a shift that may drift down the seam."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
@@ -20,7 +20,7 @@ INK, OUTLINE, LAYOUT = range(3)
 EVIDENCE = ("ink", "ink against", "layout", "layout against", "outline", "shift")
 
 
-def refine(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
+def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
     scores, shifts = along_seams(strips, rivals)
     total, against = scores.sum(axis=2), np.minimum(scores, 0).sum(axis=2)
     shift = shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)
@@ -30,7 +30,7 @@ def refine(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) 
     return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
 
 
-def along_seams(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
+def along_seams(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
     """For each pair: scores (3 kinds, BLOCKS) along its best path, and that path's shift (BLOCKS,) in pixels."""
     scores = np.array([_by_shift(strips, pair, round(shift / CELL)) for pair, shift in rivals])
     gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
@@ -40,7 +40,7 @@ def along_seams(strips: Sequence[Description], rivals: Sequence[tuple[Pair, floa
     return on_path, CELL * (middle + DRIFT - _between_cells(gain, path))
 
 
-def _by_shift(strips: Sequence[Description], pair: Pair, shift: int) -> Array:
+def _by_shift(strips: Mapping[int, Description], pair: Pair, shift: int) -> Array:
     """(3 kinds, BLOCKS, 2 × DRIFT + 1)"""
     (first, first_side), (second, second_side) = (divmod(side, 2) for side in pair)
     a, b = strips[first], strips[second]

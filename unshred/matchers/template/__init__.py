@@ -9,6 +9,8 @@ REVISION = 1  # raise it with any change to descriptions, scores or confidences
 
 
 class TemplateMatcher:
+    bulky = ()
+    reads_outlines = False
     describe = staticmethod(describe)
     score = staticmethod(score)
     refine = staticmethod(refine)

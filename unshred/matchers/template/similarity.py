@@ -1,6 +1,6 @@
 """The similarity of two sides: the share of the windows down their seam that show a template."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[A
     return np.maximum(scores, scores.T) if same else scores, np.zeros(scores.shape, np.int16)
 
 
-def refine(strips: Sequence[Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
+def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
     """The method has no second look, and no shift."""
     sides = ([strips[side // 2]["codes"][side % 2] for side in pair] for pair, _ in rivals)
     return [Seam(similarity(first, second[None])[0], np.zeros(1)) for first, second in sides]

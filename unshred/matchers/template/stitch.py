@@ -7,9 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
-from unshred.matchers.base import Description, Join, Pair, Seam
+from unshred.matchers.base import Assembly, Description, Pair
 from unshred.matchers.rows import Rows
 from unshred.paper import Paper, widest_page_mm
+from unshred.units import Array
 
 # Log-odds of a join being right, fitted by benchmarks/paper_method.py --fit: a constant, its similarity, and
 # its lead over the best rival.
@@ -37,15 +38,13 @@ def leads(similarity: dict[Pair, float]) -> dict[Pair, float]:
     }
 
 
-def stitch(strips: Sequence[Description], seams: dict[Pair, Seam], papers: Sequence[Paper]) -> list[Join]:
-    similarity = {pair: float(seam.evidence[0]) for pair, seam in seams.items() if seam.evidence[0] > 0}
-    if not similarity:
-        return []
-    rows, lead, most = Rows(strips, papers), leads(similarity), strips_per_page(strips, papers)
-    joins = []
+def stitch(strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
+    similarity = {(a, b): score for (a, b), score in zip(pairs.tolist(), evidence[:, 0].tolist(), strict=True)}
+    lead, most = leads(similarity), strips_per_page(strips, rows.papers)
+    chances = {pair: ODDS[0] + ODDS[1] * score + ODDS[2] * lead[pair] for pair, score in similarity.items()}
+    joins = {}
     for pair in sorted(similarity, key=lambda pair: (-similarity[pair], pair)):
-        if rows.allows(pair) and sum(rows.count[side] for side in pair) <= most:
+        if similarity[pair] > 0 and rows.allows(pair) and sum(rows.count[side] for side in pair) <= most:
             rows.join(pair)
-            confidence = min(MOST_CONFIDENCE, expit(np.dot(ODDS, (1, similarity[pair], lead[pair]))))
-            joins.append(Join(pair, math.floor(1000 * confidence) / 1000))
-    return joins
+            joins[pair] = math.floor(1000 * min(MOST_CONFIDENCE, expit(chances[pair]))) / 1000
+    return Assembly(joins, np.array(list(chances.values())))

@@ -1,0 +1,45 @@
+"""Workers on a Dask cluster."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from unshred.errors import UnshredError
+from unshred.job.work import Workers
+from unshred.matchers import DEFAULT_MATCHER, make_matcher
+
+CONNECT_SECONDS = 10
+FIRST_WORKER_SECONDS = 60
+RESUME = "What was finished is kept: run the same command again to go on."
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    try:
+        import distributed
+    except ImportError:
+        raise UnshredError("Dask is not installed.", "Install unshred with its cluster extra.") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise UnshredError(
+            f"The scheduler at {address} cannot be reached ({error}).",
+            "Check that `dask scheduler` runs there, and give its address as tcp://HOST:PORT.",
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            raise UnshredError(f"{address} has no workers.", f"Start one with `dask worker {address}`.") from None
+        for worker, tag in client.run(_model, on_error="return").items():
+            if tag != _model() and not isinstance(tag, OSError):  # a worker that has just left is no obstacle
+                raise UnshredError(f"The worker {worker} lacks this version of unshred.", "Install it there.")
+        try:
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+        except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
+            raise UnshredError(f"The cluster at {address} failed ({error!r}).", RESUME) from error
+
+
+def _model() -> str:
+    return make_matcher(DEFAULT_MATCHER).tag

@@ -1,0 +1,113 @@
+"""From a file's bytes to its strips, ready to be stored. It touches no disk, so it can run on any machine."""
+
+import json
+import logging
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+
+from unshred.errors import ScanError
+from unshred.files import encode_picture, pack
+from unshred.job.debug import pass_stages
+from unshred.matchers.base import Matcher
+from unshred.paper import Paper
+from unshred.scans import read_scan
+from unshred.strips import Strip, find_strips
+from unshred.strips.faults import ADVICE, remarks, strip_faults
+from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
+from unshred.strips.repeats import fingerprint
+from unshred.strips.strip import resample
+from unshred.units import DPI, Array
+
+PREVIEW_PIXELS = 900  # along a pass's longer side, at least
+NO_STRIPS = "No strips were found in it. Lay them apart, under a plain black or coloured sheet: not on white."
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class CutStrip:
+    png: bytes
+    edges: bytes
+    spine: str
+    outline: str
+    fingerprint: Array
+    fault: str | None
+    facts: tuple[bool, bool, bool, float, float]  # torn, ink at the left and at the right, width, length
+    description: tuple[bytes, bytes] | None
+
+
+@dataclass(frozen=True)
+class CutPass:
+    """With no strips, `reason` says why."""
+
+    reason: str | None
+    strips: list[CutStrip] = field(default_factory=list)
+    size: tuple[int | None, int | None] = (None, None)
+    dpi: float | None = None
+    preview: bytes = b""
+    remarks: str = "[]"
+    stages: dict[str, bytes] = field(default_factory=dict)
+
+
+def cut_pass(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool) -> CutPass:
+    try:
+        return _cut(data, frame, matcher, papers, debug)
+    except ScanError as error:
+        return CutPass(str(error))
+    except OSError:
+        raise  # the machine is at fault, and the pass stays queued
+    except Exception as error:
+        log.exception("A pass could not be cut")
+        return CutPass(f"A fault in unshred stopped it ({error!r}). Scan these strips again.")
+
+
+def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool) -> CutPass:
+    scan = read_scan(data, frame)
+    finding = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm)
+    faults = strip_faults(finding.strips, papers)
+    strips = [_prepared(strip, fault, matcher) for strip, fault in zip(finding.strips, faults, strict=True)]
+    noted = remarks(finding)
+    kinds = dict.fromkeys([fault for fault in faults if fault] + [remark.kind for remark in noted])
+    advice = [ADVICE[kind] for kind in kinds] if strips else [NO_STRIPS, *(ADVICE[kind] for kind in kinds)]
+    shrink = max(1, max(scan.picture.shape) // PREVIEW_PIXELS)
+    height, width = scan.picture.shape[:2]
+    # A whole factor is several times as quick.
+    preview = resample(scan.picture[: height // shrink * shrink or 1, : width // shrink * shrink or 1], 1 / shrink)
+    return CutPass(
+        " ".join(advice) or None,
+        strips,
+        (width, height),
+        finding.dpi,
+        encode_picture(preview, finding.dpi / shrink, ".jpg"),
+        json.dumps([asdict(remark) for remark in noted]),
+        pass_stages(scan.picture, finding, [strip.fault for strip in strips], noted) if debug else {},
+    )
+
+
+def _prepared(strip: Strip, fault: str | None, matcher: Matcher) -> CutStrip:
+    standard = strip.at(DPI)
+    marked, torn = marks(standard), bool(torn_sides(standard).all())
+    fault = fault or ("blank" if is_blank(marked) else None)
+    spine, outline = (json.dumps(points.astype(float).round(1).tolist()) for points in (strip.spine, strip.outline))
+    return CutStrip(
+        encode_picture(strip.picture, strip.dpi, ".png"),
+        pack({"edges": strip.edges, "seen": strip.seen}),
+        spine,
+        outline,
+        fingerprint(standard),
+        fault,
+        (torn, *ink_at_cuts(standard, marked), strip.width_mm, strip.length_mm),
+        describe(standard, matcher) if is_matched(fault, torn, matcher) else None,
+    )
+
+
+def is_matched(fault: str | None, torn: bool, matcher: Matcher) -> bool:
+    """A torn blank is matched too: it may lie between two columns, and it shows where a margin is."""
+    return fault is None or (fault == "blank" and torn and matcher.reads_outlines)
+
+
+def describe(strip: Strip, matcher: Matcher) -> tuple[bytes, bytes]:
+    """The part of the description that is kept in memory, and the rest."""
+    description = matcher.describe(strip)
+    bulk = {name: description.pop(name) for name in matcher.bulky}
+    return pack(description), pack(bulk)

@@ -1,0 +1,135 @@
+"""The one pipeline: passes are cut, strips are matched, and the solution is published."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from unshred import ocr
+from unshred.errors import UnshredError
+from unshred.files import save_bytes
+from unshred.job.debug import page_stages, save_stages
+from unshred.job.folder import Folder
+from unshred.job.intake import Intake
+from unshred.job.passes import read_passes
+from unshred.job.pool import Pool
+from unshred.job.result import build_result, entries
+from unshred.job.solve import solve
+from unshred.job.store import set_setting, setting
+from unshred.job.texts import forget_texts_but
+from unshred.job.view import View, Views, version
+from unshred.job.work import Progress, Workers, local_workers
+from unshred.matchers import DEFAULT_MATCHER, make_matcher
+from unshred.matchers.base import Matcher
+from unshred.pages.page import Page
+from unshred.pages.upright import READING_DPI, reading
+from unshred.paper import DEFAULT_PAPER, Paper, parse_paper
+from unshred.units import DPI
+
+
+def chosen_matcher(db: sqlite3.Connection) -> Matcher:
+    return make_matcher(setting(db, "matcher", DEFAULT_MATCHER))
+
+
+def chosen_papers(db: sqlite3.Connection) -> list[Paper]:
+    return [parse_paper(name) for name in setting(db, "paper", DEFAULT_PAPER)]
+
+
+def is_solved(db: sqlite3.Connection) -> bool:
+    """Whether the solution reflects every strip and decision, and today's matcher and paper."""
+    return not version(db).strips or setting(db, "solved for") == _problem(db)
+
+
+def _problem(db: sqlite3.Connection) -> list[object]:
+    return [chosen_matcher(db).tag, setting(db, "paper"), *version(db)[1:]]
+
+
+class Pipeline:
+    def __init__(self, folder: Folder, views: Views) -> None:
+        self._folder, self._views = folder, views
+        self._intake = Intake(folder)
+        self._pool: Pool | None = None
+
+    @contextmanager
+    def exclusive(self, progress: Progress | None) -> Iterator[Workers]:
+        """Whoever holds the lock alone writes what is derived."""
+        try:
+            lock = FileLock(self._folder.root / "job.lock").acquire(timeout=0)
+        except Timeout:
+            raise UnshredError(f"Another unshred is working on {self._folder.root}.", "Wait for it to end.") from None
+        with lock, self._folder.store.held_open(), local_workers(progress) as workers:
+            yield workers
+
+    def run(self, workers: Workers, most_passes: int | None, debug: Path | None) -> None:
+        pool = self._prepare()
+        with self._folder.store.reading() as db:
+            queued, papers = read_passes(db, "state = 'queued'")[:most_passes], chosen_papers(db)
+        self._intake.take(queued, pool.matcher, papers, workers, debug)
+        self._solve(pool, workers)
+        if debug:
+            with self._folder.store.reading() as db:
+                pages = entries(self._views.current(db))
+            for number, page in enumerate(pages, 1):
+                save_stages(debug, f"page-{number:03}", page_stages(page, self._folder.render(page)))
+
+    def save(self, workers: Workers) -> None:
+        with self._folder.store.reading() as db:
+            view = self._views.current(db)
+            result = build_result(db, view)
+        self._folder.pages.mkdir(exist_ok=True)
+        pages = {self._folder.pages / f"page-{n:03}.png": page for n, page in enumerate(entries(view), 1)}
+        pictures = workers.map(
+            "Drawing pages", len(pages), self._folder.page_picture, ((page, DPI, ".png") for page in pages.values())
+        )
+        for path, picture in zip(pages, pictures, strict=True):
+            if not path.exists() or path.read_bytes() != picture:
+                save_bytes(path, picture)
+        for stale in set(self._folder.pages.glob("page-[0-9][0-9][0-9]*.png")) - pages.keys():
+            stale.unlink()
+        save_bytes(self._folder.root / "result.json", json.dumps(result).encode())
+
+    def _prepare(self) -> Pool:
+        """Drop what another matcher, or another model, derived."""
+        ocr.available()
+        with self._folder.store.writing() as db:
+            matcher = chosen_matcher(db)
+            if setting(db, "scored by") != matcher.tag:
+                for table in ("descriptions", "seams", "arrays WHERE name = 'rivals'"):
+                    db.execute(f"DELETE FROM {table}")
+                set_setting(db, "scored by", matcher.tag)
+                self._pool = None
+        if self._pool is None or self._pool.matcher.tag != matcher.tag:
+            self._pool = Pool(self._folder, matcher)
+        return self._pool
+
+    def _solve(self, pool: Pool, workers: Workers) -> None:
+        with self._folder.store.reading() as db:
+            if is_solved(db):
+                return
+            problem, rules, papers = _problem(db), self._views.current(db).rules, chosen_papers(db)
+        solution = solve(pool, rules, papers, workers, self._read)
+        view = View(rules, solution, len(rules.strips))
+        keys = {page.key for page in (*view.pages, *entries(view))}
+        with self._folder.store.writing() as db:
+            solution.write(db)
+            set_setting(db, "solved for", [pool.matcher.tag, *problem[1:]])
+            set_setting(db, "solved strips", len(rules.strips))
+            set_setting(db, "pages", len(entries(view)))
+            set_setting(db, "solution", version(db).solution + 1)
+            forget_texts_but(db, keys)
+        self._folder.forget_pages_but(keys)
+
+    def _read(self, page: Page) -> float:
+        """Tesseract's vote on a page's way up, asked once for each page."""
+        if not ocr.available():
+            return 0.0
+        with self._folder.store.reading() as db:
+            if row := db.execute("SELECT upright FROM readings WHERE page = ?", (page.key,)).fetchone():
+                return float(row[0])
+        vote = reading(self._folder.render(page, READING_DPI).picture)
+        with self._folder.store.writing() as db:
+            db.execute("REPLACE INTO readings VALUES (?, ?)", (page.key, vote))
+        return vote

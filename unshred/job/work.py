@@ -1,0 +1,57 @@
+"""Where a run's work is done, and who hears of its progress."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+Progress = Callable[[str, int, int], None]
+Result = TypeVar("Result")
+MOST_THREADS = 8  # each holds a whole pass in memory
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: int
+    progress: Progress | None = None
+    cluster: "Workers | None" = None
+
+    @property
+    def anywhere(self) -> "Workers":
+        """For work that needs nothing but its arguments."""
+        return replace(self.cluster, progress=self.progress) if self.cluster else self
+
+    def map(
+        self, stage: str, total: int, function: Callable[..., Result], tasks: Iterable[tuple[Any, ...]]
+    ) -> Iterator[Result]:
+        """Results in order. Only a few tasks are made ahead, since their arguments and results are large."""
+        waiting: deque[Future[Result]] = deque()
+        tasks = iter(tasks)
+        for done in range(total):
+            self._tell(stage, done, total)
+            while len(waiting) < 2 * self.count + 1 and (task := next(tasks, None)) is not None:
+                waiting.append(self.executor.submit(function, *task))
+            yield waiting.popleft().result()
+        self._tell(stage, total, total)
+
+    def _tell(self, stage: str, done: int, total: int) -> None:
+        if self.progress and total:
+            self.progress(stage, done, total)
+
+
+@contextmanager
+def local_workers(progress: Progress | None = None) -> Iterator[Workers]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = min(cores, MOST_THREADS)
+    executor = ThreadPoolExecutor(count)
+    with threadpool_limits(1):
+        try:
+            yield Workers(executor, count, progress)
+        finally:
+            executor.shutdown(cancel_futures=True)

@@ -1,0 +1,107 @@
+"""What in a pass cannot be used as it lies, and what to do about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import cv2
+import numpy as np
+
+from unshred.paper import CLIPPED, Paper
+from unshred.strips.bands import COARSE_DPI
+from unshred.strips.find import Finding
+from unshred.strips.strip import Strip
+from unshred.units import Array, pixels
+
+ADVICE = {
+    "blank": "Blank, or lying the wrong side up. If its back is printed, turn it over and scan it again.",
+    "repeat": "Scanned before. Only one scan of it is used.",
+    "crossed": "Crossed or folded. Lay it flat and clear of the others, and scan it again.",
+    "short": "Too short: torn, folded or cross-cut. Unfold it and scan it again, or put it back in play.",
+    "piece": "Paper that is no whole strip: a cross-cut piece, a fold or a heap. Lay strips flat and apart.",
+    "white": "Print with no backing behind it. Lay these strips under the backing, and scan them again.",
+    "dark": "Dark print cannot be told from the black backing here. Scan it again under a coloured sheet.",
+}
+SHORTEST_MM = 110
+WHOLE = 0.8  # share of the length of the pass's longest strip
+SMALLEST_PIECE = 50 * pixels(1, COARSE_DPI) ** 2  # 50 mm²; less is dust or a scrap
+LETTERS = 25  # marks on the white beside the backing that are more than dust
+HIDDEN = 0.35  # share of a strip's sides
+
+
+@dataclass(frozen=True)
+class Remark:
+    kind: str  # a key of ADVICE
+    outline: list[list[int]]  # in the scan's pixels
+
+
+def strip_faults(strips: Sequence[Strip], papers: Sequence[Paper]) -> list[str | None]:
+    """For each strip: "crossed", "short" or None."""
+    longest = max((strip.length_mm for strip in strips), default=0)
+    sides = [side for paper in papers for side in (paper.short_mm, paper.long_mm)]
+    faults: list[str | None] = []
+    for strip in strips:
+        fits = any(abs(strip.length_mm / side - 1) <= CLIPPED for side in sides)
+        # Whole strips of a paper that nobody named are as long as each other.
+        short = strip.length_mm < max(SHORTEST_MM, WHOLE * min(longest, max(sides)))
+        faults.append("short" if short and not fits else None)
+    for first, second in combinations(range(len(strips)), 2):
+        if _cross(strips[first], strips[second]):
+            faults[first] = faults[second] = "crossed"
+    return faults
+
+
+def _cross(a: Strip, b: Strip) -> bool:
+    """Whether their centre lines meet."""
+    if (a.spine.min(axis=0) > b.spine.max(axis=0)).any() or (b.spine.min(axis=0) > a.spine.max(axis=0)).any():
+        return False
+
+    def straddles(line: Array, other: Array) -> Array:
+        step, towards = np.diff(line, axis=0)[:, None], other[None] - line[:-1, None]
+        side = step[..., 0] * towards[..., 1] - step[..., 1] * towards[..., 0]
+        return side[:, :-1] * side[:, 1:] <= 0
+
+    return bool((straddles(a.spine, b.spine) & straddles(b.spine, a.spine).T).any())
+
+
+def remarks(finding: Finding) -> list[Remark]:
+    """Paper that no strip accounts for, and strips whose edges dark print hides."""
+    if finding.backing is None or finding.small is None:
+        return []
+    scale = COARSE_DPI / finding.dpi
+    claimed = np.zeros(finding.small.shape[:2], np.uint8)
+    for strip in finding.strips:
+        cv2.fillPoly(claimed, [(strip.outline * scale).round().astype(np.int32)], (1,))
+    bright = (finding.backing.contrast(finding.small) > 90).view(np.uint8)
+    rest = cv2.morphologyEx(bright, cv2.MORPH_CLOSE, _square(3)) & (1 - cv2.dilate(claimed, _square(7)))
+    rest = cv2.morphologyEx(rest, cv2.MORPH_OPEN, _square(5))
+    found = []
+    for contour in cv2.findContours(rest, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        if -cv2.contourArea(contour, oriented=True) < SMALLEST_PIECE:  # holes count as negative
+            continue
+        points = contour.reshape(-1, 2)
+        if points.min() > 2 and (points.max(axis=0) < np.array(rest.shape[::-1]) - 3).all():
+            found.append(Remark("piece", _hull(points / scale)))
+        elif len(letters := _letters(finding.small, contour, rest)) >= LETTERS:
+            found.append(Remark("white", _hull(letters / scale)))
+    if finding.backing.black:
+        hidden = [strip for strip in finding.strips if 1 - strip.seen.mean() > HIDDEN]
+        found += [Remark("dark", strip.outline.round().astype(int).tolist()) for strip in hidden]
+    return found
+
+
+def _letters(small: Array, contour: Array, paper: Array) -> Array:
+    """The centres of small marks well inside a contour."""
+    filled = cv2.drawContours(np.zeros_like(paper), [contour], 0, (1,), cv2.FILLED)
+    inside = cv2.erode(filled & cv2.morphologyEx(paper, cv2.MORPH_CLOSE, _square(15)), _square(11))
+    darker = cv2.morphologyEx(cv2.cvtColor(small, cv2.COLOR_RGB2GRAY), cv2.MORPH_BLACKHAT, _square(7))
+    _, _, stats, centres = cv2.connectedComponentsWithStats((darker > 60).view(np.uint8) & inside)
+    return centres[1:][stats[1:, cv2.CC_STAT_AREA] >= 6]
+
+
+def _hull(points: Array) -> list[list[int]]:
+    return cv2.convexHull(points.round().astype(np.int32)).reshape(-1, 2).tolist()
+
+
+def _square(side: int) -> Array:
+    return np.ones((side, side), np.uint8)
