@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from unshred.job.overview import SURE
+from unshred.pages.page import SURE
 
 Side = tuple[str, int, str]  # page, index, and "L" or "R" as the page reads
 

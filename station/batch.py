@@ -1,6 +1,7 @@
 """`unshred reconstruct`: the station's path, run to its end."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -8,13 +9,13 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
 from unshred import Job, UnshredError
-from unshred.job.overview import SURE
+from unshred.pages.page import SURE
 from unshred.scans import files_in, readable_name
 
 
-def find_scans(paths: Sequence[Path], out: Path) -> list[Path]:
-    """A job's own files are no scans, though its folder may lie among them."""
-    files = [file for path in paths for file in _expand(path, out.resolve())]
+def find_scans(paths: Sequence[Path], outputs: Sequence[Path]) -> list[Path]:
+    """What we write is no scan, though its folder may lie among them."""
+    files = [file for path in paths for file in _expand(path, [out.resolve() for out in outputs])]
     if not files:
         raise UnshredError(
             "There are no files in the folders given.", "Name the scans, or a folder that holds them."
@@ -22,24 +23,19 @@ def find_scans(paths: Sequence[Path], out: Path) -> list[Path]:
     return files
 
 
-def _expand(path: Path, out: Path) -> Iterator[Path]:
+def _expand(path: Path, outputs: Sequence[Path]) -> list[Path]:
     if not path.is_dir():
-        yield path
-    elif path.resolve() == out:
-        raise UnshredError(f"{path} is both the input and the output.", "Give --out a folder of its own.")
-    else:
-        out_is_inside = out.is_relative_to(path.resolve())
-        yield from (
-            file for file in files_in(path) if not (out_is_inside and file.resolve().is_relative_to(out))
-        )
+        return [path]
+    if path.resolve() in outputs:
+        raise UnshredError(f"{path} is both an input and an output.", "Give the output a folder of its own.")
+    inside = [out for out in outputs if out.is_relative_to(path.resolve())]
+    return [file for file in files_in(path) if not any(file.resolve().is_relative_to(out) for out in inside)]
 
 
-def reconstruct(job: Job, files: Sequence[Path]) -> bool:
-    """Returns whether every file could be used."""
-    failures: list[tuple[str, str | None]] = []
-    numbers: set[int] = set()
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True)) as bars:
+    with Progress(*columns, console=Console(stderr=True), refresh_per_second=4) as bars:
         tasks: dict[str, TaskID] = {}
 
         def progress(stage: str, done: int, total: int) -> None:
@@ -47,19 +43,29 @@ def reconstruct(job: Job, files: Sequence[Path]) -> bool:
                 tasks[stage] = bars.add_task(stage)
             bars.update(tasks[stage], completed=done, total=total)
 
+        yield progress
+
+
+def reconstruct(job: Job, files: Sequence[Path], debug: Path | None, scheduler: str | None) -> bool:
+    """Returns whether every file could be used."""
+    failures: list[tuple[str, str | None]] = []
+    numbers: set[int] = set()
+    with progress_bars() as progress:
         for done, file in enumerate(files, 1):
             try:
                 numbers |= {each.number for each in job.add(file)}
             except UnshredError as error:
                 failures.append((readable_name(str(file)), str(error)))
             progress("Copying scans", done, len(files))
-        job.run(progress=progress)
+        job.run(progress=progress, debug=debug, scheduler=scheduler)
         job.save(progress=progress)
 
+    advice: list[tuple[str, str | None]] = []
     for each in job.passes():
-        if each.number in numbers and each.state == "failed":
-            failures.append((f"{each.name}, page {each.frame + 1}" if each.frame else each.name, each.reason))
-    for name, reason in failures:
+        if each.number in numbers and each.reason and each.state != "duplicate":
+            name = f"{each.name}, page {each.frame + 1}" if each.frame else each.name
+            (failures if each.state == "failed" else advice).append((name, each.reason))
+    for name, reason in advice + failures:
         click.echo(f"{name if name.isprintable() else repr(name)}: {reason}", err=True)
     click.echo(_summary(job))
     return not failures

@@ -3,18 +3,22 @@
 import logging
 import sqlite3
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from station import batch
-from station.settings import DEFAULT_PORT, Settings, default_home, default_watch
+from station.settings import DEFAULT_PORT, load_settings
 from station.shred_command import shred_command
-from unshred import Job, UnshredError
+from unshred import Job, UnshredError, ocr
+from unshred.export import FORMATS
+from unshred.job.folder import STORE_NAME
 from unshred.matchers import MATCHERS
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
+Command = Callable[..., None]
 
 paper_option = click.option(
     "--paper",
@@ -28,6 +32,36 @@ matcher_option = click.option(
     type=click.Choice(list(MATCHERS)),
     help="How seams are scored. The job remembers it.  [default: learned]",
 )
+port_option = click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    help=f"On 127.0.0.1; 0 takes a free one.  [default: {DEFAULT_PORT}]",
+)
+language_option = click.option(
+    "--language",
+    metavar="NAME",
+    help="Of the pages' text, as Tesseract names it, such as deu+eng.  [default: eng]",
+)
+
+
+def place_options(command: Command) -> Command:
+    options = (
+        click.option(
+            "--config", type=click.Path(path_type=Path), help="A TOML file of settings. Flags win over it."
+        ),
+        click.option("--home", type=FOLDER, help="Where jobs are kept.  [default: ~/.local/share/unshred]"),
+        click.option(
+            "--watch", type=FOLDER, help="Scans saved here are taken in.  [default: ~/unshred-inbox]"
+        ),
+        click.option(
+            "--device",
+            metavar="NAME",
+            help="A SANE device, or none to leave SANE alone.  [default: the first scanner]",
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 class Commands(click.Group):
@@ -61,62 +95,138 @@ def main() -> None:
 )
 @paper_option
 @matcher_option
-def reconstruct(scans: tuple[Path, ...], out: Path, paper: tuple[str, ...], matcher: str | None) -> None:
+@click.option("--debug", type=FOLDER, help="Write numbered pictures of each stage here.")
+@click.option("--scheduler", metavar="ADDRESS", help="Cut, describe and compare on this Dask cluster.")
+def reconstruct(
+    scans: tuple[Path, ...],
+    out: Path,
+    paper: tuple[str, ...],
+    matcher: str | None,
+    debug: Path | None,
+    scheduler: str | None,
+) -> None:
     """Rebuild pages from scans, given as files or folders.
 
     Exits with 1 if a file could not be read or held no strips. The others are still used.
     """
-    files = batch.find_scans(scans, out)
-    sys.exit(0 if batch.reconstruct(Job(out, paper=paper, matcher=matcher), files) else 1)
+    files = batch.find_scans(scans, [out, debug] if debug else [out])
+    sys.exit(0 if batch.reconstruct(Job(out, paper=paper, matcher=matcher), files, debug, scheduler) else 1)
 
 
-def _pairs(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+def _pairs(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
     for text in texts:
         if "=" not in text:
-            raise click.BadParameter(f"{text!r} is not KEY=VALUE, such as resolution=600.")
-    return tuple((key, value) for key, _, value in (text.partition("=") for text in texts))
+            raise click.BadParameter(f"{text!r} is not KEY=VALUE, such as source=Flatbed.")
+    return {key: value for key, _, value in (text.partition("=") for text in texts)}
 
 
 @main.command()
-@click.option(
-    "--home",
-    type=FOLDER,
-    default=default_home,
-    help="Where jobs are kept.  [default: ~/.local/share/unshred]",
-)
-@click.option(
-    "--watch",
-    type=FOLDER,
-    default=default_watch,
-    help="Scans saved here are taken in.  [default: ~/unshred-inbox]",
-)
-@click.option(
-    "--port",
-    type=click.IntRange(0, 65535),
-    default=DEFAULT_PORT,
-    show_default=True,
-    help="On 127.0.0.1; 0 takes a free one.",
-)
-@click.option(
-    "--device",
-    metavar="NAME",
-    help="A SANE device, or none to leave SANE alone.  [default: the first scanner]",
-)
+@place_options
+@port_option
+@click.option("--resolution", metavar="DPI", help="Of the scanner, from 150 to 1200.  [default: 300]")
+@click.option("--mode", metavar="[colour|grey]", help="Of the scanner.  [default: colour]")
 @click.option(
     "--scanner-option",
     "scanner_options",
     multiple=True,
     metavar="KEY=VALUE",
     callback=_pairs,
-    help="An option of the SANE back end, such as resolution=600. Repeat it for several.",
+    help="An option of the SANE back end, such as source=Flatbed. Repeat it for several.",
 )
+@language_option
 @paper_option
 @matcher_option
-def station(**settings: Any) -> None:
-    """Run the station: the scanner, the watched folder and the dashboard."""
+def station(config: Path | None, **flags: Any) -> None:
+    """Run the station: the scanner, the watched folder and the dashboard.
+
+    It remembers the scanner's settings and the language from one run to the next.
+    """
     from station.daemon import run_station  # the other commands need no web server
 
-    run_station(Settings(**settings))
+    run_station(load_settings(config, flags))
+
+
+@main.command()
+@click.argument("folder", type=FOLDER, metavar="DIR")
+@port_option
+@language_option
+def review(folder: Path, port: int | None, language: str | None) -> None:
+    """Open the dashboard on a folder made by `unshred reconstruct`."""
+    from station.daemon import run_review
+
+    run_review(_existing_job(folder), DEFAULT_PORT if port is None else port, language)
+
+
+@main.command()
+@click.argument("folder", type=FOLDER, metavar="DIR")
+@click.option("--format", "kind", required=True, type=click.Choice(FORMATS))
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(path_type=Path),
+    help="A file for pdf and txt; a folder for png and report.",
+)
+@click.option(
+    "--page",
+    "pages",
+    multiple=True,
+    metavar="PAGE[=TITLE]",
+    help="A page's number, or one of its strips, such as 37-12. Repeat it, in the order wanted.  "
+    "[default: all but loose strips]",
+)
+@language_option
+@click.option("--case", default="", help="The case reference, for the report and the PDF's title.")
+def export(
+    folder: Path, kind: str, out: Path, pages: tuple[str, ...], language: str | None, case: str
+) -> None:
+    """Write a job's pages as pictures, a searchable PDF, plain text, or a report with all three."""
+    job = _existing_job(folder)
+    if not job.status().idle:
+        click.echo(
+            "The job has passes or decisions that are not matched yet. Its pages are exported as they stand.",
+            err=True,
+        )
+    with batch.progress_bars() as progress:
+        written = job.export(
+            kind, out, pages=pages, language=language or ocr.DEFAULT_LANGUAGE, case=case, progress=progress
+        )
+    click.echo(f"Wrote {click.format_filename(written)}")
+
+
+@main.command()
+def devices() -> None:
+    """List the scanners that SANE finds."""
+    from station.scanner import list_devices
+
+    found = list_devices()
+    for each in found:
+        click.echo("{name}\t{vendor} {model} ({kind})".format_map(each))
+    if not found:
+        click.echo("No scanner was found. `unshred doctor` may say why.", err=True)
+
+
+@main.command()
+@place_options
+@language_option
+def doctor(config: Path | None, **flags: Any) -> None:
+    """Check what the station needs, and say how to mend what is missing.
+
+    Exits with 1 if the station could not run.
+    """
+    from station.doctor import examine
+
+    checks = list(examine(load_settings(config, flags)))
+    for check in checks:
+        click.echo(f"{check.verdict:8} {check.subject}: {check.text}")
+    sys.exit(any(check.verdict == "problem" for check in checks))
+
+
+def _existing_job(folder: Path) -> Job:
+    if not (folder / STORE_NAME).exists():
+        raise UnshredError(
+            f"{folder} is not a job folder.", "Give one that `unshred reconstruct` or the station made."
+        )
+    return Job(folder)
 
 
 main.add_command(shred_command)

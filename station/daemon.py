@@ -1,7 +1,9 @@
 """The station from start to SIGTERM."""
 
 import logging
+import os
 import signal
+import tempfile
 import threading
 from pathlib import Path
 
@@ -9,10 +11,10 @@ from filelock import FileLock, Timeout
 from waitress import create_server
 
 from station import systemd
-from station.desk import StationDesk
-from station.home import Home
-from station.settings import Settings
-from unshred import UnshredError
+from station.desk import CHANGEABLE, StationDesk
+from station.home import FIRST_JOB, Home
+from station.settings import NO_DEVICE, Settings
+from unshred import Job, UnshredError
 from web import create_app
 
 HOST = "127.0.0.1"
@@ -22,6 +24,7 @@ log = logging.getLogger(__name__)
 
 def run_station(settings: Settings) -> None:
     _prepare_watch(settings.watch, settings.home)
+    os.umask(0o077)
     home = Home(settings.home)
     try:
         lock = FileLock(home.root / "station.lock").acquire(timeout=0)
@@ -30,16 +33,35 @@ def run_station(settings: Settings) -> None:
             f"A station is already running on {home.root}.", "Stop it, or give another --home."
         ) from None
     with lock:
-        _serve(StationDesk(home, settings), settings)
+        home.empty_scratch()
+        tempfile.tempdir = str(home.scratch)  # uploads and pages must not pass through /tmp
+        for key in ("paper", "matcher"):
+            if value := getattr(settings, key):
+                home.remember(key, value)
+        home.ensure_current()
+        Job(home.jobs / home.real_job(), paper=settings.paper, matcher=settings.matcher)
+        given = {key: value for key in CHANGEABLE if (value := getattr(settings, key)) is not None}
+        _serve(StationDesk(home, settings.watch, given), settings.port, f"Watching {settings.watch}")
 
 
-def _serve(desk: StationDesk, settings: Settings) -> None:
+def run_review(job: Job, port: int, language: str | None) -> None:
+    """The dashboard on one folder, which is linked into a home that lasts as long as it runs."""
+    with tempfile.TemporaryDirectory(prefix="unshred-") as root:
+        home = Home(Path(root))
+        (home.jobs / FIRST_JOB).symlink_to(job.folder)
+        given = {"device": NO_DEVICE} | ({"language": language} if language else {})
+        _serve(StationDesk(home, None, given), port, f"Reviewing {job.folder}")
+    job.run()
+    job.save()
+
+
+def _serve(desk: StationDesk, port: int, purpose: str) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a gallery always queues requests
     try:
-        server = create_server(create_app(desk), host=HOST, port=settings.port, threads=8)
+        server = create_server(create_app(desk), host=HOST, port=port, threads=8)
     except OSError as error:
         raise UnshredError(
-            f"Port {settings.port} cannot be used ({error.strerror}).", "Give another --port."
+            f"Port {port} cannot be used ({error.strerror}).", "Give another --port."
         ) from error
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
@@ -48,8 +70,8 @@ def _serve(desk: StationDesk, settings: Settings) -> None:
     try:
         web = threading.Thread(target=server.run, name="web", daemon=True)
         web.start()
-        log.info("The dashboard is at http://%s:%s/", HOST, getattr(server, "effective_port", settings.port))
-        log.info("Watching %s", settings.watch)
+        log.info("The dashboard is at http://%s:%s/", HOST, getattr(server, "effective_port", port))
+        log.info(purpose)
         systemd.notify("READY=1")
         while not stopping.wait(systemd.heartbeat_seconds()):
             if not (web.is_alive() and desk.healthy()):
@@ -65,7 +87,7 @@ def _serve(desk: StationDesk, settings: Settings) -> None:
 def _prepare_watch(watch: Path, home: Path) -> None:
     real_watch, real_home = watch.resolve(), home.resolve()
     if real_home.is_relative_to(real_watch) or any(
-        real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming")
+        real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming", "scratch")
     ):
         raise UnshredError(
             "The station would watch its own files.", "Give --watch a folder apart from --home."

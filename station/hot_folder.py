@@ -8,7 +8,6 @@ import shutil
 import sqlite3
 import threading
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,8 +21,9 @@ from watchdog.events import (
 )
 from watchdog.observers import Observer
 
-from station.home import Home
-from unshred.errors import ScanError
+from station.home import Home, Taken
+from unshred.errors import ScanError, UnshredError
+from unshred.files import checksum
 from unshred.scans import check_size, count_frames, files_in, read_scan, readable_name
 from web.desk import BadFile
 
@@ -39,13 +39,14 @@ log = logging.getLogger(__name__)
 class Sighting:
     signature: str
     since: float
+    job: str
     problem: str | None = None
     given_up: bool = False
 
 
 class HotFolder(FileSystemEventHandler):
-    def __init__(self, folder: Path, home: Home, take: Callable[[Path, str], None]) -> None:
-        self.folder, self._home, self._take = folder, home, take
+    def __init__(self, folder: Path, home: Home) -> None:
+        self.folder, self._home = folder, home
         self.notice: str | None = None
         self._taken = home.ledger()
         self._sightings: dict[Path, Sighting] = {}
@@ -83,6 +84,10 @@ class HotFolder(FileSystemEventHandler):
             if sighting.given_up and sighting.problem
         ]
 
+    def retry(self) -> None:
+        self._sightings = {path: seen for path, seen in self._sightings.copy().items() if not seen.given_up}
+        self._wake.set()
+
     def _watch(self) -> None:
         while not self._stopping.is_set():
             self._unlisted = self._unlisted or self._wake.is_set()
@@ -96,22 +101,22 @@ class HotFolder(FileSystemEventHandler):
                     if self.folder.is_dir()
                     else f"The watched folder {self.folder} is gone. Make it again."
                 )
-            except (OSError, sqlite3.OperationalError) as error:
+            except (OSError, sqlite3.OperationalError, UnshredError) as error:
                 self.notice = (
-                    f"Taking files in is paused: {error}. Check the home's free space; nothing is lost."
+                    f"Taking files in is paused: {error}. Nothing is lost, and it goes on once there is room."
                 )
                 self._stopping.wait(RESCAN_SECONDS)
             self._wake.wait(BUSY_RESCAN_SECONDS if self.arriving() else RESCAN_SECONDS)
             self._stopping.wait(0.05)  # a writer's events come in floods
 
     def _list(self) -> None:
-        sightings = {}
+        sightings, job = {}, self._home.real_job()
         for path in files_in(self.folder):
-            signature = _signature(path)
-            if signature not in (None, self._taken.get(path)):
+            signature, taken = _signature(path), self._taken.get(path)
+            if signature and not (taken and taken.signature == signature):
                 known = self._sightings.get(path)
                 unchanged = known and known.signature == signature
-                sightings[path] = known if known and unchanged else Sighting(str(signature), time.monotonic())
+                sightings[path] = known if known and unchanged else Sighting(signature, time.monotonic(), job)
         self._sightings = sightings
 
     def _take_stable(self) -> None:
@@ -121,36 +126,40 @@ class HotFolder(FileSystemEventHandler):
                 continue
             if sighting.problem is None:
                 try:
-                    self._copy_in(path, sighting.signature)
+                    self._copy_in(path, sighting)
                 except ScanError as error:
                     sighting.problem = str(error)
             elif age > PATIENCE_SECONDS:
                 sighting.given_up = True
                 log.warning("%s: %s", readable_name(path.name), sighting.problem)
 
-    def _copy_in(self, path: Path, signature: str) -> None:
+    def _copy_in(self, path: Path, sighting: Sighting) -> None:
         """Checks a copy, so that a writer who starts again meanwhile cannot slip half a picture in."""
-        copy = self._home.incoming / ".watched"
+        copy = self._home.scratch / "watched"
         try:
             check_size(path)
-            source = path.open("rb")
+            size, frames, source = path.stat().st_size, count_frames(path), path.open("rb")
         except OSError as error:
             raise ScanError(
                 f"The file cannot be read ({error.strerror}).", "Check its permissions."
             ) from error
         try:
-            with source, copy.open("wb") as target:
-                shutil.copyfileobj(source, target)
-            if _signature(path) != signature:
+            with source:
+                self._home.check_room(2 * size)
+                with copy.open("wb") as target:
+                    shutil.copyfileobj(source, target)
+            if _signature(path) != sighting.signature:
                 return
-            for frame in range(count_frames(copy)):
-                read_scan(copy, frame)
-            self._take(copy, path.name)
+            taken, before = Taken(sighting.signature, checksum(copy)), self._taken.get(path)
+            if not (before and before.sha256 == taken.sha256):
+                for frame in range(frames):
+                    read_scan(copy, frame)
+                self._home.take(copy, path.name, sighting.job)
         finally:
             copy.unlink(missing_ok=True)
-        self._home.record(path, signature)
-        self._taken[path] = signature
-        del self._sightings[path]
+        self._home.record(path, taken)
+        self._taken[path] = taken
+        self._sightings.pop(path, None)
 
 
 def _signature(path: Path) -> str | None:

@@ -1,11 +1,13 @@
 """One use of SANE, in a process of its own, since drivers hang, crash and reset signal handlers.
 
-python -m station.sane_child REQUEST, where REQUEST is JSON: {"device", "options", "out"}.
-With no "out", the scanner is only found and set up.
+python -m station.sane_child REQUEST. REQUEST is JSON: {"list": true}, or a ScannerSettings with "out", the file
+to scan into. With no "out", the scanner is set up, and its button, if it has one, is awaited.
 """
 
 import json
 import sys
+import threading
+import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -16,7 +18,7 @@ import numpy as np
 import sane
 
 from station.children import attach_to_parent
-from station.sane_options import apply_defaults, set_option
+from station.sane_options import buttons, describe, set_up
 from unshred import UnshredError
 from unshred.files import save_picture
 from unshred.units import Array
@@ -25,70 +27,106 @@ from unshred.units import Array
 REMEDIES = {
     "jammed": "Clear the scanner, and scan again.",
     "cover is open": "Close it, and scan again.",
-    "out of documents": "Choose the flatbed with --scanner-option source=Flatbed.",
+    "out of documents": "Choose the flatbed with the scanner option source=Flatbed.",
     "busy": "Close any other program that uses the scanner.",
     "denied": "Add the station's user to the groups scanner and lp.",
 }
 USUAL_REMEDY = "Check that it is plugged in and switched on, and scan again."
+BUTTON_SECONDS = 0.1
+ROUNDING = 2  # lines by which drivers may miss the height that they announce
+
+Say = Callable[..., None]
+cancelled = threading.Event()
+scanning: list[Any] = []
 
 
-def find_scanner() -> str:
-    for name, _vendor, _model, kind in sane.get_devices():
+def open_scanner(name: str, model: str) -> tuple[Any, str, str]:
+    """The device, its name and its model. Plugging one in again changes its name, so `model` finds it then."""
+    for _ in range(2 if name else 0):  # some fail the first time
+        try:
+            return sane.open(name), name, model or _models().get(name, "")
+        except _sane.error as error:
+            trouble = error
+    if name:
+        same = [(found, its) for found, its in _models().items() if its == model and found != name]
+        if len(same) != 1:
+            remedy = f"{_remedy(trouble)} `unshred devices` lists the scanners."
+            raise UnshredError(f"The scanner {name} cannot be opened ({trouble}).", remedy)
+        return open_scanner(*same[0])
+    for found, vendor, product, kind in sane.get_devices():
         if "virtual" not in kind and "camera" not in kind:
-            return str(name)
+            return open_scanner(found, f"{vendor} {product}")
     raise UnshredError("No scanner was found.", "Plug one in and press Scan, or use the watched folder.")
 
 
-def open_scanner(name: str) -> Any:
-    with suppress(_sane.error):  # some fail the first time
-        return sane.open(name)
-    try:
-        return sane.open(name)
-    except _sane.error as error:
-        remedy = _remedy(error) + " `scanimage -L` lists the names that --device takes."
-        raise UnshredError(f"The scanner {name} cannot be opened ({error}).", remedy) from error
-
-
-def read_picture(device: Any, say: Callable[..., None]) -> Array:
+def read_picture(device: Any, say: Say) -> Array:
     kind, last_frame, (width, height), depth, line_bytes = device.get_parameters()
     samples = 3 if kind == "color" else 1
     if kind not in ("gray", "color") or not last_frame or depth != 8 or line_bytes != width * samples:
         raise UnshredError(
             "The scanner sends its picture in a form that cannot be read reliably.",
-            "Set --scanner-option mode=Gray and depth=8, or scan into the watched folder.",
+            "Scan in grey with the scanner option depth=8, or scan into the watched folder.",
         )
 
     def progress(line: int, lines: int) -> None:
         with suppress(Exception):  # one that escapes crashes the process
-            if line % 64 == 0 and lines > 0:
-                say(progress=line / lines)
+            if line % 32 == 0:
+                say(progress=min(1, line / lines) if lines > 0 else 0)
 
+    scanning.append(device)
     device.start()
     picture = device.arr_snap(progress)
-    # Drivers may round the height that they announce.
-    if len(picture) < 0.99 * height:
+    if cancelled.is_set() or len(picture) < height - ROUNDING:
         raise UnshredError(f"The scanner stopped after {len(picture)} of {height} lines.", USUAL_REMEDY)
     return np.repeat(picture, 3 // picture.shape[2], axis=2)
+
+
+def await_button(device: Any, say: Say) -> None:
+    sensors, was_down = buttons(device), True  # a press that is still latched is an old one
+    while sensors:
+        down = any(device.dev.get_option(index) for index in sensors)
+        say(button=down and not was_down)
+        if down and not was_down:
+            return
+        was_down = down
+        time.sleep(BUTTON_SECONDS)
+
+
+def _models() -> dict[str, str]:
+    return {name: f"{vendor} {product}" for name, vendor, product, _ in sane.get_devices()}
 
 
 def _remedy(error: Exception) -> str:
     return next((remedy for words, remedy in REMEDIES.items() if words in str(error).lower()), USUAL_REMEDY)
 
 
+def _cancel() -> None:
+    cancelled.set()
+    for device in scanning:
+        device.cancel()
+
+
+def _serve(request: dict[str, Any], say: Say) -> None:
+    sane.init()
+    if request.get("list"):
+        return say(devices=sane.get_devices())
+    device, name, model = open_scanner(request["device"], request["model"])
+    with closing(device):
+        set_up(device, request["resolution"], request["mode"], request["options"])
+        dpi, settings, warning = describe(device, request["options"])
+        line = f"{name} ({model}), {settings}" if model else f"{name}, {settings}"
+        say(scanner=line, model=model, warning=warning, has_button=bool(buttons(device)))
+        if request["out"]:
+            save_picture(Path(request["out"]), read_picture(device, say), dpi, durable=True)
+        else:
+            await_button(device, say)
+        say(done=True)
+
+
 def main(request: dict[str, Any]) -> None:
-    say = attach_to_parent()
+    say = attach_to_parent(_cancel)
     try:
-        sane.init()
-        name = request["device"] or find_scanner()
-        with closing(open_scanner(name)) as device:
-            apply_defaults(device)
-            for key, value in request["options"]:
-                set_option(device, key, value)
-            dpi = float(device.resolution) if "resolution" in device.opt else 0.0
-            say(scanner=f"{name}, {dpi:.0f} dpi" if dpi else name)
-            if request["out"]:
-                save_picture(Path(request["out"]), read_picture(device, say), dpi, durable=True)
-            say(done=True)
+        _serve(request, say)
     except UnshredError as error:
         say(error=str(error))
     except (_sane.error, RuntimeError) as error:

@@ -1,5 +1,7 @@
 """Setting a SANE device's options. python-sane accepts a wrong name in silence, so each is checked."""
 
+import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -18,28 +20,56 @@ TRUTHS = {
     "0": False,
 }
 # Back ends spell their choices differently; the first that holds one of these words is taken.
-CHOICES = {"source": ("flatbed", "document table", "normal"), "mode": ("color", "colour")}
-VALUES = {
-    "depth": "8",
-    "resolution": "300",
-    "swcrop": "no",
-    "autocrop": "no",
-    "swdeskew": "no",
-    "deskew": "no",
-}
+FLATBED = ("flatbed", "document table", "normal")
+MODES = {"colour": ("color", "colour"), "grey": ("true gray", "gray", "grey")}
+UNCROPPED = {"swcrop": "no", "autocrop": "no", "swdeskew": "no", "deskew": "no"}
+BUTTON = re.compile(r"(scan|start|copy|file|button)(_?(button|sw|[0-9]))?")
+SHORT_GLASS_MM = 290
 
 
-def apply_defaults(device: Any) -> None:
-    """The flatbed, colour, 300 dpi, the whole glass and no cropping, as far as the device has them."""
-    for key, words in CHOICES.items():
+def set_up(device: Any, resolution: int, mode: str, options: Mapping[str, str]) -> None:
+    """The flatbed, 8 bits, the whole glass and no cropping, as far as the device has them; then `options`."""
+    for key, words in (("source", FLATBED), ("mode", MODES[mode])):
         offered = device.opt[key].constraint if key in device.opt else None
         for choice in [c for word in words for c in offered or () if word in str(c).lower()][:1]:
             _try(device, key, choice)
-    for key, value in VALUES.items():
+    for key, value in ({"depth": "8", "resolution": str(resolution)} | UNCROPPED).items():
         _try(device, key, value)
     for key, end in (("tl_x", 0), ("tl_y", 0), ("br_x", 1), ("br_y", 1)):
         if key in device.opt and isinstance(device.opt[key].constraint, tuple):
             _try(device, key, str(device.opt[key].constraint[end]))
+    for key, value in options.items():
+        set_option(device, key, value)
+
+
+def describe(device: Any, options: Mapping[str, str]) -> tuple[float, str, str | None]:
+    """The resolution, the settings as they are read back, since numbers snap, and a warning about the glass."""
+    values = {
+        name: getattr(device, name)
+        for name in ("resolution", "source", "mode", "br_y", *(key.replace("-", "_") for key in options))
+        if name in device.opt and _usable(device.opt[name])
+    }
+    dpi, glass = float(values.pop("resolution", 0)), values.pop("br_y", None)
+    settings = [f"{dpi:.0f} dpi", *(f"{name.replace('_', '-')}={value}" for name, value in values.items())]
+    short = glass is not None and device.opt["br_y"].unit == _sane.UNIT_MM and glass < SHORT_GLASS_MM
+    warning = (
+        f"Only {glass:.0f} mm of glass is scanned, which is less than A4. Longer strips are clipped."
+        if short
+        else None
+    )
+    return dpi, ", ".join(settings), warning
+
+
+def buttons(device: Any) -> list[int]:
+    """The indices of the sensors that start a scan."""
+    return [
+        option.index
+        for name, option in device.opt.items()
+        if BUTTON.fullmatch(name or "")
+        and option.type == _sane.TYPE_BOOL
+        and option.is_active()
+        and not option.is_settable()
+    ]
 
 
 def set_option(device: Any, key: str, text: str) -> None:
@@ -52,7 +82,7 @@ def set_option(device: Any, key: str, text: str) -> None:
     option = device.opt[name]
     try:
         setattr(device, name, _typed(option, text))
-    except (KeyError, ValueError, OverflowError, _sane.error) as error:
+    except (KeyError, TypeError, ValueError, OverflowError, _sane.error) as error:
         raise UnshredError(
             f"The scanner's option {key!r} cannot be {text!r}.", f"It takes {_allowed(option)}."
         ) from error

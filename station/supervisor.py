@@ -5,7 +5,7 @@ import threading
 from collections import Counter
 from typing import Any
 
-from station.children import messages, spawn
+from station.children import kill, messages, spawn
 from station.home import Home
 from unshred.job.folder import Folder
 from unshred.job.passes import fail
@@ -24,18 +24,20 @@ class Supervisor:
         self._home = home
         self._heard: dict[str, Any] = {}
         self._crashes: Counter[tuple[str, int]] = Counter()
-        self._stopping = threading.Event()
-        self.thread = threading.Thread(target=self._supervise, name="supervisor", daemon=True)
 
     def start(self) -> None:
+        self._stopping = threading.Event()
         self._child = spawn("station.worker", str(self._home.root))
+        self.thread = threading.Thread(target=self._supervise, name="supervisor", daemon=True)
         self.thread.start()
 
     def stop(self) -> None:
         """All that the worker writes is atomic, so it can be stopped anywhere."""
         self._stopping.set()
-        self._child.terminate()
-        self.thread.join(5)
+        while self.thread.is_alive():
+            kill(self._child)
+            self.thread.join(0.2)
+        self._heard = {}
 
     def work(self) -> Work | None:
         work = self._heard.get("work")
@@ -62,5 +64,6 @@ class Supervisor:
         if len(numbers) == 1:
             self._crashes[job, numbers[0]] += 1
             if self._crashes[job, numbers[0]] >= MOST_CRASHES:
+                del self._crashes[job, numbers[0]]
                 reason = f"It stopped the matcher {MOST_CRASHES} times. Scan these strips again, at 300 dpi."
-                fail(Folder(self._home.job_folder(job)), numbers[0], reason)
+                fail(Folder(self._home.jobs / job), numbers[0], reason)

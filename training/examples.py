@@ -71,7 +71,9 @@ def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
         return Shredder(width_mm, skew_degrees=skew)
     if style < 0.42:
         tear, roughness, loss, fray = rng.uniform(0, (0.7, 0.9, 4, 1.3))
-        return Shredder(width_mm, tear, roughness, loss, rng.choice([0, 0, 4]), 0, skew, fray * (rng.random() < 0.5))
+        return Shredder(
+            width_mm, tear, roughness, loss, rng.choice([0, 0, 4]), 0, skew, fray * (rng.random() < 0.5)
+        )
     tear, roughness, loss, bevel = rng.uniform((0.7, 0.3, 0.5, 3), (3.5, 1, 3.5, 10))
     return Shredder(width_mm, tear, roughness, loss, bevel, 0, skew)
 
@@ -81,7 +83,9 @@ def _with_fringe(piece: Piece, rng: np.random.Generator) -> Piece:
     reach = np.ones((1, int(rng.choice([3, 5, 7]))), np.uint8)
     thin = cv2.GaussianBlur(cv2.dilate(piece.cover, reach), (0, 0), 1.0)
     thin *= np.clip(rng.uniform(0.25, 0.7) + 0.15 * texture(thin.shape, rng.uniform(2, 12), rng), 0, 1)
-    return replace(piece, cover=np.maximum(cv2.GaussianBlur(piece.cover, (5, 1), rng.uniform(0.3, 1.3)), thin))
+    return replace(
+        piece, cover=np.maximum(cv2.GaussianBlur(piece.cover, (5, 1), rng.uniform(0.3, 1.3)), thin)
+    )
 
 
 def _inked(piece: Piece, below: float) -> Array:

@@ -1,6 +1,7 @@
 """Read scanners' files, as they really are, into RGB pictures."""
 
 import io
+import os
 import struct
 import threading
 import warnings
@@ -51,11 +52,13 @@ def readable_name(name: str) -> str:
 
 def files_in(folder: Path) -> list[Path]:
     """Every file below a folder, litter aside."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.is_file() and not any(is_litter(Path(part)) for part in path.relative_to(folder).parts)
-    )
+    found = []
+    for parent, folders, names in os.walk(folder):  # which, unlike rglob, survives a folder that vanishes
+        folders[:] = [name for name in folders if not is_litter(Path(name))]
+        found += [
+            path for name in names if not is_litter(path := Path(parent, name)) and os.path.isfile(path)
+        ]
+    return sorted(found)
 
 
 def check_size(path: Path) -> None:
@@ -68,7 +71,7 @@ def check_size(path: Path) -> None:
 def count_frames(path: Path) -> int:
     """How many passes a file holds. Nothing is decoded."""
     check_size(path)
-    with _explained(), path.open("rb") as file:
+    with path.open("rb") as file, _explained():
         if _is_pdf(file):
             with _pdf(file) as document:
                 count = len(document)

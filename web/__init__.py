@@ -2,14 +2,14 @@
 
 from flask import Flask
 
-from web import api, dashboard, guard
+from web import api, dashboard, exports, guard, job_api
 from web.desk import Desk
 
 
 def create_app(desk: Desk) -> Flask:
     app = Flask(__name__)
-    app.extensions["desk"] = desk
+    app.extensions["desk"], app.extensions["exports"] = desk, exports.Exports()
     guard.install(app)
-    app.register_blueprint(api.routes)
-    app.register_blueprint(dashboard.routes)
+    for module in (api, job_api, exports, dashboard):
+        app.register_blueprint(module.routes)
     return app

@@ -3,21 +3,20 @@
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, Response, abort, render_template, request, send_file
+from flask import Blueprint, Response, render_template, request
 
-from unshred.job.folder import Folder, read_pages
-from unshred.job.overview import page_summaries, pass_outlines, pass_summaries
-from unshred.job.store import setting
-from unshred.units import DPI
 from web.api import current_status
-from web.desk import desk, job_or_404
+from web.desk import desk
+from web.job_api import PASS
 
 routes = Blueprint("dashboard", __name__)
-PAGE_SIZES = {"small": (100, ".jpg"), "full": (DPI, ".png")}
+JOB = "/ui/jobs/<name>"
+Json = dict[str, Any]
 
 
-def _folder(name: str) -> Folder:
-    return Folder(job_or_404(name).folder)
+def _jpeg(picture: bytes | None) -> Response:
+    """A page that has changed since the browser heard of it is no error: it is about to ask for the new one."""
+    return Response(picture, mimetype="image/jpeg") if picture else Response(status=204)
 
 
 @routes.get("/")
@@ -26,44 +25,55 @@ def index() -> str:
 
 
 @routes.get("/ui/state")
-def state() -> dict[str, Any]:
+def state() -> Json:
     capture = desk().capture()
     status = current_status(capture)
-    with _folder(status["job"]).store.reading() as db:
-        return asdict(capture) | status | {"solution": setting(db, "solution", 0)}
+    job = desk().job(status["job"])
+    return asdict(capture) | status | job.glance(desk().settings()["language"]) | {"title": job.title()}
+
+
+@routes.get("/ui/devices")
+def devices() -> list[dict[str, str]]:
+    return desk().devices()
+
+
+@routes.post("/ui/retry-files")
+def retry_files() -> Json:
+    desk().retry_files()
+    return {}
 
 
 @routes.route("/ui/samples", methods=["POST", "DELETE"])
-def samples() -> tuple[str, int]:
+def samples() -> Json:
     desk().show_samples(request.method == "POST")
-    return "", 204
+    return {}
 
 
-@routes.get("/ui/jobs/<name>")
-def contents(name: str) -> dict[str, Any]:
-    with _folder(name).store.reading() as db:
-        return {"passes": pass_summaries(db), "pages": page_summaries(db)}
-
-
-@routes.get("/ui/jobs/<name>/passes/<int(max=1000000000):number>")
-def outlines(name: str, number: int) -> list[dict[str, Any]]:
-    with _folder(name).store.reading() as db:
-        return pass_outlines(db, number)
-
-
-@routes.get("/ui/jobs/<name>/passes/<int(max=1000000000):number>/picture")
+@routes.get(JOB + PASS + "/picture")
 def pass_picture(name: str, number: int) -> Response:
-    path = _folder(name).pass_preview(number)
-    return send_file(path) if path.exists() else abort(404, "That pass has no picture.")
+    return _jpeg(desk().job(name).pass_picture(number))
 
 
-@routes.get("/ui/jobs/<name>/pages/<key>/<any(small, full):size>")
-def page_picture(name: str, key: str, size: str) -> Response:
-    folder = _folder(name)
-    with folder.store.reading() as db:
-        pages = read_pages(db, key)
-    try:
-        return send_file(folder.page_file(pages[0], *PAGE_SIZES[size]))
-    except (IndexError, FileNotFoundError):
-        # A new pass changed the page since the browser heard of it; it is about to ask for the new one.
-        return Response(status=204)
+@routes.get(JOB + "/aside")
+def set_aside(name: str) -> list[Json]:
+    return desk().job(name).set_aside()
+
+
+@routes.get(JOB + "/pages/<strip>")
+def page(name: str, strip: str) -> Json:
+    return desk().job(name).page_with_layout(strip)
+
+
+@routes.get(JOB + "/pages/<strip>/<key>/<any(small, full):size>")
+def page_picture(name: str, strip: str, key: str, size: str) -> Response:
+    return _jpeg(desk().job(name).page_picture(strip, key, size))
+
+
+@routes.get(JOB + "/seams/<first>/<second>")
+def seam_picture(name: str, first: str, second: str) -> Response:
+    return _jpeg(desk().job(name).seam_picture(first, second))
+
+
+@routes.get(JOB + "/focus/<side>")
+def seam_focus(name: str, side: str) -> Json:
+    return {"focus": desk().job(name).seam_focus(side)}

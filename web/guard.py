@@ -1,11 +1,12 @@
 """Keeps other sites that are open in the same browser out, and turns errors into JSON."""
 
 import re
+import sqlite3
 
 from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
-from unshred import UnshredError
+from unshred.errors import DecisionError, NotFoundError, UnshredError
 
 # Any port, since an SSH tunnel may end on another one.
 LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
@@ -22,7 +23,11 @@ def install(app: Flask) -> None:
     @app.before_request
     def refuse_strangers() -> None:
         host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
-        if not LOOPBACK.fullmatch(host) or origin not in (None, f"http://{host}"):
+        # Pictures are fetched with no Origin. Only a link to the dashboard itself may come from elsewhere.
+        embedded = (
+            request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and request.path != "/"
+        )
+        if not LOOPBACK.fullmatch(host) or origin not in (None, f"http://{host}") or embedded:
             abort(403, "The station answers only its own pages and local programs. Open it as 127.0.0.1.")
 
     @app.after_request
@@ -35,5 +40,10 @@ def install(app: Flask) -> None:
         return jsonify(error=error.description), error.code or 500
 
     @app.errorhandler(UnshredError)
-    def explain_conflict(error: UnshredError) -> tuple[Response, int]:
-        return jsonify(error=str(error)), 409
+    def explain_error(error: UnshredError) -> tuple[Response, int]:
+        return jsonify(error=str(error)), {NotFoundError: 404, DecisionError: 409}.get(type(error), 400)
+
+    @app.errorhandler(OSError)
+    @app.errorhandler(sqlite3.OperationalError)
+    def explain_trouble(error: Exception) -> tuple[Response, int]:
+        return jsonify(error=f"That cannot be done now: {error}. Check the home's free space."), 503

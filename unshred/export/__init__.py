@@ -1,7 +1,7 @@
 """Pages to hand over. A guess must not look like a fact."""
 
-from pathlib import Path
 from collections.abc import Sequence
+from pathlib import Path
 
 from unshred import ocr
 from unshred.errors import UnshredError
@@ -16,7 +16,14 @@ FORMATS = ("png", "pdf", "txt", "report")
 
 
 def export(
-    folder: Folder, view: View, format: str, out: Path, pages: Sequence[str], language: str, case: str, workers: Workers
+    folder: Folder,
+    view: View,
+    format: str,
+    out: Path,
+    pages: Sequence[str],
+    language: str,
+    case: str,
+    workers: Workers,
 ) -> Path:
     if format not in FORMATS:
         raise UnshredError(f"There is no format {format!r}.", f"Use {', '.join(FORMATS)}.")
@@ -62,7 +69,16 @@ def _paths(format: str, out: Path, folder: Folder) -> tuple[Path, Path]:
         target, files = out / "report.html" if format == "report" else out, out
     if files.is_file():
         raise UnshredError(f"{files} is a file, and a folder is needed.", "Give --out a folder.")
-    own = [folder.scans, folder.strips, folder.pages, folder.cache, folder.store.path, folder.root / "result.json"]
-    if any(path.resolve() in (files.resolve(), target.resolve(), (files / "scans").resolve()) for path in own):
+    own = [
+        folder.scans,
+        folder.strips,
+        folder.pages,
+        folder.cache,
+        folder.store.path,
+        folder.root / "result.json",
+    ]
+    if any(
+        path.resolve() in (files.resolve(), target.resolve(), (files / "scans").resolve()) for path in own
+    ):
         raise UnshredError(f"{out} belongs to the job.", "Give --out a place of its own.")
     return target, files

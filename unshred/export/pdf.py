@@ -44,8 +44,12 @@ def _invisible_line(line: str, width: float, height: float) -> PageObject:
         )
 
     page = PageObject.create_blank_page(width=width, height=height)
-    page[NameObject("/Resources")] = named(Font=named(Warning=named(Type="/Font", Subtype="/Type1", BaseFont="/Helvetica")))
+    page[NameObject("/Resources")] = named(
+        Font=named(Warning=named(Type="/Font", Subtype="/Type1", BaseFont="/Helvetica"))
+    )
     content = ContentStream(None, None)
-    content.set_data(f"BT /Warning {min(6.5, width / 40):.2f} Tf 3 Tr 2 {height - 7:.1f} Td ({line}) Tj ET".encode())
+    content.set_data(
+        f"BT /Warning {min(6.5, width / 40):.2f} Tf 3 Tr 2 {height - 7:.1f} Td ({line}) Tj ET".encode()
+    )
     page.replace_contents(content)
     return page

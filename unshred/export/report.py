@@ -21,7 +21,13 @@ CHECKSUMS = "SHA256SUMS"
 
 
 def write_report(
-    folder: Folder, view: View, sheets: Sequence[Sheet], case: str, target: Path, files: Path, written: list[Path]
+    folder: Folder,
+    view: View,
+    sheets: Sequence[Sheet],
+    case: str,
+    target: Path,
+    files: Path,
+    written: list[Path],
 ) -> None:
     with folder.store.reading() as db:
         passes = [dict(row) for row in db.execute("SELECT * FROM passes ORDER BY number")]
@@ -31,7 +37,9 @@ def write_report(
     (files / "scans").mkdir(exist_ok=True)
     for name, expected in scans.items():
         if checksum(shutil.copyfile(folder.scans / name, files / "scans" / name)) != expected:
-            raise UnshredError(f"{folder.scans / name} has changed since it was taken in.", "Restore it from a backup.")
+            raise UnshredError(
+                f"{folder.scans / name} has changed since it was taken in.", "Restore it from a backup."
+            )
 
     template = packaged(__package__).joinpath("report.html").read_text(encoding="utf-8")
     html = jinja2.Template(template, autoescape=True, trim_blocks=True).render(

@@ -27,12 +27,17 @@ def pass_stages(
     if finding.mask is not None:
         stages["2-paper"] = cv2.cvtColor(finding.mask, cv2.COLOR_GRAY2RGB)
     stages["3-found"] = stages["1-scan"].copy()
-    outlines = [(strip.outline, ORANGE if fault else GREEN) for strip, fault in zip(finding.strips, faults, strict=True)]
+    outlines = [
+        (strip.outline, ORANGE if fault else GREEN)
+        for strip, fault in zip(finding.strips, faults, strict=True)
+    ]
     for outline, colour in outlines + [(np.array(remark.outline), RED) for remark in remarks]:
         cv2.polylines(stages["3-found"], [(outline * scale).round().astype(np.int32)], True, colour, 2)
     if strips := [strip.at(DPI) for strip in finding.strips]:
         stages["4-edges"] = _side_by_side([_traced(strip) for strip in strips])
-        stages["5-ink"] = _side_by_side([np.where(marks(s)[..., None], np.uint8(RED), s.picture) for s in strips])
+        stages["5-ink"] = _side_by_side(
+            [np.where(marks(s)[..., None], np.uint8(RED), s.picture) for s in strips]
+        )
         stages["6-sides"] = _side_by_side([band for strip in strips for band in _bands(strip)])
     return {name: encode_picture(stage, DPI, ".jpg") for name, stage in stages.items()}
 

@@ -57,7 +57,13 @@ class Folder:
                 f"Restore it, or reconstruct {self.scans} into a new folder.",
             ) from error
         arrays = unpack(packed)
-        return Strip(picture, arrays["edges"], arrays["seen"], dpi, *(np.array(json.loads(p)) for p in (spine, outline)))
+        return Strip(
+            picture,
+            arrays["edges"],
+            arrays["seen"],
+            dpi,
+            *(np.array(json.loads(p)) for p in (spine, outline)),
+        )
 
     def render(self, page: Page, dpi: float = DPI) -> Rendering:
         """At `dpi`, or at that of the page's best scan if that is lower."""

@@ -63,11 +63,15 @@ def enqueue(folder: Folder, path: Path, name: str, scanner: str) -> list[Pass]:
         data = b"" if reason else path.read_bytes()
         sha256 = checksum(path) if reason else hashlib.sha256(data).hexdigest()
     except OSError as error:
-        raise ScanError(f"The file cannot be read ({error.strerror}).", "Check its path and permissions.") from error
+        raise ScanError(
+            f"The file cannot be read ({error.strerror}).", "Check its path and permissions."
+        ) from error
     suffix = Path(name).suffix.lower()
     with folder.store.reading() as db:
         stored = db.execute("SELECT file FROM passes WHERE sha256 = ?", (sha256,)).fetchone()
-    copy = folder.scans / (stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else ""))
+    copy = folder.scans / (
+        stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else "")
+    )
     if data and not copy.exists():
         save_bytes(copy, data, durable=True)
 
@@ -75,7 +79,11 @@ def enqueue(folder: Folder, path: Path, name: str, scanner: str) -> list[Pass]:
         same = read_passes(db, "sha256 = ?", sha256)
         if not any(each.name == name for each in same):
             if any(each.state != "failed" for each in same):
-                frames, state, reason = 1, "duplicate", f"The same file as pass {same[0].number}, {same[0].name}."
+                frames, state, reason = (
+                    1,
+                    "duplicate",
+                    f"The same file as pass {same[0].number}, {same[0].name}.",
+                )
             db.executemany(
                 "INSERT INTO passes (name, sha256, frame, file, arrived, state, reason, scanner)"
                 " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
@@ -92,7 +100,8 @@ def scan_file(folder: Folder, number: int) -> Path:
 def fail(folder: Folder, number: int, reason: str) -> None:
     with folder.store.writing() as db:
         db.execute(
-            "UPDATE passes SET state = 'failed', reason = ? WHERE number = ? AND state = 'queued'", (reason, number)
+            "UPDATE passes SET state = 'failed', reason = ? WHERE number = ? AND state = 'queued'",
+            (reason, number),
         )
 
 
@@ -110,4 +119,6 @@ def annotate(folder: Folder, number: int, note: str) -> None:
     if len(note) > LONGEST_NOTE:
         raise UnshredError(f"A note can have {LONGEST_NOTE} characters.", "Shorten it.")
     with folder.store.writing() as db:
-        db.execute("UPDATE passes SET note = ? WHERE number = ?", (readable_name(note), find_pass(db, number).number))
+        db.execute(
+            "UPDATE passes SET note = ? WHERE number = ?", (readable_name(note), find_pass(db, number).number)
+        )

@@ -59,7 +59,9 @@ class Pipeline:
         try:
             lock = FileLock(self._folder.root / "job.lock").acquire(timeout=0)
         except Timeout:
-            raise UnshredError(f"Another unshred is working on {self._folder.root}.", "Wait for it to end.") from None
+            raise UnshredError(
+                f"Another unshred is working on {self._folder.root}.", "Wait for it to end."
+            ) from None
         with lock, self._folder.store.held_open(), local_workers(progress) as workers:
             yield workers
 
@@ -82,7 +84,10 @@ class Pipeline:
         self._folder.pages.mkdir(exist_ok=True)
         pages = {self._folder.pages / f"page-{n:03}.png": page for n, page in enumerate(entries(view), 1)}
         pictures = workers.map(
-            "Drawing pages", len(pages), self._folder.page_picture, ((page, DPI, ".png") for page in pages.values())
+            "Drawing pages",
+            len(pages),
+            self._folder.page_picture,
+            ((page, DPI, ".png") for page in pages.values()),
         )
         for path, picture in zip(pages, pictures, strict=True):
             if not path.exists() or path.read_bytes() != picture:

@@ -35,7 +35,10 @@ def suggestions(view: View, side: Side, most: int, but: Side | None = None) -> l
     possible = (
         {"side": other, "label": view.label(other), "chance": round(chance, 4), "taken": other in view.across}
         for other, chance in view.solution.rivals(side)
-        if other != but and other not in far_end and _is_askable(view, other) and frozenset((side, other)) not in rules.cuts
+        if other != but
+        and other not in far_end
+        and _is_askable(view, other)
+        and frozenset((side, other)) not in rules.cuts
     )
     return list(islice(possible, most))
 
@@ -85,8 +88,14 @@ def _open_ends(view: View, papers: Sequence[Paper]) -> Iterator[tuple[float, tup
 def _ways_up(view: View) -> Iterator[tuple[float, tuple[Side, ...], float]]:
     """Asked last, since joining a page settles most of them."""
     for page in view.pages:
-        skipped = any(frozenset([side]) in view.rules.skipped for left in page.lefts for side in (left, opposite(left)))
-        if is_close(page, view.solution.strip_votes) and not skipped and not view.rules.upright.keys() & page.ids:
+        skipped = any(
+            frozenset([side]) in view.rules.skipped for left in page.lefts for side in (left, opposite(left))
+        )
+        if (
+            is_close(page, view.solution.strip_votes)
+            and not skipped
+            and not view.rules.upright.keys() & page.ids
+        ):
             yield 0.0, page.lefts[:1], 0.5
 
 

@@ -14,7 +14,9 @@ FEWEST = 12  # a list that is shorter, after strips have left the pool, is made 
 Best = tuple[Array, Array, Array]  # others, scores and shifts, each (sides, at most KEPT)
 
 
-def score_block(matcher: Matcher, these: Sequence[Description], those: Sequence[Description] | None) -> list[Best]:
+def score_block(
+    matcher: Matcher, these: Sequence[Description], those: Sequence[Description] | None
+) -> list[Best]:
     """The best of those for each side of these, and the reverse. None stands for these themselves."""
     scores, shifts = matcher.score(these, those or these)
     scores = scores.round(2)
@@ -64,7 +66,11 @@ class Rivals:
         renumbered = np.full(len(earlier.floor), -1)
         renumbered[then] = now
         others = renumbered[earlier.others[then]]
-        new.others[now], new.shifts[now], new.floor[now] = others.clip(0), earlier.shifts[then], earlier.floor[then]
+        new.others[now], new.shifts[now], new.floor[now] = (
+            others.clip(0),
+            earlier.shifts[then],
+            earlier.floor[then],
+        )
         new.scores[now] = np.where(others < 0, -np.inf, earlier.scores[then])
         return new
 
@@ -77,7 +83,9 @@ class Rivals:
             for mine, new in ((self.others, block[places]), (self.scores, scores), (self.shifts, shifts))
         ]
         order = np.lexsort((merged[0], -merged[1]))[:, :KEPT]
-        self.others[own], self.scores[own], self.shifts[own] = (np.take_along_axis(m, order, 1) for m in merged)
+        self.others[own], self.scores[own], self.shifts[own] = (
+            np.take_along_axis(m, order, 1) for m in merged
+        )
         self.floor[own] = np.maximum(self.floor[own], self.scores[own, -1])
 
     def starved(self) -> Array:

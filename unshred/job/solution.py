@@ -52,7 +52,13 @@ class Solution:
     def joins(self) -> list[Join]:
         rows = zip(self.joined.tolist(), self.confidences.tolist(), self.shifts, strict=True)
         return [
-            Join(self.sides[a], self.sides[b], "operator" if confidence == 1 else "machine", confidence, shifts.tobytes())
+            Join(
+                self.sides[a],
+                self.sides[b],
+                "operator" if confidence == 1 else "machine",
+                confidence,
+                shifts.tobytes(),
+            )
             for (a, b), confidence, shifts in rows
         ]
 

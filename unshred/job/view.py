@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import chain as concatenated
 from typing import NamedTuple
 
-from unshred.errors import NotFoundError
 from unshred.job.decisions import Log, latest_decision
 from unshred.job.rules import Found, Rules, read_strips
 from unshred.job.solution import Solution
@@ -35,7 +34,9 @@ class View:
         self.across = chain(concatenated(self._operators_joins(), self._machines_joins()))
         joined = {strip_of(side) for side in self.across}
         self.aside = {strip_id: why for strip_id, why in rules.aside.items() if strip_id not in joined}
-        shown = joined | {s.id for s in rules.strips.values() if s.serial <= solved and s.id not in self.aside}
+        shown = joined | {
+            s.id for s in rules.strips.values() if s.serial <= solved and s.id not in self.aside
+        }
         pages = [self._upright(page) for page in pages_from(sorted(shown), self.across)]
         self.pages = sorted(pages, key=lambda page: (-len(page.lefts), min(page.lefts)))
 
@@ -47,12 +48,6 @@ class View:
         """Through any of its strips. One that is set aside is a page of its own here."""
         found = self.rules.find(strip)
         return self.page_of.get(found.id) or Page((found.id + ":L",))
-
-    def page_by_key(self, key: str) -> Page:
-        for page in self.pages:
-            if page.key == key:
-                return page
-        raise NotFoundError("That page has changed.")
 
     def label(self, side: Side) -> str:
         return self.rules.strips[strip_of(side)].label
@@ -86,7 +81,9 @@ class View:
 
     def _upright(self, page: Page) -> Page:
         decided = [self.rules.upright[strip_id] for strip_id in page.ids if strip_id in self.rules.upright]
-        upright = max(decided)[1] in page.lefts if decided else page_vote(page, self.solution.strip_votes) >= 0
+        upright = (
+            max(decided)[1] in page.lefts if decided else page_vote(page, self.solution.strip_votes) >= 0
+        )
         return page if upright else page.turned()
 
 
@@ -104,9 +101,14 @@ class Views:
             then, view = self._version, self._view
             if view and then == now:
                 return view
-            strips: dict[str, Found] = view.rules.strips if view and then and then.strips <= now.strips else {}
+            strips: dict[str, Found] = (
+                view.rules.strips if view and then and then.strips <= now.strips else {}
+            )
             strips = strips | read_strips(db, len(strips))
             solution = view.solution if view and then and then.solution == now.solution else Solution.read(db)
             log = view.rules.log if view and then and then.decisions == now.decisions else Log(db)
-            self._version, self._view = now, View(Rules(strips, log), solution, setting(db, "solved strips", 0))
+            self._version, self._view = (
+                now,
+                View(Rules(strips, log), solution, setting(db, "solved strips", 0)),
+            )
             return self._view

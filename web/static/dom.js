@@ -2,12 +2,14 @@
 
 export const byId = (id) => document.getElementById(id);
 
+const present = (children) => children.flat().filter((child) => child || child === 0);
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
-    if (name === "onclick") node.addEventListener("click", value);
-    else node.setAttribute(name, value);
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
   }
-  node.append(...children);
+  node.append(...present(children));
   return node;
 }
 
@@ -16,7 +18,30 @@ export const html = (tag, attributes, ...children) => fill(document.createElemen
 export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+export const put = (node, ...children) => node.replaceChildren(...present(children));
+
+export const button = (label, onclick, attributes = {}) =>
+  html("button", { type: "button", onclick, ...attributes }, label);
+
+// A button that a key also presses.
+export const keyed = (label, key, onclick, attributes = {}) =>
+  button([html("kbd", { "aria-hidden": "true" }, key.toUpperCase()), label], onclick, {
+    "data-key": key, "aria-keyshortcuts": key, ...attributes,
+  });
+
+export const field = (label, input) => html("label", { class: "field" }, html("span", {}, label), input);
+
+export const select = (choices, chosen, attributes = {}) =>
+  html("select", attributes, choices.map(([value, text]) => html("option", { value, selected: value === chosen }, text)));
+
+export const form = (submit, attributes, ...children) =>
+  html("form", { ...attributes, onsubmit: (event) => { event.preventDefault(); submit(); } }, ...children);
+
 export const plural = (count, noun, nouns = `${noun}s`) => `${count} ${count === 1 ? noun : nouns}`;
+
+// Rounded down, so that nothing looks surer than it is.
+export const percent = (share) =>
+  share < 0.01 ? "under 1%" : `${share < 0.99 ? Math.floor(100 * share) : Math.floor(1000 * share) / 10}%`;
 
 export function setText(id, text) {
   if (byId(id).textContent !== String(text)) byId(id).textContent = text;
@@ -27,17 +52,28 @@ export function sync(list, items, build) {
   const old = new Map([...list.children].map((node) => [node.item, node]));
   const nodes = items.map((item) => {
     const key = JSON.stringify(item);
-    return old.get(key) ?? Object.assign(build(item), { item: key });
+    const node = old.get(key) ?? Object.assign(build(item), { item: key });
+    old.delete(key);
+    return node;
   });
-  const kept = new Set(nodes);
-  for (const node of [...list.children]) if (!kept.has(node)) node.remove();
+  for (const node of old.values()) node.remove();
   nodes.forEach((node, place) => {
     if (list.children[place] !== node) list.insertBefore(node, list.children[place] ?? null);
   });
 }
 
-export function view(title, ...content) {
-  setText("viewer-title", title);
-  byId("viewer-body").replaceChildren(...content);
-  byId("viewer").showModal();
+export function openDialog(title, ...content) {
+  setText("dialog-title", title);
+  setText("dialog-error", "");
+  put(byId("dialog-body"), ...content);
+  if (!byId("dialog").open) byId("dialog").showModal();
+}
+
+let toastTimer;
+
+export function tell(text, bad = false) {
+  if (bad && byId("dialog").open) return setText("dialog-error", text);
+  Object.assign(byId("toast"), { textContent: text, hidden: false, className: bad ? "refusal" : "" });
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => { byId("toast").hidden = true; }, bad ? 12000 : 5000);
 }

@@ -1,4 +1,7 @@
-import { byId, html, plural, svg, sync, view } from "./dom.js";
+// A pass in the rail, and its picture with what was found outlined.
+
+import { html, plural, svg } from "./dom.js";
+import { api, get, ui } from "./station.js";
 
 // A long list fetches only the pictures that come into sight.
 const inSight = new IntersectionObserver((entries) => {
@@ -9,48 +12,44 @@ const inSight = new IntersectionObserver((entries) => {
   }
 });
 
-async function outlined(pass, numbered) {
-  const strips = await (await fetch(pass.url)).json();
-  const size = Math.max(pass.width, pass.height) / 55;
-  const marks = strips.flatMap(({ place, aside, outline }) => {
-    const polygon = svg("polygon", { points: outline.join(" "), class: aside ? "aside" : "" });
-    const [left, right] = [outline[2], outline.at(-3)];
+export const kindOf = (aside) => (!aside ? "found" : ["crossed", "short"].includes(aside) ? "fault" : "aside");
+
+export function outlined(pass, { numbered = false, chosen = null } = {}) {
+  const size = Math.max(pass.width, pass.height) / 50;
+  const marks = pass.strips.filter(({ id }) => !chosen || id === chosen).map(({ id, place, aside, outline }) => {
+    const polygon = svg("polygon", { points: outline.join(" "), class: chosen ? "chosen" : kindOf(aside) });
+    if (!numbered) return polygon;
+    // Numbers take turns between two heights, so that those of narrow strips stay apart.
+    const along = place % 2 ? 1 : 2;
+    const [left, right] = [outline[along], outline.at(-1 - along)];
     const at = { x: (left[0] + right[0]) / 2, y: (left[1] + right[1]) / 2, "font-size": size };
-    return numbered ? [polygon, svg("text", at, place)] : [polygon];
+    return svg("a", { href: `#/page/${id}`, "aria-label": `Strip ${pass.number}-${place}` }, polygon, svg("text", at, place));
   });
-  const picture = svg("image", { href: `${pass.url}/picture`, width: pass.width, height: pass.height });
-  return svg("svg", { viewBox: `0 0 ${pass.width} ${pass.height}` }, picture, ...marks);
+  const remarks = chosen ? [] : pass.remarks.map(({ outline }) => svg("polygon", { points: outline.join(" "), class: "fault" }));
+  const picture = svg("image", { href: ui(`/passes/${pass.number}/picture`), width: pass.width, height: pass.height });
+  return svg("svg", { viewBox: `0 0 ${pass.width} ${pass.height}`, class: "pass-map" }, picture, remarks, marks);
 }
 
 function summary(pass) {
+  if (pass.discarded) return "Discarded";
   if (pass.state === "queued") return "Waiting";
   if (pass.state !== "done") return pass.reason;
-  return plural(pass.strips, "strip") + (pass.blanks ? `, ${pass.blanks} blank` : "");
+  const repeats = pass.repeat && `${pass.repeat} scanned before`;
+  return [plural(pass.strips, "strip"), pass.blank && `${pass.blank} blank`, repeats].filter(Boolean).join(", ");
 }
 
-function passItem(pass) {
+export function passItem(pass) {
+  const thumb = html("div", { class: "thumb" });
+  if (pass.width) {
+    thumb.draw = async () => thumb.append(outlined(await get(api(`/passes/${pass.number}`))));
+    inSight.observe(thumb);
+  }
   const text = html(
     "div", {},
-    html("strong", {}, `Pass ${pass.number}`),
-    html("div", { class: "name quiet" }, pass.name),
+    html("strong", { class: "number" }, pass.number),
+    html("div", { class: "name quiet" }, pass.note || pass.name),
     html("div", { class: pass.state === "failed" ? "bad" : "" }, summary(pass)),
+    pass.state === "done" && pass.reason && !pass.discarded && html("div", { class: "warn" }, "⚠ Some need scanning again"),
   );
-  if (pass.state !== "done") return html("li", {}, text);
-  const legend = `${summary(pass)}. Blank strips have a dashed outline, and are set aside.`;
-  const open = async () =>
-    view(`Pass ${pass.number}: ${pass.name}`, html("p", { class: "quiet" }, legend), await outlined(pass, true));
-  const button = html("button", { type: "button", "aria-label": `Show pass ${pass.number}`, onclick: open });
-  button.draw = async () => button.append(await outlined(pass, false));
-  inSight.observe(button);
-  return html("li", {}, button, text);
-}
-
-export function showPasses(jobUrl, passes) {
-  const newestFirst = passes.map((pass) => ({ ...pass, url: `${jobUrl}/passes/${pass.number}` })).reverse();
-  sync(byId("passes"), newestFirst, passItem);
-}
-
-export function showBadFiles(files) {
-  sync(byId("bad-files"), files, ({ name, reason }) =>
-    html("li", {}, html("div", {}, html("strong", { class: "name" }, name), html("div", { class: "bad" }, reason))));
+  return html("li", {}, html("a", { href: `#/pass/${pass.number}`, title: `Pass ${pass.number}` }, pass.width && thumb, text));
 }

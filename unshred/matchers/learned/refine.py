@@ -30,7 +30,9 @@ def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float
     return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
 
 
-def along_seams(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
+def along_seams(
+    strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]
+) -> tuple[Array, Array]:
     """For each pair: scores (3 kinds, BLOCKS) along its best path, and that path's shift (BLOCKS,) in pixels."""
     scores = np.array([_by_shift(strips, pair, round(shift / CELL)) for pair, shift in rivals])
     gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]

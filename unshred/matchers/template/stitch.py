@@ -39,7 +39,9 @@ def leads(similarity: dict[Pair, float]) -> dict[Pair, float]:
 
 
 def stitch(strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
-    similarity = {(a, b): score for (a, b), score in zip(pairs.tolist(), evidence[:, 0].tolist(), strict=True)}
+    similarity = {
+        (a, b): score for (a, b), score in zip(pairs.tolist(), evidence[:, 0].tolist(), strict=True)
+    }
     lead, most = leads(similarity), strips_per_page(strips, rows.papers)
     chances = {pair: ODDS[0] + ODDS[1] * score + ODDS[2] * lead[pair] for pair, score in similarity.items()}
     joins = {}
