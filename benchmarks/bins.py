@@ -16,9 +16,7 @@ EVERY_KIND = (*TYPESET, "handwritten", "picture")
 CUTS = {
     "clean": Shredder(),
     "ragged": Shredder.ragged(),
-    "frayed": Shredder(
-        fray=1.0, roughness=0.8, loss=2.0, bend=12.0
-    ),  # rough, but no side fits its neighbour's
+    "frayed": Shredder(fray=1.0, roughness=0.8, loss=2.0, bend=12.0),  # rough, but no side fits its neighbour's
 }
 
 
@@ -51,18 +49,20 @@ class Bin:
                 sheets.append(_filled_in(page, rng) if self.twins == "filled in" else page)
         return [np.rot90(sheet).copy() for sheet in sheets] if self.sideways else sheets
 
-    def write(self, folder: Path, seed: int | Sequence[int]) -> None:
+    def write(self, folder: Path, seed: int | Sequence[int]) -> Path:
+        """A folder that holds a bin already is left as it is."""
+        if (folder / "truth.json").exists():
+            return folder
         rng = np.random.default_rng(seed)
         pages = []
         for number, sheet in enumerate(self.sheets(rng)):
             width = self.widths_mm[number % len(self.widths_mm)]
-            pages.append(
-                shred(sheet, replace(CUTS[self.cut], width_mm=width, skew_degrees=self.skew_degrees), rng)
-            )
+            pages.append(shred(sheet, replace(CUTS[self.cut], width_mm=width, skew_degrees=self.skew_degrees), rng))
         if self.one_per_file:
             write_bin(cut_out(pages, rng), folder, suffix=".png")
         else:
             write_bin(lay(pages, rng, backing=self.backing, lose=self.lose), folder)
+        return folder
 
 
 def _filled_in(page: Array, rng: np.random.Generator) -> Array:

@@ -18,13 +18,15 @@ from threadpoolctl import threadpool_limits
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.run import SETS, corpus_argument, lay_out
 from benchmarks.truth import Side, Truth
-from unshred.job.pool import BATCH, BLOCK, RIVALS
+from unshred.job.cutting import is_matched
+from unshred.job.pool import BATCH, BLOCK
 from unshred.matchers.base import Description
 from unshred.matchers.learned import LearnedMatcher, weights
 from unshred.matchers.learned.assemble import beliefs
 from unshred.matchers.learned.odds import job_terms, seam_terms
 from unshred.scans import read_scan
-from unshred.strips import find_strips, is_blank
+from unshred.strips import Strip, find_strips
+from unshred.strips.ink import is_blank, marks, torn_sides
 from unshred.units import Array
 
 SEED = 900
@@ -36,6 +38,7 @@ GENERATED = (
     Bin(("prose", "table"), 4, sideways=True),
 )
 RIDGE = 0.5
+RIVALS = 8
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ class Case:
 def described(folder: Path) -> tuple[list[Description], list[Side]]:
     truth, matcher = Truth(folder / "truth.json"), LearnedMatcher()
 
+    def in_pool(strip: Strip) -> bool:
+        return is_matched("blank" if is_blank(marks(strip)) else None, bool(torn_sides(strip).all()), matcher)
+
     def of_pass(path: Path) -> list[tuple[Description, tuple[Side, Side]]]:
         scan = read_scan(path)
         return [
@@ -55,14 +61,12 @@ def described(folder: Path) -> tuple[list[Description], list[Side]]:
                 matcher.describe(strip),
                 truth.sides({"scan": path.name, "top": strip.spine[0], "bottom": strip.spine[-1]}),
             )
-            for strip in find_strips(scan.picture, scan.dpi)
-            if not is_blank(strip)
+            for strip in find_strips(scan.picture, scan.dpi).strips
+            if in_pool(strip)
         ]
 
     with ThreadPoolExecutor(2) as executor:
-        found = [
-            each for strips in executor.map(of_pass, sorted((folder / "scans").iterdir())) for each in strips
-        ]
+        found = [each for strips in executor.map(of_pass, sorted((folder / "scans").iterdir())) for each in strips]
     return [description for description, _ in found], [side for _, sides in found for side in sides]
 
 
@@ -74,33 +78,22 @@ def cases(strips: list[Description], sides: list[Side], rng: np.random.Generator
     pages = np.array([side[0] for side in sides[::2]])
     subsets = [rng.random(len(strips)) >= lost for lost in (0, 0.1, 0.4, 0.7, 0.7)]
     subsets += [
-        (pages == page) & (rng.random(len(strips)) >= rng.choice([0, 0.3, 0.6, 0.8]))
-        for page in np.unique(pages)
+        (pages == page) & (rng.random(len(strips)) >= rng.choice([0, 0.3, 0.6, 0.8])) for page in np.unique(pages)
     ]
     evidence: dict[tuple[int, int], Array] = {}
     for subset in (subset for subset in subsets if subset.sum() > 1):
         kept = np.flatnonzero(subset.repeat(2))
         best = kept[np.argsort(-scores[np.ix_(kept, kept)], axis=1)[:, :RIVALS]]
-        pairs = sorted(
-            {
-                (min(a, b), max(a, b))
-                for a, row in zip(kept, best, strict=True)
-                for b in row
-                if a // 2 != b // 2
-            }
-        )
+        rivals = zip(kept.tolist(), best.tolist(), strict=True)
+        pairs = sorted({(min(a, b), max(a, b)) for a, row in rivals for b in row if a // 2 != b // 2})
         new = [(pair, float(shifts[pair])) for pair in pairs if pair not in evidence]
         for batch in (new[start : start + BATCH] for start in range(0, len(new), BATCH)):
-            evidence |= {
-                pair: seam.evidence
-                for (pair, _), seam in zip(batch, matcher.refine(strips, batch), strict=True)
-            }
+            seams = matcher.refine(dict(enumerate(strips)), batch)
+            evidence |= {pair: seam.evidence for (pair, _), seam in zip(batch, seams, strict=True)}
         true = np.array([Truth.meet(sides[a], sides[b]) for a, b in pairs])
         terms = seam_terms(strips, np.array(pairs), np.array([evidence[pair] for pair in pairs]))
         of_job = job_terms(subset.sum(), true.sum() / subset.sum())
-        yield Case(
-            np.array(pairs), terms | {name: np.full(len(pairs), term) for name, term in of_job.items()}, true
-        )
+        yield Case(np.array(pairs), terms | {name: np.full(len(pairs), term) for name, term in of_job.items()}, true)
 
 
 def fit(every: list[Case]) -> dict[str, float]:
@@ -132,7 +125,8 @@ def write_weights(fitted: dict[str, float]) -> None:
 @click.command(help=__doc__)
 @corpus_argument
 def main(corpus: Path) -> None:
-    rng, every = np.random.default_rng(SEED), []
+    rng = np.random.default_rng(SEED)
+    every: list[Case] = []
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         folders = [lay_out(corpus, SETS, Path(scratch, "real"), "--seed", str(SEED))]
         for number, generated in enumerate(GENERATED):

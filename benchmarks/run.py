@@ -2,11 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +17,20 @@ import click
 
 SETS = ("cdip", "isri", "marques")
 UNSHRED = (
-    shutil.which("unshred", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}")
-    or "unshred"
+    shutil.which("unshred", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}") or "unshred"
 )
 
 corpus_argument = click.argument("corpus", type=click.Path(exists=True, file_okay=False, path_type=Path))
 only_option = click.option("--only", default="", help="Run only the rows whose names hold this text.")
-keep_option = click.option(
-    "--keep", type=click.Path(path_type=Path), help="Leave the bins and jobs in this folder."
-)
+keep_option = click.option("--keep", type=click.Path(path_type=Path), help="Leave the bins and jobs in this folder.")
+
+
+@contextmanager
+def workspace(keep: Path | None) -> Iterator[Path]:
+    if keep:
+        keep.mkdir(parents=True, exist_ok=True)
+    with nullcontext(str(keep)) if keep else tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
 
 
 def _tool(corpus: Path, name: str, *arguments: object) -> str:
@@ -40,12 +48,17 @@ def lay_out(corpus: Path, sets: Sequence[str], folder: Path, *options: str) -> P
     return folder
 
 
+def real_bin(corpus: Path, work: Path) -> Path:
+    """All three sets, mixed."""
+    return lay_out(corpus, SETS, work / "bin", "--seed", "1")
+
+
 def score(corpus: Path, truth: Path, result: Path) -> dict[str, Any]:
     return json.loads(_tool(corpus, "score.py", truth, result, "--json"))
 
 
-def measure(corpus: Path, folder: Path, out: Path, *options: str) -> dict[str, Any]:
-    """The scorer's figures for `folder`'s scans, with the command's seconds and peak megabytes."""
+def reconstruct(folder: Path, out: Path, *options: str) -> dict[str, Any]:
+    """A new job from `folder`'s scans. Returns the command's seconds and peak megabytes."""
     shutil.rmtree(out, ignore_errors=True)
     out.mkdir(parents=True)
     started = time.monotonic()
@@ -58,19 +71,23 @@ def measure(corpus: Path, folder: Path, out: Path, *options: str) -> dict[str, A
     if child.returncode:
         raise click.ClickException(f"unshred failed on {folder}:\n{(out / 'log.txt').read_text()}")
     files = len(list((folder / "scans").iterdir()))
-    cost = {
-        "files": files,
-        "s": round(seconds),
-        "s a file": f"{seconds / files:.2f}",
-        "MB": usage.ru_maxrss // 1024,
-    }
-    return score(corpus, folder / "truth.json", out / "result.json") | cost
+    return {"files": files, "s": round(seconds), "s a file": f"{seconds / files:.2f}", "MB": usage.ru_maxrss // 1024}
+
+
+def measure(corpus: Path, folder: Path, out: Path, *options: str) -> dict[str, Any]:
+    """That cost, and the scorer's figures."""
+    return reconstruct(folder, out, *options) | score(corpus, folder / "truth.json", out / "result.json")
+
+
+def slug(name: str) -> str:
+    return re.sub(r"\W+", "-", name).strip("-")
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[tuple[str, dict[str, Any]]]) -> None:
     """As Markdown, a row at a time."""
-    click.echo(f"\n| {title} | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
-    for name, figures in rows:
+    for number, (name, figures) in enumerate(rows):
+        if not number:
+            click.echo(f"\n| {title} | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
         cells = (figures.get(column, "") for column in columns)
         click.echo(
             f"| {name} | {' | '.join(f'{cell:.3f}' if isinstance(cell, float) else str(cell) for cell in cells)} |"

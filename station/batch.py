@@ -17,9 +17,7 @@ def find_scans(paths: Sequence[Path], outputs: Sequence[Path]) -> list[Path]:
     """What we write is no scan, though its folder may lie among them."""
     files = [file for path in paths for file in _expand(path, [out.resolve() for out in outputs])]
     if not files:
-        raise UnshredError(
-            "There are no files in the folders given.", "Name the scans, or a folder that holds them."
-        )
+        raise UnshredError("There are no files in the folders given.", "Name the scans, or a folder that holds them.")
     return files
 
 

@@ -17,9 +17,7 @@ Child = subprocess.Popen[bytes]
 def spawn(module: str, *arguments: str) -> Child:
     # -P keeps the working folder off the import path; a session of its own keeps Ctrl-C for the daemon.
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.Popen(
-        command, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-    )
+    return subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
 
 
 def messages(child: Child, silence_seconds: float | None = None) -> Iterator[dict[str, Any]]:
@@ -28,9 +26,7 @@ def messages(child: Child, silence_seconds: float | None = None) -> Iterator[dic
     rest = b""
     with child:
         try:
-            while select.select([child.stdout], [], [], silence_seconds)[0] and (
-                more := child.stdout.read(65536)
-            ):
+            while select.select([child.stdout], [], [], silence_seconds)[0] and (more := child.stdout.read(65536)):
                 *lines, rest = (rest + more).split(b"\n")
                 yield from map(json.loads, lines)
         finally:

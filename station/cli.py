@@ -46,13 +46,9 @@ language_option = click.option(
 
 def place_options(command: Command) -> Command:
     options = (
-        click.option(
-            "--config", type=click.Path(path_type=Path), help="A TOML file of settings. Flags win over it."
-        ),
+        click.option("--config", type=click.Path(path_type=Path), help="A TOML file of settings. Flags win over it."),
         click.option("--home", type=FOLDER, help="Where jobs are kept.  [default: ~/.local/share/unshred]"),
-        click.option(
-            "--watch", type=FOLDER, help="Scans saved here are taken in.  [default: ~/unshred-inbox]"
-        ),
+        click.option("--watch", type=FOLDER, help="Scans saved here are taken in.  [default: ~/unshred-inbox]"),
         click.option(
             "--device",
             metavar="NAME",
@@ -73,9 +69,7 @@ class Commands(click.Group):
         except UnshredError as error:
             raise click.ClickException(str(error)) from error
         except (OSError, sqlite3.OperationalError) as error:
-            raise click.ClickException(
-                f"{error}. Check free space and permissions, and run it again."
-            ) from error
+            raise click.ClickException(f"{error}. Check free space and permissions, and run it again.") from error
 
 
 @click.group(cls=Commands)
@@ -87,12 +81,8 @@ def main() -> None:
 
 
 @main.command()
-@click.argument(
-    "scans", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path), metavar="SCAN..."
-)
-@click.option(
-    "--out", required=True, type=FOLDER, help="The job folder. If it is one already, the scans are added."
-)
+@click.argument("scans", nargs=-1, required=True, type=click.Path(readable=False, path_type=Path), metavar="SCAN...")
+@click.option("--out", required=True, type=FOLDER, help="The job folder. If it is one already, the scans are added.")
 @paper_option
 @matcher_option
 @click.option("--debug", type=FOLDER, help="Write numbered pictures of each stage here.")
@@ -176,9 +166,7 @@ def review(folder: Path, port: int | None, language: str | None) -> None:
 )
 @language_option
 @click.option("--case", default="", help="The case reference, for the report and the PDF's title.")
-def export(
-    folder: Path, kind: str, out: Path, pages: tuple[str, ...], language: str | None, case: str
-) -> None:
+def export(folder: Path, kind: str, out: Path, pages: tuple[str, ...], language: str | None, case: str) -> None:
     """Write a job's pages as pictures, a searchable PDF, plain text, or a report with all three."""
     job = _existing_job(folder)
     if not job.status().idle:
@@ -223,9 +211,7 @@ def doctor(config: Path | None, **flags: Any) -> None:
 
 def _existing_job(folder: Path) -> Job:
     if not (folder / STORE_NAME).exists():
-        raise UnshredError(
-            f"{folder} is not a job folder.", "Give one that `unshred reconstruct` or the station made."
-        )
+        raise UnshredError(f"{folder} is not a job folder.", "Give one that `unshred reconstruct` or the station made.")
     return Job(folder)
 
 

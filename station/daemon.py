@@ -8,7 +8,7 @@ import threading
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from waitress import create_server
+from waitress.server import create_server
 
 from station import systemd
 from station.desk import CHANGEABLE, StationDesk
@@ -60,9 +60,7 @@ def _serve(desk: StationDesk, port: int, purpose: str) -> None:
     try:
         server = create_server(create_app(desk), host=HOST, port=port, threads=8)
     except OSError as error:
-        raise UnshredError(
-            f"Port {port} cannot be used ({error.strerror}).", "Give another --port."
-        ) from error
+        raise UnshredError(f"Port {port} cannot be used ({error.strerror}).", "Give another --port.") from error
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stopping.set())
@@ -75,9 +73,7 @@ def _serve(desk: StationDesk, port: int, purpose: str) -> None:
         systemd.notify("READY=1")
         while not stopping.wait(systemd.heartbeat_seconds()):
             if not (web.is_alive() and desk.healthy()):
-                raise UnshredError(
-                    "A part of the station stopped; the log above says why.", "Start it again."
-                )
+                raise UnshredError("A part of the station stopped; the log above says why.", "Start it again.")
             systemd.notify("WATCHDOG=1")
     finally:
         systemd.notify("STOPPING=1")
@@ -89,12 +85,8 @@ def _prepare_watch(watch: Path, home: Path) -> None:
     if real_home.is_relative_to(real_watch) or any(
         real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming", "scratch")
     ):
-        raise UnshredError(
-            "The station would watch its own files.", "Give --watch a folder apart from --home."
-        )
+        raise UnshredError("The station would watch its own files.", "Give --watch a folder apart from --home.")
     try:
         watch.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise UnshredError(
-            f"{watch} cannot be watched ({error.strerror}).", "Give --watch a folder."
-        ) from error
+        raise UnshredError(f"{watch} cannot be watched ({error.strerror}).", "Give --watch a folder.") from error

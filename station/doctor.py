@@ -47,9 +47,7 @@ def _sane(device: str | None) -> Check:
     except UnshredError as error:
         return Check("warning", "SANE", str(error))
     if not names:
-        return Check(
-            "warning", "SANE", "No scanner was found. Plug it in and switch it on, or use the watched folder."
-        )
+        return Check("warning", "SANE", "No scanner was found. Plug it in and switch it on, or use the watched folder.")
     if device and device not in names:
         return Check("warning", "SANE", f"{device} was not found. Give --device one of {', '.join(names)}.")
     return Check("ok", "SANE", f"Found {', '.join(names)}.")
@@ -62,9 +60,7 @@ def _groups() -> Check:
             if grp.getgrnam(name).gr_gid not in (os.getegid(), *os.getgroups()):
                 missing.append(name)
     if missing:
-        remedy = (
-            f"If the scanner is refused, run `sudo usermod -aG {','.join(missing)} $USER`, and log in again."
-        )
+        remedy = f"If the scanner is refused, run `sudo usermod -aG {','.join(missing)} $USER`, and log in again."
         return Check("warning", "Permissions", f"You are not in the group {' or '.join(missing)}. {remedy}")
     return Check("ok", "Permissions", "No group that scanners need is missing.")
 
@@ -83,9 +79,7 @@ def _folder(subject: str, path: Path, access: int, flag: str) -> Check:
     if not nearest.is_dir():
         return Check("problem", subject, f"{nearest} is not a folder. Give {flag} another path.")
     if not os.access(nearest, access if exists else os.W_OK | os.X_OK):
-        return Check(
-            "problem", subject, f"You may not use {nearest}. Change its permissions, or give {flag} another."
-        )
+        return Check("problem", subject, f"You may not use {nearest}. Change its permissions, or give {flag} another.")
     return Check("ok", subject, f"{path}." if exists else f"{path} will be made.")
 
 

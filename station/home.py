@@ -68,13 +68,9 @@ class Home:
         with self.changing:
             # A name is never used twice, or a tab left open on a deleted job would act on the new one.
             used = {*self.recall("job names", []), *self.job_names(), FIRST_JOB, SAMPLES_JOB}
-            name = name or next(
-                n for n in (stem if k == 1 else f"{stem}-{k}" for k in count(1)) if n not in used
-            )
+            name = name or next(n for n in (stem if k == 1 else f"{stem}-{k}" for k in count(1)) if n not in used)
             self.remember("job names", sorted({*used, name}))
-            ShownJob(self.jobs / name, paper=self.recall("paper"), matcher=self.recall("matcher")).rename(
-                title
-            )
+            ShownJob(self.jobs / name, paper=self.recall("paper"), matcher=self.recall("matcher")).rename(title)
             return name
 
     def delete_job(self, name: str) -> None:
@@ -102,9 +98,7 @@ class Home:
         with self.changing:
             names = [name for name in self.job_names() if name != SAMPLES_JOB]
             latest = self.recall("real job")
-            return (
-                latest if latest in names else names[0] if names else self.create_job("First job", FIRST_JOB)
-            )
+            return latest if latest in names else names[0] if names else self.create_job("First job", FIRST_JOB)
 
     def switch_to(self, name: str) -> None:
         self.job(name)
@@ -138,9 +132,7 @@ class Home:
     def ledger(self) -> dict[Path, Taken]:
         """The watched files that were taken, also into jobs that have since been deleted."""
         with self._store.reading() as db:
-            return {
-                Path(os.fsdecode(path)): Taken(*rest) for path, *rest in db.execute("SELECT * FROM ledger")
-            }
+            return {Path(os.fsdecode(path)): Taken(*rest) for path, *rest in db.execute("SELECT * FROM ledger")}
 
     def record(self, path: Path, taken: Taken) -> None:
         with self._store.writing() as db:

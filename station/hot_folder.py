@@ -97,14 +97,10 @@ class HotFolder(FileSystemEventHandler):
                 self._unlisted = False
                 self._take_stable()
                 self.notice = (
-                    None
-                    if self.folder.is_dir()
-                    else f"The watched folder {self.folder} is gone. Make it again."
+                    None if self.folder.is_dir() else f"The watched folder {self.folder} is gone. Make it again."
                 )
             except (OSError, sqlite3.OperationalError, UnshredError) as error:
-                self.notice = (
-                    f"Taking files in is paused: {error}. Nothing is lost, and it goes on once there is room."
-                )
+                self.notice = f"Taking files in is paused: {error}. Nothing is lost, and it goes on once there is room."
                 self._stopping.wait(RESCAN_SECONDS)
             self._wake.wait(BUSY_RESCAN_SECONDS if self.arriving() else RESCAN_SECONDS)
             self._stopping.wait(0.05)  # a writer's events come in floods
@@ -140,9 +136,7 @@ class HotFolder(FileSystemEventHandler):
             check_size(path)
             size, frames, source = path.stat().st_size, count_frames(path), path.open("rb")
         except OSError as error:
-            raise ScanError(
-                f"The file cannot be read ({error.strerror}).", "Check its permissions."
-            ) from error
+            raise ScanError(f"The file cannot be read ({error.strerror}).", "Check its permissions.") from error
         try:
             with source:
                 self._home.check_room(2 * size)

@@ -53,9 +53,7 @@ def describe(device: Any, options: Mapping[str, str]) -> tuple[float, str, str |
     settings = [f"{dpi:.0f} dpi", *(f"{name.replace('_', '-')}={value}" for name, value in values.items())]
     short = glass is not None and device.opt["br_y"].unit == _sane.UNIT_MM and glass < SHORT_GLASS_MM
     warning = (
-        f"Only {glass:.0f} mm of glass is scanned, which is less than A4. Longer strips are clipped."
-        if short
-        else None
+        f"Only {glass:.0f} mm of glass is scanned, which is less than A4. Longer strips are clipped." if short else None
     )
     return dpi, ", ".join(settings), warning
 
@@ -75,9 +73,7 @@ def buttons(device: Any) -> list[int]:
 def set_option(device: Any, key: str, text: str) -> None:
     name = key.replace("-", "_")
     if name not in device.opt or not _usable(device.opt[name]):
-        usable = ", ".join(
-            sorted(name.replace("_", "-") for name, option in device.opt.items() if _usable(option))
-        )
+        usable = ", ".join(sorted(name.replace("_", "-") for name, option in device.opt.items() if _usable(option)))
         raise UnshredError(f"The scanner has no option {key!r} that can be set now.", f"It has {usable}.")
     option = device.opt[name]
     try:
@@ -94,9 +90,7 @@ def _try(device: Any, key: str, text: str) -> None:
 
 
 def _usable(option: Any) -> bool:
-    return bool(
-        option.name and option.type != _sane.TYPE_BUTTON and option.is_active() and option.is_settable()
-    )
+    return bool(option.name and option.type != _sane.TYPE_BUTTON and option.is_active() and option.is_settable())
 
 
 def _typed(option: Any, text: str) -> object:

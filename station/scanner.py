@@ -19,9 +19,7 @@ from unshred.files import save_bytes
 from web.desk import ScannerState
 
 SILENCE_SECONDS = 120.0  # a lamp can take a minute to warm up
-NO_SANE = (
-    "python-sane is not installed, so only the watched folder is used. To scan, install the scanner extra."
-)
+NO_SANE = "python-sane is not installed, so only the watched folder is used. To scan, install the scanner extra."
 NOT_IN_USE = "No scanner is in use. Save scans in the watched folder, or drop them here."
 CRASHED = "The scanner's driver crashed or hung. Switch the scanner off and on, and scan again."
 SCAN_BYTES = 25 * 2**20  # at 300 dpi, and its copy
@@ -50,16 +48,12 @@ def list_devices() -> list[dict[str, str]]:
     for message in messages(spawn("station.sane_child", '{"list": true}'), SILENCE_SECONDS):
         if "error" in message:
             raise UnshredError(message["error"])
-        return [
-            dict(zip(("name", "vendor", "model", "kind"), each, strict=True)) for each in message["devices"]
-        ]
+        return [dict(zip(("name", "vendor", "model", "kind"), each, strict=True)) for each in message["devices"]]
     raise UnshredError("SANE crashed or hung while it looked for scanners.", "Try `scanimage -L`.")
 
 
 class Scanner:
-    def __init__(
-        self, home: Home, settings: ScannerSettings, silence_seconds: float = SILENCE_SECONDS
-    ) -> None:
+    def __init__(self, home: Home, settings: ScannerSettings, silence_seconds: float = SILENCE_SECONDS) -> None:
         self._home, self._silence_seconds = home, silence_seconds
         self._child: Child | None = None
         self._changed = threading.Condition()
@@ -85,9 +79,7 @@ class Scanner:
             self._check_idle()
             self.settings = settings
             absent = NOT_IN_USE if settings.device == NO_DEVICE else None if has_sane() else NO_SANE
-            self.state = ScannerState(
-                "absent" if absent else "searching", absent or "Looking for the scanner…"
-            )
+            self.state = ScannerState("absent" if absent else "searching", absent or "Looking for the scanner…")
             self._look = not absent
             self._interrupt()
 
@@ -139,9 +131,7 @@ class Scanner:
         heard = self._use_sane(None)
         with self._changed:
             if not (heard.get("interrupted") or self._job):
-                self.state = replace(
-                    self.state, state="ready", message=heard.get("error") or self.state.message
-                )
+                self.state = replace(self.state, state="ready", message=heard.get("error") or self.state.message)
                 log.info(self.state.message)
         if heard.get("button"):
             try:
@@ -158,9 +148,7 @@ class Scanner:
             error = "The scan was cancelled." if self._cancelled else heard.get("error", CRASHED)
             out.with_suffix(".json").unlink(missing_ok=True)
         with self._changed:
-            self.state = replace(
-                self.state, state="ready", progress=0, error=error, scans=self.state.scans + 1
-            )
+            self.state = replace(self.state, state="ready", progress=0, error=error, scans=self.state.scans + 1)
             self._job, self._look = None, self._has_button
         if error:
             log.warning(error)
@@ -168,9 +156,7 @@ class Scanner:
     def _use_sane(self, out: Path | None, job: str = "") -> dict[str, Any]:
         """All that the child said."""
         with self._changed:
-            if self._stopping or (
-                self._cancelled if out else self._job or self._look or self.state.state == "absent"
-            ):
+            if self._stopping or (self._cancelled if out else self._job or self._look or self.state.state == "absent"):
                 return {"interrupted": True}
             request = asdict(self.settings) | {"out": out and str(out)}
             child = self._child = spawn("station.sane_child", json.dumps(request))
@@ -190,9 +176,7 @@ class Scanner:
     def _hear(self, message: dict[str, Any]) -> None:
         if "scanner" in message:
             state = "ready" if self.state.state == "searching" else self.state.state
-            self.state = replace(
-                self.state, state=state, message=message["scanner"], warning=message["warning"]
-            )
+            self.state = replace(self.state, state=state, message=message["scanner"], warning=message["warning"])
             self.settings = replace(self.settings, model=message["model"] if self.settings.device else "")
             self._has_button = message["has_button"]
             with suppress(sqlite3.OperationalError):

@@ -72,15 +72,11 @@ def _read(path: Path) -> dict[str, Any]:
             raise UnshredError("It is too large to be a settings file.", "Check the path.")
         values = checked(tomllib.loads(_decoded(data)))
     except OSError as error:
-        raise UnshredError(
-            f"{path} cannot be read ({error.strerror}).", "Check the path given to --config."
-        ) from error
+        raise UnshredError(f"{path} cannot be read ({error.strerror}).", "Check the path given to --config.") from error
     except UnicodeError as error:
         raise UnshredError(f"{path} is not in UTF-8.", "Save it as UTF-8.") from error
     except tomllib.TOMLDecodeError as error:
-        raise UnshredError(
-            f"{path} is not TOML: {error}.", 'Write each line as key = "text", or key = 300.'
-        ) from error
+        raise UnshredError(f"{path} is not TOML: {error}.", 'Write each line as key = "text", or key = 300.') from error
     except UnshredError as error:
         raise UnshredError(f"{path}: {error.cause}", error.remedy) from error
     return values | {key: path.absolute().parent / values[key] for key in ("home", "watch") if key in values}

@@ -20,12 +20,8 @@ ASKEW_DEGREES = 1.5
 
 
 @click.command("shred")
-@click.argument(
-    "files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path), metavar="[FILE]..."
-)
-@click.option(
-    "--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="A new or empty folder."
-)
+@click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False, path_type=Path), metavar="[FILE]...")
+@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), help="A new or empty folder.")
 @click.option(
     "--pages",
     type=click.IntRange(1, MOST_PAGES),
@@ -39,19 +35,11 @@ ASKEW_DEGREES = 1.5
     help="Repeat it to take turns.  [default: prose]",
 )
 @click.option("--script", type=click.Choice(SCRIPTS), default="latin", show_default=True)
-@click.option(
-    "--colour", is_flag=True, help="Tinted paper, blue ink and colour photographs on made-up pages."
-)
+@click.option("--colour", is_flag=True, help="Tinted paper, blue ink and colour photographs on made-up pages.")
 @click.option("--cut", type=click.Choice(["ragged", "clean"]), default="ragged", show_default=True)
-@click.option(
-    "--width", type=click.FloatRange(3, 12), default=7.0, show_default=True, help="Of a strip, in mm."
-)
-@click.option(
-    "--feed", type=click.Choice(["straight", "askew", "sideways"]), default="straight", show_default=True
-)
-@click.option(
-    "--cut-out", "one_per_file", is_flag=True, help="One file for each strip, in place of passes on black."
-)
+@click.option("--width", type=click.FloatRange(3, 12), default=7.0, show_default=True, help="Of a strip, in mm.")
+@click.option("--feed", type=click.Choice(["straight", "askew", "sideways"]), default="straight", show_default=True)
+@click.option("--cut-out", "one_per_file", is_flag=True, help="One file for each strip, in place of passes on black.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 def shred_command(
     files: tuple[Path, ...],
@@ -78,9 +66,7 @@ def shred_command(
         for file in files:
             yield from printed_pages(file)
         for number in range(pages or (0 if files else 3)):
-            yield make_page(
-                kinds[number % len(kinds)] if kinds else "prose", rng, script=script, colour=colour
-            )
+            yield make_page(kinds[number % len(kinds)] if kinds else "prose", rng, script=script, colour=colour)
 
     originals = []
     for sheet in sheets():
@@ -89,15 +75,9 @@ def shred_command(
             raise UnshredError(f"That is more than {MOST_PAGES} pages.", "Shred fewer at a time.")
     shredder = Shredder.ragged(width) if cut == "ragged" else Shredder(width)
     shredder = replace(shredder, skew_degrees=ASKEW_DEGREES if feed == "askew" else 0)
-    strips = [
-        shred(np.rot90(page).copy() if feed == "sideways" else page, shredder, rng) for page in originals
-    ]
+    strips = [shred(np.rot90(page).copy() if feed == "sideways" else page, shredder, rng) for page in originals]
 
-    count = (
-        write_bin(cut_out(strips, rng), out, suffix=".png")
-        if one_per_file
-        else write_bin(lay(strips, rng), out)
-    )
+    count = write_bin(cut_out(strips, rng), out, suffix=".png") if one_per_file else write_bin(lay(strips, rng), out)
     (out / "originals").mkdir()
     for number, page in enumerate(originals, 1):
         save_picture(out / "originals" / f"page-{number:03}.png", page, DPI)

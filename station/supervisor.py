@@ -12,9 +12,7 @@ from unshred.job.passes import fail
 from web.desk import Work
 
 MOST_CRASHES = 3
-NO_TESSERACT = (
-    "Tesseract was not found. Pages are still rebuilt, but one with little text may come out upside down."
-)
+NO_TESSERACT = "Tesseract was not found. Pages are still rebuilt, but one with little text may come out upside down."
 
 log = logging.getLogger(__name__)
 
@@ -55,9 +53,7 @@ class Supervisor:
             log.warning("The worker ended with status %s, and is started again.", self._child.returncode)
             if cutting := self._heard.get("cutting"):
                 self._blame(*cutting)
-                self._heard = {
-                    "trouble": "The matcher stopped and was started again. The station's log says why."
-                }
+                self._heard = {"trouble": "The matcher stopped and was started again. The station's log says why."}
             self._child = spawn("station.worker", str(self._home.root), "--careful")
 
     def _blame(self, job: str, numbers: list[int]) -> None:

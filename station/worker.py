@@ -49,9 +49,7 @@ class Worker:
             done = 0
             with suppress(*TROUBLES):
                 if time.monotonic() > self._busy_until and (job := self._held.get(self._home.current_job())):
-                    done = job.read_text(
-                        language=self._home.recall("language", ocr.DEFAULT_LANGUAGE), most_pages=1
-                    )
+                    done = job.read_text(language=self._home.recall("language", ocr.DEFAULT_LANGUAGE), most_pages=1)
             time.sleep(0 if done else 1)
 
     def _attend(self, name: str) -> None:
@@ -63,9 +61,7 @@ class Worker:
         if not status.idle:
             self._busy_until = float("inf")
             # Only one job's descriptions stay in memory.
-            self._held = {
-                other: each if each is job else Job(each.folder) for other, each in self._held.items()
-            }
+            self._held = {other: each if each is job else Job(each.folder) for other, each in self._held.items()}
             # Pages update after every pass or two; only a long queue is taken in larger bites.
             bite = 1 if self._careful else max(2, status.queued // 3)
             self._say(cutting=[name, [each.number for each in job.passes() if each.state == "queued"][:bite]])

@@ -35,9 +35,7 @@ def section(seed: tuple[int, int]) -> tuple[Array, Array, bool]:
     across_mm = max(110.0, width_mm * (STRIPS + rng.uniform(1, 4)))
     sideways = rng.random() < 0.06
     size = (max(110.0, millimetres(ROWS)), across_mm) if sideways else (across_mm, millimetres(ROWS) + 25)
-    page = make_page(
-        kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials()
-    )
+    page = make_page(kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials())
     page = cv2.cvtColor(np.ascontiguousarray(np.rot90(page)) if sideways else page, cv2.COLOR_RGB2GRAY)
     top = rng.integers(len(page) - ROWS)
     page = page[top : top + ROWS]
@@ -71,9 +69,7 @@ def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
         return Shredder(width_mm, skew_degrees=skew)
     if style < 0.42:
         tear, roughness, loss, fray = rng.uniform(0, (0.7, 0.9, 4, 1.3))
-        return Shredder(
-            width_mm, tear, roughness, loss, rng.choice([0, 0, 4]), 0, skew, fray * (rng.random() < 0.5)
-        )
+        return Shredder(width_mm, tear, roughness, loss, rng.choice([0, 0, 4]), 0, skew, fray * (rng.random() < 0.5))
     tear, roughness, loss, bevel = rng.uniform((0.7, 0.3, 0.5, 3), (3.5, 1, 3.5, 10))
     return Shredder(width_mm, tear, roughness, loss, bevel, 0, skew)
 
@@ -83,9 +79,7 @@ def _with_fringe(piece: Piece, rng: np.random.Generator) -> Piece:
     reach = np.ones((1, int(rng.choice([3, 5, 7]))), np.uint8)
     thin = cv2.GaussianBlur(cv2.dilate(piece.cover, reach), (0, 0), 1.0)
     thin *= np.clip(rng.uniform(0.25, 0.7) + 0.15 * texture(thin.shape, rng.uniform(2, 12), rng), 0, 1)
-    return replace(
-        piece, cover=np.maximum(cv2.GaussianBlur(piece.cover, (5, 1), rng.uniform(0.3, 1.3)), thin)
-    )
+    return replace(piece, cover=np.maximum(cv2.GaussianBlur(piece.cover, (5, 1), rng.uniform(0.3, 1.3)), thin))
 
 
 def _inked(piece: Piece, below: float) -> Array:
@@ -110,19 +104,13 @@ def _scanned(piece: Piece, unsteadiness: float, rng: np.random.Generator) -> Arr
 
     rows, columns = grey.shape
     x, y = np.arange(columns, dtype=np.float32), np.arange(rows, dtype=np.float32)[:, None]
-    slip = (
-        rng.uniform(-2.2, 2.2)
-        + 0.5 * wave(rows, 150, rng)[:, None]
-        + rng.normal(0, 0.008) * (x - columns / 2)
-    )
+    slip = rng.uniform(-2.2, 2.2) + 0.5 * wave(rows, 150, rng)[:, None] + rng.normal(0, 0.008) * (x - columns / 2)
     maps = (
         np.broadcast_to(x + rng.uniform(-0.5, 0.5), grey.shape).astype(np.float32),
         (y + slip).astype(np.float32),
     )
     layers = cv2.remap(layers.astype(np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
-    layers = cv2.GaussianBlur(
-        layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5)
-    )
+    layers = cv2.GaussianBlur(layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5))
     if rng.random() < 0.2:  # scanners sharpen
         layers = cv2.addWeighted(layers, 1.7, cv2.GaussianBlur(layers, (0, 0), 1.2), -0.7, 0)
     noisy = layers[..., 0] + rng.uniform(0, 4) * rng.standard_normal(grey.shape, np.float32)

@@ -38,10 +38,8 @@ def _add_figures(page: Array, rng: np.random.Generator, materials: Materials) ->
     while left < page.shape[1] - 100:
         area = rows[:, left : left + rng.integers(200, 1100)]
         photograph = materials.photograph(rng)
-        x, y = (rng.integers(side // 2) for side in photograph.size)
-        part = photograph.resize(
-            area.shape[::-1], box=(x, y, x + photograph.width // 2, y + photograph.height // 2)
-        )
+        x, y = (int(rng.integers(side // 2)) for side in photograph.size)
+        part = photograph.resize(area.shape[::-1], box=(x, y, x + photograph.width // 2, y + photograph.height // 2))
         area[:] = np.minimum(np.asarray(part.convert("L")), page.max())
         left += area.shape[1] + int(rng.integers(15, 150))
 
@@ -53,9 +51,7 @@ def _add_lines(page: Array, rng: np.random.Generator) -> None:
         if shape < 0.35:
             points = np.array([[x, 0], [x + rng.normal(0, 10), height]])
         elif shape < 0.7:
-            points = np.array(
-                [[x - rng.integers(width), y], [x + rng.integers(width), y + rng.normal(0, 12)]]
-            )
+            points = np.array([[x - rng.integers(width), y], [x + rng.integers(width), y + rng.normal(0, 12)]])
         else:
             points = np.column_stack([x + 250 * wave(400, 40, rng), y + 120 * wave(400, 30, rng)])
         shade, weight = int(rng.choice([25, 25, 130])), int(rng.choice([1, 2, 3, 5, 9]))

@@ -59,10 +59,7 @@ def _contrast(rivals: Tensor, strangers: Tensor) -> Tensor:
     rivals = rivals.reshape(-1, seams, seams)
     truth = torch.arange(seams).expand(len(rivals), seams)
     ranking = (cross_entropy(rivals, truth) + cross_entropy(rivals.transpose(1, 2), truth)) / 2
-    false = (
-        0.85 * softplus(rivals[:, ~torch.eye(seams, dtype=torch.bool)]).mean()
-        + 0.15 * softplus(strangers).mean()
-    )
+    false = 0.85 * softplus(rivals[:, ~torch.eye(seams, dtype=torch.bool)]).mean() + 0.15 * softplus(strangers).mean()
     return 0.5 * ranking + softplus(-rivals.diagonal(0, 1, 2)).mean() + false
 
 

@@ -29,9 +29,7 @@ def examples(count: int, seed: int, folder: Path) -> tuple[Array, Array, Array]:
     """What `section` gives, for `count` sections, made once and kept in `folder`."""
     bands_file, labels_file = folder / f"bands-{seed}-{count}.npy", folder / f"labels-{seed}-{count}.npz"
     if not labels_file.exists():
-        bands = np.lib.format.open_memmap(
-            bands_file, "w+", np.uint8, (count, STRIPS, 2, ROWS, INSIDE + OUTSIDE)
-        )
+        bands = np.lib.format.open_memmap(bands_file, "w+", np.uint8, (count, STRIPS, 2, ROWS, INSIDE + OUTSIDE))
         inked, has_way_up = np.zeros((count, STRIPS, 2, ROWS // CELL), bool), np.zeros(count, np.float32)
         cv2.setNumThreads(1)
         with Pool() as pool:
@@ -80,9 +78,7 @@ def export(net: SeamNet, out: Path) -> None:
 
 @click.command(help=__doc__)
 @click.option("--seed", default=1, show_default=True)
-@click.option(
-    "--sections", default=2000, show_default=True, help="Sections of pages to make; each takes 1.8 MB."
-)
+@click.option("--sections", default=2000, show_default=True, help="Sections of pages to make; each takes 1.8 MB.")
 @click.option("--steps", default=8000, show_default=True)
 @click.option("--minutes", default=60.0, show_default=True)
 @click.option("--work", type=Path, default=Path("training/checkpoints"), show_default=True)
@@ -114,15 +110,11 @@ def main(seed: int, sections: int, steps: int, minutes: float, work: Path, out: 
         torch.nn.utils.clip_grad_norm_(net.parameters(), 2.0)
         optimiser.step()
         schedule.step()
-        recent = {
-            name: 0.99 * recent.get(name, term.item()) + 0.01 * term.item() for name, term in terms.items()
-        }
+        recent = {name: 0.99 * recent.get(name, term.item()) + 0.01 * term.item() for name, term in terms.items()}
         if (step + 1) % 250 == 0:
             torch.save({name: part.state_dict() for name, part in parts.items()}, checkpoint)
             spent = (time.monotonic() - started) / 60
-            click.echo(
-                f"{step + 1:6} {spent:5.1f} min  " + "  ".join(f"{k} {v:.3f}" for k, v in recent.items())
-            )
+            click.echo(f"{step + 1:6} {spent:5.1f} min  " + "  ".join(f"{k} {v:.3f}" for k, v in recent.items()))
             if spent > minutes and step + 1 < steps:
                 raise click.ClickException("Out of time. Run the same command again to go on.")
     export(net, out)

@@ -39,9 +39,7 @@ def _copied(ink: Array, rng: np.random.Generator) -> Array:
 
 def _speckled(ink: Array, rng: np.random.Generator) -> Array:
     """Toner dust, in clouds and in streaks down the page."""
-    cloud = texture(ink.shape, rng.uniform(60, 400), rng) + texture(
-        (1, ink.shape[1]), rng.uniform(20, 200), rng
-    )
+    cloud = texture(ink.shape, rng.uniform(60, 400), rng) + texture((1, ink.shape[1]), rng.uniform(20, 200), rng)
     level = rng.uniform(2.0, 3.8) - rng.uniform(0, 0.6) * cloud
     return np.maximum(ink, np.clip(3 * (texture(ink.shape, rng.uniform(2, 6), rng) - level), 0, 1))
 

@@ -72,9 +72,7 @@ def check_language(language: str) -> None:
     try:
         known = [name for name in pytesseract.get_languages() if name != "osd"]
     except OSError:
-        raise UnshredError(
-            "Tesseract was not found, so no text can be read.", "Install tesseract-ocr."
-        ) from None
+        raise UnshredError("Tesseract was not found, so no text can be read.", "Install tesseract-ocr.") from None
     if not set(language.split("+")) <= set(known):
         raise UnshredError(
             f"Tesseract has no language {language!r}.",

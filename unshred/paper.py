@@ -39,14 +39,8 @@ def parse_paper(name: str) -> Paper:
 
 def widest_page_mm(strip_length_mm: float, papers: Sequence[Paper]) -> float:
     """A strip spans one side of its sheet, and the other side is the limit."""
-    feeds = [
-        feed
-        for paper in papers
-        for feed in ((paper.long_mm, paper.short_mm), (paper.short_mm, paper.long_mm))
-    ]
+    feeds = [feed for paper in papers for feed in ((paper.long_mm, paper.short_mm), (paper.short_mm, paper.long_mm))]
     fitting = sorted(feed for feed in feeds if strip_length_mm <= feed[0] * (1 + STRETCH)) or [max(feeds)]
     return max(
-        across
-        for along, across in fitting
-        if along == fitting[0][0] or strip_length_mm >= along * (1 - CLIPPED)
+        across for along, across in fitting if along == fitting[0][0] or strip_length_mm >= along * (1 - CLIPPED)
     )

@@ -55,17 +55,14 @@ def files_in(folder: Path) -> list[Path]:
     found = []
     for parent, folders, names in os.walk(folder):  # which, unlike rglob, survives a folder that vanishes
         folders[:] = [name for name in folders if not is_litter(Path(name))]
-        found += [
-            path for name in names if not is_litter(path := Path(parent, name)) and os.path.isfile(path)
-        ]
+        paths = [Path(parent, name) for name in names]
+        found += [path for path in paths if not is_litter(path) and os.path.isfile(path)]  # noqa: PTH113 (never raises)
     return sorted(found)
 
 
 def check_size(path: Path) -> None:
     if path.stat().st_size > MOST_BYTES:
-        raise ScanError(
-            f"The file is larger than {MOST_BYTES >> 20} MB.", "Save each pass in a file of its own."
-        )
+        raise ScanError(f"The file is larger than {MOST_BYTES >> 20} MB.", "Save each pass in a file of its own.")
 
 
 def count_frames(path: Path) -> int:
@@ -128,9 +125,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except UnidentifiedImageError as error:
-        raise ScanError(
-            "It is not a picture that can be read.", "Save it as JPEG, PNG, TIFF, BMP or PDF."
-        ) from error
+        raise ScanError("It is not a picture that can be read.", "Save it as JPEG, PNG, TIFF, BMP or PDF.") from error
     except Image.DecompressionBombError as error:
         raise _too_large() from error
     except (
@@ -170,9 +165,7 @@ def _start(file: IO[bytes]) -> bytes:
 
 
 def _too_large() -> ScanError:
-    return ScanError(
-        f"The picture has more than {MOST_PIXELS // 10**6} million pixels.", "Scan at 300 or 600 dpi."
-    )
+    return ScanError(f"The picture has more than {MOST_PIXELS // 10**6} million pixels.", "Scan at 300 or 600 dpi.")
 
 
 def _check_pixels(width: float, height: float) -> None:

@@ -125,6 +125,4 @@ def progress(name: str, export_id: str) -> dict[str, Any]:
 @routes.get("/<export_id>/file")
 def download(name: str, export_id: str) -> Response:
     export = exports().find(name, export_id)
-    return send_file(
-        export.file or abort(409, export.error or "The export is not finished."), as_attachment=True
-    )
+    return send_file(export.file or abort(409, export.error or "The export is not finished."), as_attachment=True)

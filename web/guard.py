@@ -24,9 +24,7 @@ def install(app: Flask) -> None:
     def refuse_strangers() -> None:
         host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
         # Pictures are fetched with no Origin. Only a link to the dashboard itself may come from elsewhere.
-        embedded = (
-            request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and request.path != "/"
-        )
+        embedded = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site") and request.path != "/"
         if not LOOPBACK.fullmatch(host) or origin not in (None, f"http://{host}") or embedded:
             abort(403, "The station answers only its own pages and local programs. Open it as 127.0.0.1.")
 

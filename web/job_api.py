@@ -28,9 +28,7 @@ def upload(name: str) -> tuple[list[Json], int]:
     desk().job(name)
     files = request.files.getlist("file") or abort(400, "Send each scan as a form field named file.")
     names = [(file.filename or "").rpartition("/")[2] or "upload" for file in files]
-    added = (
-        desk().upload(name, file_name, file.stream) for file_name, file in zip(names, files, strict=True)
-    )
+    added = (desk().upload(name, file_name, file.stream) for file_name, file in zip(names, files, strict=True))
     return [asdict(each) for passes in added for each in passes], 201
 
 

@@ -77,8 +77,6 @@ def _paths(format: str, out: Path, folder: Folder) -> tuple[Path, Path]:
         folder.store.path,
         folder.root / "result.json",
     ]
-    if any(
-        path.resolve() in (files.resolve(), target.resolve(), (files / "scans").resolve()) for path in own
-    ):
+    if any(path.resolve() in (files.resolve(), target.resolve(), (files / "scans").resolve()) for path in own):
         raise UnshredError(f"{out} belongs to the job.", "Give --out a place of its own.")
     return target, files

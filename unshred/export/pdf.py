@@ -48,8 +48,6 @@ def _invisible_line(line: str, width: float, height: float) -> PageObject:
         Font=named(Warning=named(Type="/Font", Subtype="/Type1", BaseFont="/Helvetica"))
     )
     content = ContentStream(None, None)
-    content.set_data(
-        f"BT /Warning {min(6.5, width / 40):.2f} Tf 3 Tr 2 {height - 7:.1f} Td ({line}) Tj ET".encode()
-    )
+    content.set_data(f"BT /Warning {min(6.5, width / 40):.2f} Tf 3 Tr 2 {height - 7:.1f} Td ({line}) Tj ET".encode())
     page.replace_contents(content)
     return page

@@ -37,9 +37,7 @@ def write_report(
     (files / "scans").mkdir(exist_ok=True)
     for name, expected in scans.items():
         if checksum(shutil.copyfile(folder.scans / name, files / "scans" / name)) != expected:
-            raise UnshredError(
-                f"{folder.scans / name} has changed since it was taken in.", "Restore it from a backup."
-            )
+            raise UnshredError(f"{folder.scans / name} has changed since it was taken in.", "Restore it from a backup.")
 
     template = packaged(__package__).joinpath("report.html").read_text(encoding="utf-8")
     html = jinja2.Template(template, autoescape=True, trim_blocks=True).render(

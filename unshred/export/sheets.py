@@ -63,9 +63,7 @@ class Finished:
 
 def choose(view: View, wanted: Sequence[str]) -> list[Sheet]:
     """Each of `wanted` is a page's number or one of its strips, and perhaps "=" and a title."""
-    chosen = [
-        (page, "") for page in view.pages if not wanted and (page.joins or view.state(page) == "confirmed")
-    ]
+    chosen = [(page, "") for page in view.pages if not wanted and (page.joins or view.state(page) == "confirmed")]
     for entry in [wanted] if isinstance(wanted, str) else wanted:
         name, _, title = (" ".join(part.split()) for part in readable_name(str(entry)).partition("="))
         if len(title) > LONGEST_TITLE:
@@ -77,9 +75,7 @@ def choose(view: View, wanted: Sequence[str]) -> list[Sheet]:
         else:
             raise NotFoundError(f"There is no page {name}.", f"The job has {len(view.pages)}.")
     if not chosen:
-        raise UnshredError(
-            "The job has no pages to export yet.", "Add scans, or name a loose strip as the page."
-        )
+        raise UnshredError("The job has no pages to export yet.", "Add scans, or name a loose strip as the page.")
     return [Sheet(number, title, page) for number, (page, title) in enumerate(chosen, 1)]
 
 
@@ -105,9 +101,7 @@ def marked(sheet: Sheet, drawn: Rendering) -> Array:
     mm, width = pixels(1, drawn.dpi), drawn.picture.shape[1]
     margin = Image.new("RGB", (width, round(MARGIN_MM * mm)), "white")
     draw, font = ImageDraw.Draw(margin), ImageFont.load_default(2.4 * mm)
-    draw.text(
-        (mm, 0.3 * mm), sheet.warning if font.getlength(sheet.warning) < width else "UNCERTAIN", MARK, font
-    )
+    draw.text((mm, 0.3 * mm), sheet.warning if font.getlength(sheet.warning) < width else "UNCERTAIN", MARK, font)
     for join, x in zip(sheet.page.joins, drawn.borders[:-1, 1, 0].tolist(), strict=True):
         if join.doubtful:
             draw.text((x, 6 * mm), f"{math.floor(100 * join.confidence)}%", MARK, font, "ms")

@@ -45,9 +45,7 @@ class Actions:
             raise UnshredError(f"There is no action {action!r}.", f"Use one of {', '.join(TARGETS)}.")
         kind, count = TARGETS[action]
         if len(targets) != (count or len(targets) or 1):
-            raise UnshredError(
-                f"{action} takes {count or 'one or more'} of: {kind}.", f"It was given {len(targets)}."
-            )
+            raise UnshredError(f"{action} takes {count or 'one or more'} of: {kind}.", f"It was given {len(targets)}.")
         if kind == "pass":
             if targets[0] not in map(str, range(1, self._passes + 1)):
                 raise NotFoundError(f"There is no pass {targets[0]} in this job.")
@@ -60,12 +58,8 @@ class Actions:
         if kind == "side" and action not in ("confirm", "upright"):
             return list(targets)
         if kind == "pass":
-            targets = [
-                strip.id for strip in self._rules.strips.values() if strip.pass_number == int(targets[0])
-            ]
-        return [
-            side for target in targets for side in sides_of(strip_of(target) if kind == "side" else target)
-        ]
+            targets = [strip.id for strip in self._rules.strips.values() if strip.pass_number == int(targets[0])]
+        return [side for target in targets for side in sides_of(strip_of(target) if kind == "side" else target)]
 
     def effect(self, action: str, targets: Sequence[str]) -> Effect:
         effect: Effect = getattr(self, "_" + action.replace("-", "_"))(*targets)
@@ -136,9 +130,7 @@ class Actions:
         if why == "discarded":
             raise DecisionError(f"Strip {self._label(strip_id)} is in a discarded pass.", "Restore the pass.")
         if why == "repeat" and not self._rules.strips[strip_id].repeats:
-            strip_id = strip_of(
-                self._rules.acting(strip_id + ":L")
-            )  # it is the later scan that was mistaken for it
+            strip_id = strip_of(self._rules.acting(strip_id + ":L"))  # it is the later scan that was mistaken for it
         return Effect(aside={strip_id: False})
 
     def _use_repeat(self, strip_id: str) -> Effect:
@@ -201,9 +193,7 @@ class Actions:
         return shown.seen_from(a).shifts if shown and shown.other(a) == b else self._align(a, b)
 
     def _contradiction(self, fact: str, number: int) -> DecisionError:
-        return DecisionError(
-            f"That contradicts {self._rules.log.credit(number)}: {fact}.", "Undo that one first."
-        )
+        return DecisionError(f"That contradicts {self._rules.log.credit(number)}: {fact}.", "Undo that one first.")
 
     def _label(self, strip_id: str) -> str:
         return self._rules.strips[strip_id].label

@@ -36,9 +36,7 @@ def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: S
         page = page.turned()
     drawn = render_page(page, [folder.load_strip(strip_id) for strip_id in page.ids], DPI)
     seam = round(float(drawn.borders[page.ids.index(strip_of(first)), int(first not in page.lefts)].mean()))
-    padded = cv2.copyMakeBorder(
-        drawn.picture, 0, 0, HALF_WIDTH, HALF_WIDTH, cv2.BORDER_CONSTANT, value=(GAP,) * 3
-    )
+    padded = cv2.copyMakeBorder(drawn.picture, 0, 0, HALF_WIDTH, HALF_WIDTH, cv2.BORDER_CONSTANT, value=(GAP,) * 3)
     return padded[:, seam : seam + 2 * HALF_WIDTH]
 
 

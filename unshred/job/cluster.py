@@ -31,9 +31,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         try:
             client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
         except TimeoutError:
-            raise UnshredError(
-                f"{address} has no workers.", f"Start one with `dask worker {address}`."
-            ) from None
+            raise UnshredError(f"{address} has no workers.", f"Start one with `dask worker {address}`.") from None
         for worker, tag in client.run(_model, on_error="return").items():
             if tag != _model() and not isinstance(tag, OSError):  # a worker that has just left is no obstacle
                 raise UnshredError(f"The worker {worker} lacks this version of unshred.", "Install it there.")

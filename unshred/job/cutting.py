@@ -72,9 +72,7 @@ def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], deb
     shrink = max(1, max(scan.picture.shape) // PREVIEW_PIXELS)
     height, width = scan.picture.shape[:2]
     # A whole factor is several times as quick.
-    preview = resample(
-        scan.picture[: height // shrink * shrink or 1, : width // shrink * shrink or 1], 1 / shrink
-    )
+    preview = resample(scan.picture[: height // shrink * shrink or 1, : width // shrink * shrink or 1], 1 / shrink)
     return CutPass(
         " ".join(advice) or None,
         strips,
@@ -90,9 +88,7 @@ def _prepared(strip: Strip, fault: str | None, matcher: Matcher) -> CutStrip:
     standard = strip.at(DPI)
     marked, torn = marks(standard), bool(torn_sides(standard).all())
     fault = fault or ("blank" if is_blank(marked) else None)
-    spine, outline = (
-        json.dumps(points.astype(float).round(1).tolist()) for points in (strip.spine, strip.outline)
-    )
+    spine, outline = (json.dumps(points.astype(float).round(1).tolist()) for points in (strip.spine, strip.outline))
     return CutStrip(
         encode_picture(strip.picture, strip.dpi, ".png"),
         pack({"edges": strip.edges, "seen": strip.seen}),

@@ -28,16 +28,13 @@ def pass_stages(
         stages["2-paper"] = cv2.cvtColor(finding.mask, cv2.COLOR_GRAY2RGB)
     stages["3-found"] = stages["1-scan"].copy()
     outlines = [
-        (strip.outline, ORANGE if fault else GREEN)
-        for strip, fault in zip(finding.strips, faults, strict=True)
+        (strip.outline, ORANGE if fault else GREEN) for strip, fault in zip(finding.strips, faults, strict=True)
     ]
     for outline, colour in outlines + [(np.array(remark.outline), RED) for remark in remarks]:
         cv2.polylines(stages["3-found"], [(outline * scale).round().astype(np.int32)], True, colour, 2)
     if strips := [strip.at(DPI) for strip in finding.strips]:
         stages["4-edges"] = _side_by_side([_traced(strip) for strip in strips])
-        stages["5-ink"] = _side_by_side(
-            [np.where(marks(s)[..., None], np.uint8(RED), s.picture) for s in strips]
-        )
+        stages["5-ink"] = _side_by_side([_inked(strip) for strip in strips])
         stages["6-sides"] = _side_by_side([band for strip in strips for band in _bands(strip)])
     return {name: encode_picture(stage, DPI, ".jpg") for name, stage in stages.items()}
 
@@ -64,6 +61,10 @@ def _traced(strip: Strip) -> Array:
     for edge, seen in zip(strip.edges, strip.seen, strict=True):
         picture[rows, edge.astype(int).clip(0, picture.shape[1] - 1)] = np.where(seen[:, None], GREEN, RED)
     return picture
+
+
+def _inked(strip: Strip) -> Array:
+    return np.where(marks(strip)[..., None], np.array(RED, np.uint8), strip.picture)
 
 
 def _bands(strip: Strip) -> list[Array]:

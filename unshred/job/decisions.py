@@ -48,12 +48,8 @@ class Log:
         self.effects: dict[int, Effect] = {}
         self.undone: list[int] = []
         standing: set[int] = set()
-        for number, time, operator, action, targets, effect in db.execute(
-            "SELECT * FROM decisions ORDER BY number"
-        ):
-            entry = self.entries[number] = Decision(
-                number, time, operator, action, tuple(json.loads(targets))
-            )
+        for number, time, operator, action, targets, effect in db.execute("SELECT * FROM decisions ORDER BY number"):
+            entry = self.entries[number] = Decision(number, time, operator, action, tuple(json.loads(targets)))
             self.effects[number] = Effect(**json.loads(effect))
             if action == "undo":
                 self.undone.append(int(entry.targets[0]))
@@ -74,9 +70,7 @@ def latest_decision(db: sqlite3.Connection) -> int:
     return int(db.execute("SELECT coalesce(max(number), 0) FROM decisions").fetchone()[0])
 
 
-def record(
-    db: sqlite3.Connection, operator: str, action: str, targets: tuple[str, ...], effect: Effect
-) -> Decision:
+def record(db: sqlite3.Connection, operator: str, action: str, targets: tuple[str, ...], effect: Effect) -> Decision:
     decision = Decision(latest_decision(db) + 1, now(), operator, action, targets)
     stated: dict[str, Any] = {name: value for name, value in vars(effect).items() if value}
     db.execute(

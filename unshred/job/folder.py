@@ -22,9 +22,7 @@ BORDER_POINTS = 17
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root = root
-        self.scans, self.strips, self.pages, self.cache = (
-            root / n for n in ("scans", "strips", "pages", "cache")
-        )
+        self.scans, self.strips, self.pages, self.cache = (root / n for n in ("scans", "strips", "pages", "cache"))
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             self.store = Store(root / STORE_NAME)  # first, so that a newer job is refused untouched

@@ -61,9 +61,7 @@ class Intake:
         if cut.preview:
             save_bytes(self._folder.pass_preview(queued.number), cut.preview)
         with self._folder.store.writing() as db:
-            for place, (strip_id, strip, original) in enumerate(
-                zip(ids, cut.strips, originals, strict=True), 1
-            ):
+            for place, (strip_id, strip, original) in enumerate(zip(ids, cut.strips, originals, strict=True), 1):
                 db.execute(
                     "INSERT INTO strips VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                     (strip_id, queued.number, place, strip.fault, *original, *strip.facts),
@@ -85,12 +83,8 @@ class Intake:
         if not (self._ids and cut.strips):
             return found
         both_ways = np.array([[strip.fingerprint, strip.fingerprint[::-1]] for strip in cut.strips])
-        resemblance = (
-            unit_rows(both_ways.reshape(-1, *both_ways.shape[2:])) @ self._fingerprints[: len(self._ids)].T
-        )
-        for place, (strip, row) in enumerate(
-            zip(cut.strips, resemblance.reshape(len(found), -1), strict=True)
-        ):
+        resemblance = unit_rows(both_ways.reshape(-1, *both_ways.shape[2:])) @ self._fingerprints[: len(self._ids)].T
+        for place, (strip, row) in enumerate(zip(cut.strips, resemblance.reshape(len(found), -1), strict=True)):
             alike = np.flatnonzero(row > LIKE) if strip.fault in (None, "blank") else np.empty(0, int)
             for candidate in alike[np.argsort(-row[alike])][:4].tolist():
                 turned, index = divmod(candidate, len(self._ids))
@@ -112,8 +106,6 @@ class Intake:
             held, needed = len(self._ids), len(self._ids) + len(rows)
             if needed > len(self._fingerprints):
                 self._fingerprints = np.pad(self._fingerprints, ((0, needed // 4 + len(rows)), (0, 0)))
-            self._fingerprints[held:needed] = unit_rows(
-                np.array([np.frombuffer(row[2], np.int8) for row in rows])
-            )
+            self._fingerprints[held:needed] = unit_rows(np.array([np.frombuffer(row[2], np.int8) for row in rows]))
             self._ids += [row["id"] for row in rows]
             self._serial = rows[-1]["serial"]

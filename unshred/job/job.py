@@ -59,9 +59,7 @@ class Job:
     The job remembers both. At first they are A4 and Letter, and "learned".
     """
 
-    def __init__(
-        self, folder: StrPath, *, paper: Sequence[str] | None = None, matcher: str | None = None
-    ) -> None:
+    def __init__(self, folder: StrPath, *, paper: Sequence[str] | None = None, matcher: str | None = None) -> None:
         paper = [paper] if isinstance(paper, str) else paper
         for name in paper or ():
             parse_paper(name)
@@ -113,9 +111,7 @@ class Job:
     def status(self) -> Status:
         with self._folder.store.reading() as db:
             states = dict(db.execute("SELECT state, count(*) FROM passes GROUP BY state").fetchall())
-            queued, done, failed, duplicates = (
-                states.get(s, 0) for s in ("queued", "done", "failed", "duplicate")
-            )
+            queued, done, failed, duplicates = (states.get(s, 0) for s in ("queued", "done", "failed", "duplicate"))
             _, strips, decisions = version(db)
             idle = not queued and is_solved(db)
             return Status(idle, queued, done, failed, duplicates, strips, setting(db, "pages", 0), decisions)
@@ -143,9 +139,7 @@ class Job:
         with self._viewing() as (db, view):
             lines = texts.search(db, search) if search.strip() else None
         return [
-            overview.page_summary(view, page)
-            | {"number": number}
-            | ({"line": lines[page.key]} if lines else {})
+            overview.page_summary(view, page) | {"number": number} | ({"line": lines[page.key]} if lines else {})
             for number, page in enumerate(view.pages, 1)
             if lines is None or page.key in lines
         ]
@@ -190,9 +184,7 @@ class Job:
             check_fresh(view.rules.log, seen, actions.sides(action, named))
             return record(db, _signature(operator), action, named, actions.effect(action, named))
 
-    def undo(
-        self, number: int | None = None, *, operator: str | None = None, seen: int | None = None
-    ) -> Decision:
+    def undo(self, number: int | None = None, *, operator: str | None = None, seen: int | None = None) -> Decision:
         """Take back the latest decision that stands, or the one of that number."""
         with self._folder.store.writing() as db:
             log = self._views.current(db).rules.log
@@ -202,9 +194,7 @@ class Job:
                     "There is nothing to undo." if number is None else f"Decision {number} does not stand."
                 )
             number = number or log.standing[-1]
-            return record(
-                db, _signature(operator), "undo", (str(number),), Effect(sides=log.effects[number].sides)
-            )
+            return record(db, _signature(operator), "undo", (str(number),), Effect(sides=log.effects[number].sides))
 
     def redo(self, *, operator: str | None = None, seen: int | None = None) -> Decision:
         """Bring back the decision that was last undone, if none has been made since."""
@@ -214,9 +204,7 @@ class Job:
             if not log.undone:
                 raise DecisionError("There is nothing to redo.")
             number = log.undone[-1]
-            return record(
-                db, _signature(operator), "redo", (str(number),), Effect(sides=log.effects[number].sides)
-            )
+            return record(db, _signature(operator), "redo", (str(number),), Effect(sides=log.effects[number].sides))
 
     def decisions(self) -> list[Decision]:
         """The whole log, oldest first."""

@@ -25,8 +25,7 @@ def page_summary(view: View, page: Page) -> dict[str, Any]:
 
 def page_detail(view: View, page: Page) -> dict[str, Any]:
     strips = [
-        {"id": strip_of(left), "label": view.label(left), "left": left, "right": opposite(left)}
-        for left in page.lefts
+        {"id": strip_of(left), "label": view.label(left), "left": left, "right": opposite(left)} for left in page.lefts
     ]
     joins = [
         {

@@ -63,15 +63,11 @@ def enqueue(folder: Folder, path: Path, name: str, scanner: str) -> list[Pass]:
         data = b"" if reason else path.read_bytes()
         sha256 = checksum(path) if reason else hashlib.sha256(data).hexdigest()
     except OSError as error:
-        raise ScanError(
-            f"The file cannot be read ({error.strerror}).", "Check its path and permissions."
-        ) from error
+        raise ScanError(f"The file cannot be read ({error.strerror}).", "Check its path and permissions.") from error
     suffix = Path(name).suffix.lower()
     with folder.store.reading() as db:
         stored = db.execute("SELECT file FROM passes WHERE sha256 = ?", (sha256,)).fetchone()
-    copy = folder.scans / (
-        stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else "")
-    )
+    copy = folder.scans / (stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else ""))
     if data and not copy.exists():
         save_bytes(copy, data, durable=True)
 
@@ -119,6 +115,4 @@ def annotate(folder: Folder, number: int, note: str) -> None:
     if len(note) > LONGEST_NOTE:
         raise UnshredError(f"A note can have {LONGEST_NOTE} characters.", "Shorten it.")
     with folder.store.writing() as db:
-        db.execute(
-            "UPDATE passes SET note = ? WHERE number = ?", (readable_name(note), find_pass(db, number).number)
-        )
+        db.execute("UPDATE passes SET note = ? WHERE number = ?", (readable_name(note), find_pass(db, number).number))

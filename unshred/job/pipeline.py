@@ -59,9 +59,7 @@ class Pipeline:
         try:
             lock = FileLock(self._folder.root / "job.lock").acquire(timeout=0)
         except Timeout:
-            raise UnshredError(
-                f"Another unshred is working on {self._folder.root}.", "Wait for it to end."
-            ) from None
+            raise UnshredError(f"Another unshred is working on {self._folder.root}.", "Wait for it to end.") from None
         with lock, self._folder.store.held_open(), local_workers(progress) as workers:
             yield workers
 

@@ -51,9 +51,7 @@ class Pool:
         missing = [index for index, code in enumerate(codes) if code not in self._evidence]
         batches = [missing[start : start + BATCH] for start in range(0, len(missing), BATCH)]
         tasks = ((pairs[batch], shifts[batch]) for batch in batches)
-        for batch, seams in zip(
-            batches, workers.map("Checking seams", len(batches), self._refine, tasks), strict=True
-        ):
+        for batch, seams in zip(batches, workers.map("Checking seams", len(batches), self._refine, tasks), strict=True):
             rows = [
                 (codes[index], seam.evidence.astype("<f4").tobytes(), pack_shifts(seam.shifts))
                 for index, seam in zip(batch, seams, strict=True)
@@ -66,8 +64,7 @@ class Pool:
     def shifts(self, pairs: Array) -> list[bytes]:
         with self.folder.store.reading() as db:
             rows = [
-                db.execute("SELECT shifts FROM seams WHERE pair = ?", (code,)).fetchone()
-                for code in self._codes(pairs)
+                db.execute("SELECT shifts FROM seams WHERE pair = ?", (code,)).fetchone() for code in self._codes(pairs)
             ]
         return [
             row[0] if row else align(self.folder, self.matcher, *map(self.name, pair))
@@ -85,9 +82,7 @@ class Pool:
         held = dict(zip(self.ids, self.briefs, strict=True))
         with self.folder.store.reading() as db:
             for strip_id in set(ids) - held.keys():
-                if row := db.execute(
-                    "SELECT brief FROM descriptions WHERE strip = ?", (strip_id,)
-                ).fetchone():
+                if row := db.execute("SELECT brief FROM descriptions WHERE strip = ?", (strip_id,)).fetchone():
                     held[strip_id] = unpack(row[0])
         missing = [strip_id for strip_id in ids if strip_id not in held]
         tasks = ((self.folder.load_strip(strip_id), self.matcher) for strip_id in missing)
@@ -150,17 +145,12 @@ def _whole_description(folder: Folder, matcher: Matcher, strip_id: str) -> Descr
     with folder.store.reading() as db:
         current = setting(db, "scored by") == matcher.tag
         row = db.execute("SELECT brief, bulk FROM descriptions WHERE strip = ?", (strip_id,)).fetchone()
-    return (
-        unpack(row[0]) | unpack(row[1]) if row and current else matcher.describe(folder.load_strip(strip_id))
-    )
+    return unpack(row[0]) | unpack(row[1]) if row and current else matcher.describe(folder.load_strip(strip_id))
 
 
 def _bulks(folder: Folder, ids: Iterable[str]) -> list[Description]:
     with folder.store.reading() as db:
-        return [
-            unpack(db.execute("SELECT bulk FROM descriptions WHERE strip = ?", (i,)).fetchone()[0])
-            for i in ids
-        ]
+        return [unpack(db.execute("SELECT bulk FROM descriptions WHERE strip = ?", (i,)).fetchone()[0]) for i in ids]
 
 
 def _blocks(strips: Array) -> list[Array]:

@@ -78,24 +78,19 @@ def _open_ends(view: View, papers: Sequence[Paper]) -> Iterator[tuple[float, tup
         least = WORTH_ASKING_AT_INK if view.has_ink(a) and view.has_ink(b) else WORTH_ASKING
         least = WORTH_ASKING_AGAIN if a in refused and b in refused else least
         answered = frozenset((a, b)) in view.rules.cuts or frozenset((a, b)) in view.rules.skipped
-        if chance >= least and not answered and first is not second and not asked & {a, b}:
-            if _fit_one_page(view, first, second, papers):
-                asked |= {a, b}
-                sides = (a, b) if len(first.lefts) >= len(second.lefts) else (b, a)
-                yield chance * _stake(len(first.lefts), len(second.lefts)), sides, chance
+        if chance < least or answered or first is second or asked & {a, b}:
+            continue
+        if _fit_one_page(view, first, second, papers):
+            asked |= {a, b}
+            sides = (a, b) if len(first.lefts) >= len(second.lefts) else (b, a)
+            yield chance * _stake(len(first.lefts), len(second.lefts)), sides, chance
 
 
 def _ways_up(view: View) -> Iterator[tuple[float, tuple[Side, ...], float]]:
     """Asked last, since joining a page settles most of them."""
     for page in view.pages:
-        skipped = any(
-            frozenset([side]) in view.rules.skipped for left in page.lefts for side in (left, opposite(left))
-        )
-        if (
-            is_close(page, view.solution.strip_votes)
-            and not skipped
-            and not view.rules.upright.keys() & page.ids
-        ):
+        skipped = any(frozenset([side]) in view.rules.skipped for left in page.lefts for side in (left, opposite(left)))
+        if is_close(page, view.solution.strip_votes) and not skipped and not view.rules.upright.keys() & page.ids:
             yield 0.0, page.lefts[:1], 0.5
 
 

@@ -14,9 +14,7 @@ FEWEST = 12  # a list that is shorter, after strips have left the pool, is made 
 Best = tuple[Array, Array, Array]  # others, scores and shifts, each (sides, at most KEPT)
 
 
-def score_block(
-    matcher: Matcher, these: Sequence[Description], those: Sequence[Description] | None
-) -> list[Best]:
+def score_block(matcher: Matcher, these: Sequence[Description], those: Sequence[Description] | None) -> list[Best]:
     """The best of those for each side of these, and the reverse. None stands for these themselves."""
     scores, shifts = matcher.score(these, those or these)
     scores = scores.round(2)
@@ -83,9 +81,7 @@ class Rivals:
             for mine, new in ((self.others, block[places]), (self.scores, scores), (self.shifts, shifts))
         ]
         order = np.lexsort((merged[0], -merged[1]))[:, :KEPT]
-        self.others[own], self.scores[own], self.shifts[own] = (
-            np.take_along_axis(m, order, 1) for m in merged
-        )
+        self.others[own], self.scores[own], self.shifts[own] = (np.take_along_axis(m, order, 1) for m in merged)
         self.floor[own] = np.maximum(self.floor[own], self.scores[own, -1])
 
     def starved(self) -> Array:

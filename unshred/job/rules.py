@@ -89,9 +89,7 @@ class Rules:
 
     def find_side(self, name: str) -> Side:
         if not name.endswith((":L", ":R")):
-            raise NotFoundError(
-                f"{name!r} is not a side of a strip.", "Add :L or :R to the strip, as in 37-12:L."
-            )
+            raise NotFoundError(f"{name!r} is not a side of a strip.", "Add :L or :R to the strip, as in 37-12:L.")
         return self.find(strip_of(name)).id + name[-2:]
 
     def _set_aside(self, effects: Iterable[Effect]) -> dict[str, str]:
@@ -100,9 +98,7 @@ class Rules:
         for order, effect in enumerate(effects, 1):
             chosen |= effect.aside
             preferred |= {effect.use: order} if effect.use else {}
-        aside = {
-            strip.id: strip.fault for strip in self.strips.values() if strip.fault and strip.id not in chosen
-        }
+        aside = {strip.id: strip.fault for strip in self.strips.values() if strip.fault and strip.id not in chosen}
         aside |= {strip_id: "operator" for strip_id, yes in chosen.items() if yes}
         repeats = defaultdict(list)
         for strip in self.strips.values():

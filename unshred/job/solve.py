@@ -36,9 +36,7 @@ def solve(
     number = {side: n for n, side in enumerate(side for strip_id in pool.ids for side in sides_of(strip_id))}
     pairs, assembly = _assemble(pool, rules, number, papers, workers)
 
-    chosen = np.array(sorted(assembly.joins, key=lambda pair: (-assembly.joins[pair], pair)), int).reshape(
-        -1, 2
-    )
+    chosen = np.array(sorted(assembly.joins, key=lambda pair: (-assembly.joins[pair], pair)), int).reshape(-1, 2)
     joins = [
         Join(pool.name(a), pool.name(b), "machine", assembly.joins[a, b], shifts)
         for (a, b), shifts in zip(chosen.tolist(), pool.shifts(chosen), strict=True)
@@ -74,9 +72,7 @@ def _assemble(
 ) -> tuple[Array, Assembly]:
     """Most sides are settled by their first few rivals. The others then have fewer to choose from."""
     held = [
-        (number[a], number[b])
-        for side, (a, b, *_) in rules.joins.items()
-        if side == a and a in number and b in number
+        (number[a], number[b]) for side, (a, b, *_) in rules.joins.items() if side == a and a in number and b in number
     ]
     cuts = [sorted(number[side] for side in pair) for pair in rules.cuts if pair <= number.keys()]
     cut_codes = [a * len(number) + b for a, b in cuts]

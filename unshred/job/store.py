@@ -120,9 +120,7 @@ class Store:
         with closing(self._connect()) as db:
             version = db.execute("PRAGMA user_version").fetchone()[0]
             if version > len(migrations):
-                raise UnshredError(
-                    f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it."
-                )
+                raise UnshredError(f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it.")
             if version == len(migrations):
                 return
             db.execute("PRAGMA page_size = 16384")  # most of the file is large arrays

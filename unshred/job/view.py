@@ -34,9 +34,7 @@ class View:
         self.across = chain(concatenated(self._operators_joins(), self._machines_joins()))
         joined = {strip_of(side) for side in self.across}
         self.aside = {strip_id: why for strip_id, why in rules.aside.items() if strip_id not in joined}
-        shown = joined | {
-            s.id for s in rules.strips.values() if s.serial <= solved and s.id not in self.aside
-        }
+        shown = joined | {s.id for s in rules.strips.values() if s.serial <= solved and s.id not in self.aside}
         pages = [self._upright(page) for page in pages_from(sorted(shown), self.across)]
         self.pages = sorted(pages, key=lambda page: (-len(page.lefts), min(page.lefts)))
 
@@ -81,9 +79,7 @@ class View:
 
     def _upright(self, page: Page) -> Page:
         decided = [self.rules.upright[strip_id] for strip_id in page.ids if strip_id in self.rules.upright]
-        upright = (
-            max(decided)[1] in page.lefts if decided else page_vote(page, self.solution.strip_votes) >= 0
-        )
+        upright = max(decided)[1] in page.lefts if decided else page_vote(page, self.solution.strip_votes) >= 0
         return page if upright else page.turned()
 
 
@@ -101,9 +97,7 @@ class Views:
             then, view = self._version, self._view
             if view and then == now:
                 return view
-            strips: dict[str, Found] = (
-                view.rules.strips if view and then and then.strips <= now.strips else {}
-            )
+            strips: dict[str, Found] = view.rules.strips if view and then and then.strips <= now.strips else {}
             strips = strips | read_strips(db, len(strips))
             solution = view.solution if view and then and then.solution == now.solution else Solution.read(db)
             log = view.rules.log if view and then and then.decisions == now.decisions else Log(db)

@@ -62,9 +62,7 @@ def _rows(page: Page, strips: Sequence[Strip], scale: float) -> list[Array]:
         np.interp(below_middle[0], mean, each) + len(strip.picture) // 2
         for each, strip in zip(below_middle, strips, strict=True)
     ]
-    covered = np.any(
-        [(row > -0.5) & (row < len(s.picture) - 0.5) for row, s in zip(rows, strips, strict=True)], axis=0
-    )
+    covered = np.any([(row > -0.5) & (row < len(s.picture) - 0.5) for row, s in zip(rows, strips, strict=True)], axis=0)
     return [row[covered] for row in rows]
 
 

@@ -83,7 +83,7 @@ def _greatest(colours: Array) -> Array:
 
 
 def _commonest(samples: Array, most: int = 4) -> list[tuple[Array, int]]:
-    found = []
+    found: list[tuple[Array, int]] = []
     samples = samples.astype(np.int16)
     while len(samples) and len(found) < most:
         cells = (samples >> 4) @ np.array([256, 16, 1])

@@ -145,9 +145,7 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
         if both:
             found = (left + right) / 2
         else:
-            miss = np.nan_to_num(
-                [abs(left + width / 2 - middle), abs(right - width / 2 - middle)], nan=np.inf
-            )
+            miss = np.nan_to_num([abs(left + width / 2 - middle), abs(right - width / 2 - middle)], nan=np.inf)
             left, right = (left, np.nan) if miss[0] <= miss[1] else (np.nan, right)
             found = left + width / 2 if miss[0] <= miss[1] else right - width / 2
             if miss.min() > SLACK:

@@ -48,7 +48,7 @@ def torn_sides(strip: Strip) -> Array:
 
 
 def is_blank(marked: Array) -> bool:
-    return np.count_nonzero(marked) < LEAST_INK
+    return bool(np.count_nonzero(marked) < LEAST_INK)
 
 
 def ink_at_cuts(strip: Strip, marked: Array) -> tuple[bool, bool]:

@@ -52,9 +52,7 @@ class Strip:
             return self
         picture = resample(self.picture, dpi / self.dpi)
         edges = stretch(self.edges, len(picture)) * (picture.shape[1] / self.picture.shape[1])
-        return replace(
-            self, picture=picture, edges=edges, seen=stretch(self.seen, len(picture)) > 0.5, dpi=dpi
-        )
+        return replace(self, picture=picture, edges=edges, seen=stretch(self.seen, len(picture)) > 0.5, dpi=dpi)
 
 
 def resample(picture: Array, scale: float) -> Array:

@@ -42,9 +42,7 @@ class Materials:
 
     def font_file(self, script: str, rng: np.random.Generator) -> Path | None:
         """None stands for Pillow's own font, which has Latin letters only."""
-        families = _installed(FAMILIES[script][self.held_out]) or _installed(
-            FAMILIES[script][not self.held_out]
-        )
+        families = _installed(FAMILIES[script][self.held_out]) or _installed(FAMILIES[script][not self.held_out])
         if not families:
             if script in ("latin", "hand"):
                 return None

@@ -1,6 +1,7 @@
 """Made-up pages at 300 dpi: prose, tables, forms, handwriting and pictures."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -75,9 +76,7 @@ class Sheet:
             count = int(rng.integers(1, 10))
             for row in range(min(count, int((bottom - y) / pitch))):
                 x, last = left + (indent if row == 0 else 0), row == count - 1
-                words = self.words(
-                    face, (right - x) * (rng.uniform(0.2, 1) if last else 1), capitals=capitals
-                )
+                words = self.words(face, (right - x) * (rng.uniform(0.2, 1) if last else 1), capitals=capitals)
                 lengths = [face.getlength(text) for text in words]
                 gap = face.getlength(self.space)
                 if justified and not last and len(words) > 3:
@@ -99,12 +98,10 @@ class Sheet:
         numeric = rng.random(len(shares)) < 0.5
         for row, y in enumerate(rows):
             if shaded and row % 2 == 0:
-                self.draw.rectangle(
-                    (left, y, right, y + pitch), (205, 220, 240) if self.colour else (215,) * 3
-                )
+                self.draw.rectangle((left, y, right, y + pitch), (205, 220, 240) if self.colour else (215,) * 3)
             if ruled or row < 2:
                 self.draw.line((left, y, right, y), TONER, rule)
-            for column, (start, end) in enumerate(zip(walls, walls[1:], strict=False)):
+            for column, (start, end) in enumerate(pairwise(walls)):
                 text_y = y + (pitch - self.size) / 2
                 if numeric[column] and row:
                     self.draw.text((end - 14, text_y), number(rng), TONER, face, anchor="ra")
@@ -150,9 +147,7 @@ class Sheet:
                 x += hand.getlength(text + " ") + rng.uniform(0, 10)
         if rng.random() < 0.4:
             for y in rows:
-                self.draw.line(
-                    (0, y + 4, self.image.width, y + 4), (150, 175, 215) if self.colour else (150,) * 3, 2
-                )
+                self.draw.line((0, y + 4, self.image.width, y + 4), (150, 175, 215) if self.colour else (150,) * 3, 2)
         self.image.paste(self.pen, mask=Image.fromarray(_unsteady(np.asarray(layer), rng)))
 
     def picture(self, box: Box) -> None:
@@ -207,9 +202,7 @@ def make_page(
         top += opening + 30
     BLOCKS[kind](sheet, (left, top, width - right, height - bottom))
     if kind != "picture" and rng.random() < 0.3:
-        sheet.scribble(
-            rng.uniform(left, width - 700), rng.uniform(top, height - bottom), 500, rng.uniform(30, 90)
-        )
+        sheet.scribble(rng.uniform(left, width - 700), rng.uniform(top, height - bottom), 500, rng.uniform(30, 90))
     paper = TINTS[rng.integers(len(TINTS))] if colour and rng.random() < 0.6 else (250, 250, 248)
     return cv2.transform(np.asarray(sheet.image), np.diag(paper) / 255)
 

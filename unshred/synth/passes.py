@@ -60,9 +60,7 @@ def lay(
     yield Laid(_scanned(glass, rng), strips)
 
 
-def cut_out(
-    pages: Sequence[Sequence[Piece]], rng: np.random.Generator, *, flip: float = 0.5
-) -> Iterator[Laid]:
+def cut_out(pages: Sequence[Sequence[Piece]], rng: np.random.Generator, *, flip: float = 0.5) -> Iterator[Laid]:
     """Each strip as a picture of its own, with no backing."""
     for truth, piece in _shuffled(pages, rng):
         picture = piece.picture[:, round(piece.span[0]) : round(piece.span[1])]
@@ -83,9 +81,7 @@ def write_bin(passes: Iterable[Laid], folder: Path, *, suffix: str = ".jpg") -> 
     return len(strips)
 
 
-def _shuffled(
-    pages: Sequence[Sequence[Piece]], rng: np.random.Generator
-) -> list[tuple[dict[str, Any], Piece]]:
+def _shuffled(pages: Sequence[Sequence[Piece]], rng: np.random.Generator) -> list[tuple[dict[str, Any], Piece]]:
     pieces = [
         ({"page": f"page-{number:03}", "index": index, "ink": piece.inked}, piece)
         for number, page in enumerate(pages, 1)

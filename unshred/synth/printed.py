@@ -19,9 +19,7 @@ def printed_pages(path: Path) -> Iterator[Array]:
     try:
         for frame in range(count_frames(path)):
             scan = read_print(path, frame)
-            picture = (
-                scan.picture if len(scan.picture) >= scan.picture.shape[1] else np.rot90(scan.picture).copy()
-            )
+            picture = scan.picture if len(scan.picture) >= scan.picture.shape[1] else np.rot90(scan.picture).copy()
             size = [millimetres(side, scan.dpi or DPI) for side in picture.shape[1::-1]]
             is_sheet = any(np.allclose(size, NAMED[name], rtol=0.02) for name in ("a4", "letter"))
             yield resample(picture, DPI / (scan.dpi or DPI)) if is_sheet else _fitted(picture)

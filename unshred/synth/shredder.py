@@ -1,6 +1,7 @@
 """Cut a page into strips, cleanly or as a real blade tears it."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -50,7 +51,7 @@ def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Pie
     tears = [_tear(height, shredder.tear, rng) for _ in places]
     page = cv2.copyMakeBorder(page, 0, 0, PAD, PAD, cv2.BORDER_REPLICATE)
     pieces = []
-    for index, (left, right) in enumerate(zip(places, places[1:], strict=False)):
+    for index, (left, right) in enumerate(pairwise(places)):
         picture = page[:, left : right + 2 * PAD]
         x = np.arange(picture.shape[1], dtype=np.float32) + 0.5
         span = (float(PAD), float(PAD + right - left))
@@ -59,12 +60,8 @@ def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Pie
             sheet_edge = index + side in (0, len(places) - 1)
             cut = outward * (span[side] + (0 if sheet_edge else tears[index + side]))
             ink_ends, paper_ends = (0, 0) if sheet_edge else _rim(height, shredder, rng)
-            cover *= np.clip(
-                np.reshape(cut + paper_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32
-            )
-            printed *= np.clip(
-                np.reshape(cut + ink_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32
-            )
+            cover *= np.clip(np.reshape(cut + paper_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32)
+            printed *= np.clip(np.reshape(cut + ink_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32)
         if shredder.bevel:
             picture = cv2.blendLinear(picture, np.full_like(picture, CORE), printed, 1 - printed)
         soft = cv2.GaussianBlur(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), (5, 5), 0)
@@ -91,9 +88,7 @@ def _rim(rows: int, shredder: Shredder, rng: np.random.Generator) -> tuple[Array
         paper -= shredder.fray * np.maximum(1 + wave(rows, rng.uniform(4, 20), rng), 0)
     if not shredder.bevel or rng.random() < 0.45:
         return paper + 1, paper
-    bevel = (
-        shredder.bevel * rng.uniform(0.1, 0.7) * np.clip(1 + 0.6 * wave(rows, rng.uniform(10, 80), rng), 0, 2)
-    )
+    bevel = shredder.bevel * rng.uniform(0.1, 0.7) * np.clip(1 + 0.6 * wave(rows, rng.uniform(10, 80), rng), 0, 2)
     ink = rough * wave(rows, 1.5, rng) - loss - bevel * rng.uniform(0, 0.6)
     return ink, paper + bevel * 0.7
 

@@ -34,9 +34,7 @@ def spectrum(ink: Array, outline: Array) -> Description:
 
 def _spectra(strips: Sequence[Description]) -> Array:
     """(frequencies, 2 × strips, channels), complex."""
-    levels, steps = (
-        np.concatenate([s[name] for s in strips], axis=1) for name in ("spectrum", "spectrum step")
-    )
+    levels, steps = (np.concatenate([s[name] for s in strips], axis=1) for name in ("spectrum", "spectrum step"))
     return (levels * steps).view(np.complex64)
 
 

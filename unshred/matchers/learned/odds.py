@@ -71,7 +71,7 @@ def job_terms(strips: int, joined: float) -> dict[str, float]:
 
 
 def weighted(terms: Terms | dict[str, float]) -> Array:
-    return np.sum([WEIGHTS[name] * term for name, term in terms.items()], axis=0)
+    return np.asarray(sum(WEIGHTS[name] * term for name, term in terms.items()))
 
 
 def _saturated(score: Array, scale: float) -> Array:

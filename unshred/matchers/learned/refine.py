@@ -30,9 +30,7 @@ def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float
     return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
 
 
-def along_seams(
-    strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]
-) -> tuple[Array, Array]:
+def along_seams(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
     """For each pair: scores (3 kinds, BLOCKS) along its best path, and that path's shift (BLOCKS,) in pixels."""
     scores = np.array([_by_shift(strips, pair, round(shift / CELL)) for pair, shift in rivals])
     gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
@@ -79,9 +77,7 @@ def _best_paths(gain: Array) -> Array:
     total = np.pad(gain, ((0, 0), (0, 0), (1, 1)), constant_values=-np.inf)
     for block in range(1, BLOCKS):
         before = total[:, block - 1]
-        total[:, block, 1:-1] += np.maximum(
-            before[:, 1:-1], np.maximum(before[:, :-2], before[:, 2:]) - DRIFT_COST
-        )
+        total[:, block, 1:-1] += np.maximum(before[:, 1:-1], np.maximum(before[:, :-2], before[:, 2:]) - DRIFT_COST)
     path = np.empty(gain.shape[:2], int)
     path[:, -1] = total[:, -1].argmax(axis=1)
     steps, pairs = np.array([0, -1, 1]), np.arange(len(gain))[:, None]

@@ -36,9 +36,7 @@ def describe(strip: Strip) -> Description:
 def _codes(grey: Array, edge: Array) -> Array:
     cut_out = np.ptp(edge) == 0
     last = np.round(edge - (0 if cut_out else FRINGE)).astype(int) - 1
-    columns = np.take_along_axis(grey, (last[:, None] + (-1, 0)).clip(0, grey.shape[1] - 1), axis=1).astype(
-        np.float32
-    )
+    columns = np.take_along_axis(grey, (last[:, None] + (-1, 0)).clip(0, grey.shape[1] - 1), axis=1).astype(np.float32)
     # One threshold for all would turn a pale photograph white and a dark one black.
     black = (columns < (1 - DARKER) * uniform_filter1d(columns, SURROUND, axis=0) - 2) | (columns < BLACK)
     black = black[max(0, len(black) - ROWS) // 2 :][:ROWS]

@@ -32,16 +32,13 @@ def leads(similarity: dict[Pair, float]) -> dict[Pair, float]:
         for side in pair:
             best[side] = sorted([*best[side], (score, pair)])[-2:]
     return {
-        pair: score
-        - max((rival for side in pair for rival, other in best[side] if other != pair), default=score)
+        pair: score - max((rival for side in pair for rival, other in best[side] if other != pair), default=score)
         for pair, score in similarity.items()
     }
 
 
 def stitch(strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
-    similarity = {
-        (a, b): score for (a, b), score in zip(pairs.tolist(), evidence[:, 0].tolist(), strict=True)
-    }
+    similarity = {(a, b): score for (a, b), score in zip(pairs.tolist(), evidence[:, 0].tolist(), strict=True)}
     lead, most = leads(similarity), strips_per_page(strips, rows.papers)
     chances = {pair: ODDS[0] + ODDS[1] * score + ODDS[2] * lead[pair] for pair, score in similarity.items()}
     joins = {}
