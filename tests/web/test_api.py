@@ -62,7 +62,8 @@ def test_a_decision_shows_at_once_and_a_stale_one_is_refused(client):
     stale = client.post(JOB + "/decisions", json={"action": "join", "targets": sides, "seen": 0})
     assert (stale.status_code, "out of date" in stale.json["error"]) == (409, True)
     client.post(JOB + "/undo")
-    assert [page["size"] for page in wait_for(lambda: (p := client.get(JOB + "/pages").json)[1:] == [] and p)] == [12]
+    wait_for(lambda: client.get("/api/status").json["idle"])
+    assert [page["size"] for page in client.get(JOB + "/pages").json] == [12]
 
 
 def test_wrong_requests_are_named(client):

@@ -29,7 +29,7 @@ def test_a_seam_scores_the_same_whichever_way_up_its_strips_lie():
     first, second, turned = (matcher.describe(strip) for strip in (*strips, strips[1].turned()))
     scores = matcher.score([first], [second])[0]
     assert np.sort(scores.ravel())[-1] > 3 * np.sort(scores.ravel())[-2]
-    assert matcher.score([second], [first])[0].T == pytest.approx(scores, abs=0.1)
+    assert matcher.score([second], [first])[0] == pytest.approx(scores.T, abs=0.1)
     assert matcher.score([first], [turned])[0][:, ::-1] == pytest.approx(scores, abs=0.1 * scores.max())
 
 

@@ -1,0 +1,78 @@
+"""Draw the pictures in docs/ from generated pages: python -m benchmarks.pictures"""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from benchmarks import run
+from benchmarks.bins import Bin
+from benchmarks.running import Running
+from unshred.synth.passes import write_bin
+from unshred.synth.samples import sample_passes
+
+PICTURES = Path(__file__).parents[1] / "docs/pictures"
+QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
+SPACE = 16
+
+
+def side_by_side(pictures: Sequence[Image.Image], height: int, space: int = SPACE) -> Image.Image:
+    scaled = [each.resize((each.width * height // each.height, height), Image.Resampling.LANCZOS) for each in pictures]
+    sheet = Image.new("RGB", (sum(each.width + space for each in scaled) - space, height), "#888")
+    left = 0
+    for each in scaled:
+        sheet.paste(each, (left, 0))
+        left += each.width + space
+    return sheet
+
+
+def opened(folder: Path) -> list[Image.Image]:
+    return [Image.open(path) for path in sorted(folder.iterdir())]
+
+
+def samples(work: Path) -> None:
+    write_bin(sample_passes(), work / "samples")
+    run.reconstruct(work / "samples", work / "Sample passes")
+    before, after = opened(work / "samples/scans")[:2], opened(work / "Sample passes/pages")
+    side_by_side(before + after, 560).save(PICTURES / "before-and-after.jpg", quality=82)
+
+
+def dashboard(work: Path) -> None:
+    (work / "home/jobs").mkdir(parents=True)
+    (work / "Sample passes").rename(work / "home/jobs/default")
+    with (
+        Running("station", "--home", work / "home", "--watch", work / "inbox", "--device", "test:0") as running,
+        sync_playwright() as playwright,
+    ):
+        running.send("PATCH", "/api/jobs/default", {"title": "Sample passes"})
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET.split())
+        page = browser.new_page(viewport={"width": 1280, "height": 760})
+        page.goto(running.url)
+        page.locator(".gallery a").last.click()
+        page.wait_for_timeout(3000)
+        page.evaluate("for (const id of ['watching', 'notices', 'scanner']) document.getElementById(id).remove()")
+        page.screenshot(path=PICTURES / "dashboard.jpg", quality=85)
+
+
+def template_method(work: Path) -> None:
+    rows = []
+    for kind in ("prose", "handwritten", "picture"):
+        page = Bin((kind,), 1, cut="clean", one_per_file=True)
+        run.reconstruct(page.write(work / kind, 3), work / "job", "--matcher", "template")
+        intact = Image.fromarray(page.sheets(np.random.default_rng(3))[0])
+        cut, rebuilt = (side_by_side(opened(each), 3508, 24) for each in (work / kind / "scans", work / "job/pages"))
+        rows.append(side_by_side([intact, cut, rebuilt], 460))
+    sheet = Image.new("RGB", (max(row.width for row in rows), 3 * (460 + SPACE) - SPACE), "#888")
+    for number, row in enumerate(rows):
+        sheet.paste(row, (0, number * (460 + SPACE)))
+    sheet.save(PICTURES / "template-method.jpg", quality=80)
+
+
+if __name__ == "__main__":
+    PICTURES.mkdir(exist_ok=True)
+    with run.workspace(None) as scratch:
+        for draw in (samples, dashboard, template_method):
+            draw(scratch)
