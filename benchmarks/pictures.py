@@ -9,10 +9,13 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from benchmarks import run
-from benchmarks.bins import Bin
 from benchmarks.running import Running
-from unshred.synth.passes import write_bin
+from unshred.synth.noise import texture, wave
+from unshred.synth.pages import make_page
+from unshred.synth.passes import cut_out, write_bin
 from unshred.synth.samples import sample_passes
+from unshred.synth.shredder import Shredder, shred
+from unshred.units import Array
 
 PICTURES = Path(__file__).parents[1] / "docs/pictures"
 QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
@@ -57,12 +60,27 @@ def dashboard(work: Path) -> None:
         page.screenshot(path=PICTURES / "dashboard.jpg", quality=85)
 
 
+def drawn_picture(rng: np.random.Generator) -> Array:
+    """Hills under a sun, since the benchmarks' photographs are not ours to show."""
+    rows, columns = np.indices((3508, 2480), np.float32)
+    picture = np.array([120, 170, 230]) + rows[..., None] / 1500 * np.array([120, 50, -50])
+    picture[np.hypot(rows - 800, columns - 1650) < 300] = 255, 245, 200
+    for ridge in range(6):
+        top = 1000 + 380 * ridge + 170 * wave(2480, 250, rng) + 25 * wave(2480, 25, rng)
+        grain = 1 + 0.12 * texture(rows.shape, 6 + 2 * ridge, rng)[..., None]
+        picture = np.where(
+            (rows > top)[..., None], grain * (np.array([150, 170, 190]) - ridge * np.array([20, 15, 28])), picture
+        )
+    return picture.clip(0, 255).astype(np.uint8)
+
+
 def template_method(work: Path) -> None:
-    rows = []
+    rows, rng = [], np.random.default_rng(3)
     for kind in ("prose", "handwritten", "picture"):
-        page = Bin((kind,), 1, cut="clean", one_per_file=True)
-        run.reconstruct(page.write(work / kind, 3), work / "job", "--matcher", "template")
-        intact = Image.fromarray(page.sheets(np.random.default_rng(3))[0])
+        page = drawn_picture(rng) if kind == "picture" else make_page(kind, rng)
+        write_bin(cut_out([shred(page, Shredder(), rng)], rng), work / kind, suffix=".png")
+        run.reconstruct(work / kind, work / "job", "--matcher", "template")
+        intact = Image.fromarray(page)
         cut, rebuilt = (side_by_side(opened(each), 3508, 24) for each in (work / kind / "scans", work / "job/pages"))
         rows.append(side_by_side([intact, cut, rebuilt], 460))
     sheet = Image.new("RGB", (max(row.width for row in rows), 3 * (460 + SPACE) - SPACE), "#888")

@@ -12,6 +12,7 @@ SCAN_MARKER = 0xDA
 LINE_COUNT = b"\xff\xdc\x00\x04"
 UNKNOWN_HEIGHTS = {0, 65535}
 TALLEST = 65500  # that libjpeg takes
+LONGEST_SHAPE = 8  # height over width: a pass may be cropped to a few strips
 
 
 def mended(data: bytes, most_pixels: int) -> tuple[bytes, bool]:
@@ -32,7 +33,7 @@ def mended(data: bytes, most_pixels: int) -> tuple[bytes, bool]:
     told = data.find(LINE_COUNT, at)
     if told >= 0:
         return data[:size_at] + data[told + 4 : told + 6] + data[size_at + 2 : told] + data[told + 6 :], False
-    bound = min(TALLEST, 3 * width, most_pixels // max(width, 1))
+    bound = min(TALLEST, LONGEST_SHAPE * width, most_pixels // max(width, 1))
     return data[:size_at] + struct.pack(">H", bound) + data[size_at + 2 :], True
 
 

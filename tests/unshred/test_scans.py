@@ -115,6 +115,7 @@ def test_a_jpeg_that_is_still_being_filled_is_not_whole():
         read_scan(data[: len(data) // 2].ljust(len(data), b"\0"))
 
 
+@pytest.mark.filterwarnings("ignore::PIL.Image.DecompressionBombWarning")
 def test_too_many_pixels_are_refused_from_the_header_alone():
     def chunk(body):
         return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))

@@ -30,7 +30,7 @@ def test_a_seam_scores_the_same_whichever_way_up_its_strips_lie():
     scores = matcher.score([first], [second])[0]
     assert np.sort(scores.ravel())[-1] > 3 * np.sort(scores.ravel())[-2]
     assert matcher.score([second], [first])[0] == pytest.approx(scores.T, abs=0.1)
-    assert matcher.score([first], [turned])[0][:, ::-1] == pytest.approx(scores, abs=0.1 * scores.max())
+    assert matcher.score([first], [turned])[0][:, ::-1] == pytest.approx(scores, abs=0.1 * float(scores.max()))
 
 
 @given(st.dictionaries(st.tuples(st.integers(0, 5), st.integers(6, 11)), st.floats(-20, 60), min_size=1))
@@ -70,5 +70,5 @@ def test_accuracy_on_real_strips(corpus, tmp_path):
 
 
 def test_real_passes_on_black(corpus, tmp_path):
-    found = run.measure(corpus, corpus / "liang", tmp_path / "job")
-    assert (found["found"], found["seams"], found["precision"], found["extra_strips"]) == (1, 1, 1, 0)
+    (page,) = job_of((corpus / "liang").glob("*.jpg"), tmp_path).result()["pages"]
+    assert [strip["scan"] for strip in page["strips"]] == ["11.jpg", "14.jpg", "10.jpg"]

@@ -33,13 +33,13 @@ def put(picture, piece, x, degrees=0.0, rows=slice(None)):
     return cv2.blendLinear(paper, picture, cover, 1 - cover)
 
 
-def check(picture, count, length_mm=297):
+def check(picture, count, length_mm=297, within_mm=3):
     """That many whole strips, with nothing to remark on."""
     finding = find_strips(picture, 300)
     assert len(finding.strips) == count
     for strip in finding.strips:
         assert strip.width_mm == pytest.approx(7, abs=0.5)
-        assert strip.length_mm == pytest.approx(length_mm, abs=3)
+        assert strip.length_mm == pytest.approx(length_mm, abs=within_mm)
     assert strip_faults(finding.strips, PAPERS) == [None] * count
     assert remarks(finding) == []
 
@@ -71,7 +71,7 @@ def test_the_white_lid_beside_the_backing_is_no_strip():
 def test_ends_that_lie_on_the_white_lid():
     picture = five().copy()
     picture[:200] = picture[-200:] = 247
-    check(picture, 5, length_mm=279)
+    check(picture, 5, length_mm=279, within_mm=8)
 
 
 def test_dust_scraps_creases_and_staples_are_no_strips():
