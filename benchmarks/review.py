@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from benchmarks import run
-from benchmarks.truth import Side, Truth
+from benchmarks.truth import Truth
 from unshred import Job
 
 
@@ -20,7 +20,7 @@ class Operator:
         self._job, self._truth = job, Truth(truth)
 
     def answer(self, question: dict[str, Any]) -> None:
-        true = self._true_sides()
+        true = self._truth.of_sides(self._job)
         asked, *others = question["sides"]
         if question["kind"] == "way up":
             self._job.decide("upright", asked if true[asked][2] == "L" else asked[:-1] + "LR"[asked[-1] == "L"])
@@ -28,15 +28,6 @@ class Operator:
         offered = [*others, *(rival["side"] for rival in question["rivals"])]
         neighbour = next((side for side in offered if self._truth.follow(true[asked], true[side])), None)
         self._job.decide("join" if neighbour else "cut", asked, neighbour or others[0])
-
-    def _true_sides(self) -> dict[str, Side]:
-        entries = {entry["id"]: entry for page in self._job.result()["pages"] for entry in page["strips"]}
-        return {
-            strip[hand]: side
-            for page in self._job.pages()
-            for strip in self._job.page(page["strip"])["strips"]
-            for hand, side in zip(("left", "right"), self._truth.sides(entries[strip["id"]]), strict=True)
-        }
 
 
 def progress(corpus: Path, folder: Path, out: Path) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -57,7 +57,7 @@ def score(corpus: Path, truth: Path, result: Path) -> dict[str, Any]:
     return json.loads(_tool(corpus, "score.py", truth, result, "--json"))
 
 
-def reconstruct(folder: Path, out: Path, *options: str) -> dict[str, Any]:
+def reconstruct(folder: Path, out: Path, *options: str, status: int = 0) -> dict[str, Any]:
     """A new job from `folder`'s scans. Returns the command's seconds and peak megabytes."""
     shutil.rmtree(out, ignore_errors=True)
     out.mkdir(parents=True)
@@ -66,10 +66,12 @@ def reconstruct(folder: Path, out: Path, *options: str) -> dict[str, Any]:
         child = subprocess.Popen(
             [UNSHRED, "reconstruct", folder / "scans", "--out", out, *options], stdout=log, stderr=log
         )
-        _, status, usage = os.wait4(child.pid, 0)
-    child.returncode, seconds = os.waitstatus_to_exitcode(status), time.monotonic() - started
-    if child.returncode:
-        raise click.ClickException(f"unshred failed on {folder}:\n{(out / 'log.txt').read_text()}")
+        _, ending, usage = os.wait4(child.pid, 0)
+    child.returncode, seconds = os.waitstatus_to_exitcode(ending), time.monotonic() - started
+    if child.returncode != status:
+        raise click.ClickException(
+            f"unshred exited with {child.returncode} on {folder}:\n{(out / 'log.txt').read_text()}"
+        )
     files = len(list((folder / "scans").iterdir()))
     return {"files": files, "s": round(seconds), "s a file": f"{seconds / files:.2f}", "MB": usage.ru_maxrss // 1024}
 

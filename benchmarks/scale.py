@@ -21,6 +21,7 @@ import psutil
 from benchmarks import run
 from benchmarks.bins import Bin
 from benchmarks.running import Running, station
+from unshred import Job
 
 LOT = Bin(("prose", "table", "form", "prose", "handwritten"), 17)  # about 500 strips, laid mixed
 LOT_STRIPS = 500
@@ -60,6 +61,13 @@ def batch(corpus: Path, folder: Path, out: Path) -> dict[str, Any]:
     decoding = decoding_seconds(list((folder / "scans").iterdir()))
     figures = run.measure(corpus, folder, out)
     return figures | _stage_seconds(out) | {"D": f"{decoding:.1f}", "× D": f"{figures['s'] / decoding:.1f}"}
+
+
+def reading_seconds(out: Path) -> str:
+    """The OCR of one page, which runs only while the station is idle."""
+    started = time.monotonic()
+    pages = Job(out).read_text(most_pages=5)
+    return f"{(time.monotonic() - started) / pages:.1f}"
 
 
 def _stage_seconds(out: Path) -> dict[str, int]:
@@ -156,6 +164,7 @@ def main(corpus: Path, keep: Path | None, sizes: tuple[int, ...], plot: Path) ->
         rows["The real bin"] = batch(corpus, run.real_bin(corpus, work), work / "bin-job")
         run.print_table("reconstruct", BATCH, rows.items())
         run.print_table("The station", LIVE, lives.items())
+        click.echo(f"\nOCR takes {reading_seconds(work / 'bin-job')} s for a page of the real bin.")
         draw(batches, plot)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from unshred import Job
 from unshred.pages.page import SURE
 
 Side = tuple[str, int, str]  # page, index, and "L" or "R" as the page reads
@@ -43,6 +44,16 @@ class Truth:
         upright = np.subtract(entry["bottom"], entry["top"]) @ np.subtract(strip["spine"][-1], strip["spine"][0]) > 0
         left, right = ((strip["page"], strip["index"], side) for side in ("LR" if upright else "RL"))
         return left, right
+
+    def of_sides(self, job: Job) -> dict[str, Side]:
+        """By the name of each side in a job's pages."""
+        entries = {entry["id"]: entry for page in job.result()["pages"] for entry in page["strips"]}
+        return {
+            strip[hand]: side
+            for page in job.pages()
+            for strip in job.page(page["strip"])["strips"]
+            for hand, side in zip(("left", "right"), self.sides(entries[strip["id"]]), strict=True)
+        }
 
     @staticmethod
     def meet(a: Side, b: Side) -> bool:

@@ -75,7 +75,7 @@ def _open_ends(view: View, papers: Sequence[Paper]) -> Iterator[tuple[float, tup
         if chance < WORTH_ASKING_AT_INK:
             break
         first, second = view.page_of[strip_of(a)], view.page_of[strip_of(b)]
-        least = WORTH_ASKING_AT_INK if view.has_ink(a) and view.has_ink(b) else WORTH_ASKING
+        least = WORTH_ASKING_AT_INK if view.goes_on(a) and view.goes_on(b) else WORTH_ASKING
         least = WORTH_ASKING_AGAIN if a in refused and b in refused else least
         answered = frozenset((a, b)) in view.rules.cuts or frozenset((a, b)) in view.rules.skipped
         if chance < least or answered or first is second or asked & {a, b}:

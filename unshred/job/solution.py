@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from unshred.job.store import read_arrays, write_arrays
-from unshred.pages.page import Join, Side, sides_of
+from unshred.pages.page import SURE, Join, Side, sides_of
 from unshred.units import Array
 
 
@@ -68,9 +68,17 @@ class Solution:
         others = (self.sides[other] for other in self.pairs[rows, 1 - columns].tolist())
         return zip(others, expit(self.chances[rows]).tolist(), strict=True)
 
+    def sure_neighbours(self, sides: set[Side]) -> set[Side]:
+        """Also those whose join was not kept, as a margin's is not."""
+        pairs = self.pairs[expit(self.chances) >= SURE]
+        return {self.sides[other] for other in pairs[self._mask(sides)[pairs[:, ::-1]]].tolist()}
+
     def pairs_among(self, sides: set[Side]) -> Iterator[tuple[Side, Side, float]]:
-        chosen = np.zeros(len(self.sides), bool)
-        chosen[[self.numbers[side] for side in sides if side in self.numbers]] = True
-        rows = chosen[self.pairs].all(axis=1)
+        rows = self._mask(sides)[self.pairs].all(axis=1)
         for (a, b), chance in zip(self.pairs[rows].tolist(), expit(self.chances[rows]).tolist(), strict=True):
             yield self.sides[a], self.sides[b], chance
+
+    def _mask(self, sides: set[Side]) -> Array:
+        chosen = np.zeros(len(self.sides), bool)
+        chosen[[self.numbers[side] for side in sides if side in self.numbers]] = True
+        return chosen

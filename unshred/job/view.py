@@ -11,7 +11,7 @@ from unshred.job.decisions import Log, latest_decision
 from unshred.job.rules import Found, Rules, read_strips
 from unshred.job.solution import Solution
 from unshred.job.store import setting
-from unshred.pages.page import Join, Page, Side, chain, pages_from, strip_of
+from unshred.pages.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
 from unshred.pages.upright import page_vote
 
 
@@ -50,16 +50,22 @@ class View:
     def label(self, side: Side) -> str:
         return self.rules.strips[strip_of(side)].label
 
-    def has_ink(self, side: Side) -> bool:
-        strip = self.rules.strips[strip_of(side)]
-        return bool(strip.ink_left if side[-1] == "L" else strip.ink_right)
+    def goes_on(self, end: Side) -> bool:
+        """Whether print runs into a page's outer side, and no blank is known to lie beyond it."""
+        strip = self.rules.strips[strip_of(end)]
+        return bool(strip.ink_left if end[-1] == "L" else strip.ink_right) and end not in self._beside_blanks
+
+    @cached_property
+    def _beside_blanks(self) -> set[Side]:
+        blanks = {side for strip_id, why in self.aside.items() if why == "blank" for side in sides_of(strip_id)}
+        return self.solution.sure_neighbours(blanks)
 
     def state(self, page: Page) -> str:
         if all(strip_id in self.rules.confirmed for strip_id in page.ids):
             return "confirmed"
         if any(join.doubtful for join in page.joins):
             return "review"
-        return "partial" if not page.joins or any(map(self.has_ink, page.ends)) else "complete"
+        return "partial" if not page.joins or any(map(self.goes_on, page.ends)) else "complete"
 
     def _operators_joins(self) -> Iterator[Join]:
         for side, join in self.rules.joins.items():

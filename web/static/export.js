@@ -21,7 +21,7 @@ export function exportView(root) {
 
   function keep() {
     draft.clear();
-    for (const { page, tick, title } of list.children) draft.set(page.strip, { ticked: tick.checked, title: title.value });
+    for (const { page, tick, heading } of list.children) draft.set(page.strip, { ticked: tick.checked, title: heading.value });
   }
 
   function row(page) {
@@ -44,7 +44,7 @@ export function exportView(root) {
       button("↑", move(true), { "aria-label": `Move ${name} up` }),
       button("↓", move(false), { "aria-label": `Move ${name} down` }),
     );
-    return Object.assign(item, { page, tick, title });
+    return Object.assign(item, { page, tick, heading: title });
   }
 
   function tickOnly(wanted) {
@@ -53,7 +53,7 @@ export function exportView(root) {
   }
 
   async function run() {
-    const pages = [...list.children].filter(({ tick }) => tick.checked).map(({ page, title }) => `${page.strip}=${title.value}`);
+    const pages = [...list.children].filter(({ tick }) => tick.checked).map(({ page, heading }) => `${page.strip}=${heading.value}`);
     if (!pages.length) throw new Refusal("Tick at least one page.");
     start.disabled = true;
     try {

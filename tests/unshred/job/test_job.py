@@ -76,6 +76,13 @@ def test_blanks_are_set_aside_and_can_be_put_back(job, tmp_path):
     assert sizes(job) == [12, 1]
 
 
+def test_a_page_is_complete_once_both_margins_are_there(job, tmp_path):
+    assert largest_page(job)["state"] == "partial"
+    for name, pieces in (("left.jpg", letter_pieces()[:9]), ("right.jpg", letter_pieces()[21:])):
+        add_pass(job, narrow_pass(pieces).picture, tmp_path / name)
+    assert [page["state"] for page in job.pages()] == ["complete"]
+
+
 def test_a_strip_scanned_again_enters_no_page_twice_and_can_take_the_place_of_the_first(job, tmp_path):
     again = worse(narrow_pass(letter_pieces()[12:15], seed=8).picture, np.random.default_rng(0))
     add_pass(job, again, tmp_path / "again.jpg")
