@@ -91,8 +91,8 @@ def live(job: Path, more: list[Path], work: Path) -> dict[str, Any]:
         watcher.start()
         for count, scan in enumerate(more, passes + 1):
             shutil.copy(scan, work / "inbox")
-            arrived, status = time.monotonic(), {}
-            while not (status.get("passes") == count and status["idle"]):
+            arrived, status = time.monotonic(), {"passes": None}
+            while not (status["passes"] == count and status["idle"]):
                 time.sleep(0.05)
                 asked, status = time.monotonic(), running.get("/api/status")
                 answers.append(time.monotonic() - asked)
