@@ -1,6 +1,7 @@
 """What a station is started with: flags, then the settings file, then the defaults."""
 
 import os
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -84,6 +85,8 @@ def _read(path: Path) -> dict[str, Any]:
 
 def _decoded(data: bytes) -> str:
     text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
+    # Text pasted from a web page has no-break spaces. Within quotes they may be part of a name.
+    text = re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda found: found[1] or " ", text)
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

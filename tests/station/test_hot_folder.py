@@ -6,7 +6,6 @@ import pytest
 
 from benchmarks.running import wait_for
 from station import hot_folder
-from station.home import Home
 from unshred.files import checksum
 
 
@@ -14,13 +13,6 @@ from unshred.files import checksum
 def inbox(tmp_path):
     (tmp_path / "inbox").mkdir()
     return tmp_path / "inbox"
-
-
-@pytest.fixture
-def home(tmp_path):
-    made = Home(tmp_path / "home")
-    made.ensure_current()
-    return made
 
 
 @pytest.fixture

@@ -7,19 +7,11 @@ import pytest
 from PIL import Image
 
 from benchmarks.running import wait_for
-from station.home import Home
 from station.scanner import Scanner, ScannerSettings
 from unshred.files import save_bytes
 from unshred.scans import read_scan
 
 PICTURE = np.random.default_rng(0).integers(0, 255, (120, 80, 3), np.uint8)
-
-
-@pytest.fixture
-def home(tmp_path):
-    made = Home(tmp_path / "home")
-    made.ensure_current()
-    return made
 
 
 @pytest.fixture

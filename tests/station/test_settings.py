@@ -3,7 +3,7 @@ import pytest
 from station.settings import load_settings
 from unshred import UnshredError
 
-TEXT = 'watch = "scans é"\nresolution = 600\nmode = "gray"\n[scanner_options]\nsource = "Flatbed"\nbr-y = 297\n'
+TEXT = 'watch = "scans é"\nresolution\xa0=\xa0600\nmode = "gray"\n[scanner_options]\nsource = "Flatbed"\nbr-y = 297\n'
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
