@@ -10,7 +10,7 @@ REVISION = 2  # raise it with any change to descriptions, scores or confidences
 
 
 class LearnedMatcher:
-    bulky = ("ink", "outline", "layout", "marked")
+    bulky = ("ink", "outline", "layout")
     reads_outlines = True
     describe = staticmethod(describe)
     score = staticmethod(score)

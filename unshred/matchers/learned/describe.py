@@ -26,7 +26,6 @@ def describe(strip: Strip) -> dict[str, Array]:
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
     marked = side_bands(marks(strip)[rows].view(np.uint8), edges)
     return spectrum(cells[..., :INK], outline) | {
-        "marked": marked.reshape(2, -1, CELL * marked.shape[2]).any(axis=2),
         "ink": cells[..., :INK].astype(np.float16),
         "outline": outline.astype(np.float16),
         "layout": (right[:, INK:-1] + facing(left[:, INK:-1])).astype(np.float16),

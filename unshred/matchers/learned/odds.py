@@ -33,23 +33,28 @@ def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> 
     tears = _tearing(attainable, agreement, found["ink"])
     width, length = np.abs(np.subtract(*of_strips("size"))).T
     inked = np.log1p(of_sides("inked_rows") / 10)
+    frayed = (1 - tears) * np.minimum(attainable / TORN, 1)
     return {
         # A long seam repeats itself, so its hundredth stroke says less than its first.
-        "ink": _saturated(found["ink"], 10),
-        "ink against": _saturated(found["ink against"], 3),
+        "ink": _saturated(found["ink"], 25),
+        # Frayed sides have lost paper, so even neighbours' strokes disagree.
+        "ink against": (1 - frayed) * _saturated(found["ink against"], 3),
+        "frayed": frayed,
         "layout": _saturated(found["layout"], 5),
         "layout against": _saturated(found["layout against"], 3),
-        "outline": 10 * agreement,
+        # Ink on a sharp cut bites both sides alike, which is no sign against them.
+        "outline": 10 * np.maximum(agreement, 0),
         "outline beyond chance": 10 * np.maximum(agreement - CHANCE_AGREEMENT, 0),
         "torn": tears * attainable,
         "deeply torn": tears * attainable**4,
-        "unlike roughness": np.abs(np.subtract(*np.log(roughness[..., 1] + 0.15))),
+        "unlike roughness": tears * np.abs(np.subtract(*np.log(roughness[..., 1] + 0.15))),
         "way up": _way_up_agreement(of_strips("way_up") * (2 * (pairs.T % 2) - 1)),
         "shift": np.log1p((found["shift"] / 8) ** 2),
         "unlike length": np.log1p(np.minimum(length, 10) / 2),
         "unlike width": np.log1p(np.maximum(width - 1, 0)),
         "unlike paper": np.log1p(np.abs(np.subtract(*of_strips("paper"))).max(axis=1) / 6),
         # A side that no ink reaches is often a margin, with no neighbour in play.
+        "a bare cut": (inked.min(axis=0) == 0) * (1 - attainable),
         "ink at the barer cut": inked.min(axis=0),
         "ink at both cuts": inked.sum(axis=0),
         "ink near both cuts": np.log1p(of_sides("inked_band") / 10).sum(axis=0),
