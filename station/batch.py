@@ -8,6 +8,7 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
+from station.tuning import tune_for_matching
 from unshred import Job, UnshredError
 from unshred.pages.page import SURE
 from unshred.scans import files_in, readable_name
@@ -46,6 +47,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
 
 def reconstruct(job: Job, files: Sequence[Path], debug: Path | None, scheduler: str | None) -> bool:
     """Returns whether every file could be used."""
+    tune_for_matching()
     failures: list[tuple[str, str | None]] = []
     numbers: set[int] = set()
     with progress_bars() as progress:

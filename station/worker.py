@@ -13,6 +13,7 @@ from pathlib import Path
 
 from station.children import attach_to_parent
 from station.home import Home
+from station.tuning import tune_for_matching
 from unshred import Job, UnshredError, ocr
 from unshred.job.folder import Folder
 
@@ -82,6 +83,7 @@ def main(root: Path, careful: bool) -> None:
     logging.basicConfig(format="%(message)s")
     say = attach_to_parent()
     os.nice(5)  # the dashboard comes first
+    tune_for_matching()
     home = Home(root)
     (home.scratch / "worker").mkdir(exist_ok=True)
     tempfile.tempdir = str(home.scratch / "worker")  # Tesseract reads pages from files

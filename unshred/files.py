@@ -47,16 +47,20 @@ def save_picture(path: Path, picture: Array, dpi: float, *, durable: bool = Fals
     save_bytes(path, encode_picture(picture, dpi, path.suffix), durable=durable)
 
 
+def is_grey(picture: Array) -> bool:
+    red, green, blue = cv2.split(picture)
+    return np.array_equal(red, green) and np.array_equal(red, blue)
+
+
 def encode_picture(picture: Array, dpi: float, suffix: str) -> bytes:
     """An RGB picture as ".png" or ".jpg". One with no colour is saved as grey, which is quicker."""
-    red, green, blue = cv2.split(picture)
-    grey = np.array_equal(red, green) and np.array_equal(red, blue)
+    picture = cv2.extractChannel(picture, 0) if is_grey(picture) else picture
     if suffix != ".png":
         buffer = io.BytesIO()
-        Image.fromarray(red if grey else picture).save(buffer, "JPEG", dpi=(round(dpi),) * 2, quality=90)
+        Image.fromarray(picture).save(buffer, "JPEG", dpi=(round(dpi),) * 2, quality=90)
         return buffer.getvalue()
     # OpenCV writes PNG several times as fast as Pillow, but leaves the resolution out.
-    png = cv2.imencode(".png", red if grey else cv2.merge([blue, green, red]))[1].tobytes()
+    png = cv2.imencode(".png", picture if picture.ndim == 2 else cv2.cvtColor(picture, cv2.COLOR_RGB2BGR))[1].tobytes()
     per_metre = round(dpi * 1000 / MM_PER_INCH)
     chunk = b"pHYs" + struct.pack(">IIB", per_metre, per_metre, 1)
     resolution = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
@@ -65,10 +69,10 @@ def encode_picture(picture: Array, dpi: float, suffix: str) -> bytes:
 
 def decode_picture(data: bytes) -> Array:
     """One of our own pictures, as RGB."""
-    picture = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR) if data else None
+    picture = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_ANYCOLOR) if data else None
     if picture is None:
         raise OSError("the picture is damaged")
-    return cv2.cvtColor(picture, cv2.COLOR_BGR2RGB)
+    return cv2.cvtColor(picture, cv2.COLOR_BGR2RGB if picture.ndim == 3 else cv2.COLOR_GRAY2RGB)
 
 
 def checksum(path: Path) -> str:

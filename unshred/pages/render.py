@@ -43,8 +43,9 @@ def render_page(page: Page, strips: Sequence[Strip], dpi: float) -> Rendering:
     offsets = _offsets(page, edges, scale)
     borders = np.array(edges) + np.array(offsets)[:, None]
     canvas = np.full((len(rows[0]), int(np.ceil(borders.max())), 3), GAP, np.uint8)
+    taken = np.zeros(canvas.shape[:2], np.uint8)
     for strip, row, border, offset in zip(strips, rows, borders, offsets, strict=True):
-        _paste(canvas, strip, row, border, offset, RIM * scale)
+        _paste(canvas, taken, strip, row, border, offset, RIM * scale)
     return Rendering(canvas, dpi, borders)
 
 
@@ -80,18 +81,21 @@ def _offsets(page: Page, edges: list[Array], scale: float) -> list[Array]:
     return [offset - sway - start for offset in offsets]
 
 
-def _paste(canvas: Array, strip: Strip, row: Array, edges: Array, offset: Array, rim: float) -> None:
+def _paste(canvas: Array, taken: Array, strip: Strip, row: Array, edges: Array, offset: Array, rim: float) -> None:
     first, last = max(0, int(edges[0].min())), min(canvas.shape[1], int(np.ceil(edges[1].max())))
     if last <= first:
         return
     x = np.arange(first, last, dtype=np.float32)
     columns = x - offset[:, None].astype(np.float32)
     rows = np.repeat(row[:, None].astype(np.float32), len(x), axis=1)
-    picture = cv2.remap(strip.picture, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    # OpenCV is quickest on four channels.
+    picture = cv2.cvtColor(strip.picture, cv2.COLOR_RGB2RGBA)
+    picture = cv2.remap(picture, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    picture = cv2.cvtColor(picture, cv2.COLOR_RGBA2RGB)
     paper = between((edges - first).astype(np.float32), len(x), -rim)
     paper &= ((row > -0.5) & (row < len(strip.picture) - 0.5))[:, None]
-    area = canvas[:, first:last]
+    area = canvas[:, first:last].copy()
     # Where two strips overlap, the print of either shows rather than the bare rim of the other.
-    taken = cv2.inRange(area, np.full(3, GAP), np.full(3, GAP)) == 0
-    cv2.copyTo(cv2.min(area, picture), taken.view(np.uint8), picture)
-    area[:] = cv2.copyTo(picture, paper.view(np.uint8), np.ascontiguousarray(area))
+    cv2.copyTo(cv2.min(area, picture), taken[:, first:last], picture)
+    canvas[:, first:last] = cv2.copyTo(picture, paper.view(np.uint8), area)
+    taken[:, first:last] |= paper

@@ -4,6 +4,7 @@ A band is followed from a seed by its two edges. Either is enough, so a strip th
 still followed; where both vanish, under dark print, the band coasts until they come back.
 """
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -131,6 +132,7 @@ def _follow(mask: Array, claimed: Array, seed: Array, angle: float) -> Band | No
 def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
     """Rows of (left, right) from the seed to the band's end; NaN where an edge did not show."""
     rows = [(left, right)]
+    starts, ends = ([row.tobytes() for row in edges] for edges in (change > 0, change < 0))
     middle, width, slope = (left + right) / 2, right - left, 0.0
     trail = [(0, middle)]
     end = lost = 0
@@ -139,8 +141,8 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
         if not 0 < middle < change.shape[1] - 2 or lost > LONGEST_COAST:
             break
         slack = SLACK + min(0.25 * lost, 0.6 * width)
-        left = _nearest(np.flatnonzero(change[step] > 0), middle - width / 2, slack)
-        right = _nearest(np.flatnonzero(change[step] < 0), middle + width / 2, slack)
+        left = _nearest(starts[step], middle - width / 2, slack)
+        right = _nearest(ends[step], middle + width / 2, slack)
         both = abs(right - left - width) <= SLACK + 0.05 * width
         if both:
             found = (left + right) / 2
@@ -150,7 +152,7 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
             found = left + width / 2 if miss[0] <= miss[1] else right - width / 2
             if miss.min() > SLACK:
                 found = np.nan
-        if np.isnan(found) or taken[step, min(max(int(found), 0), taken.shape[1] - 1)]:
+        if math.isnan(found) or taken[step, min(max(int(found), 0), taken.shape[1] - 1)]:
             rows.append((np.nan, np.nan))
             lost += 1
             continue
@@ -164,9 +166,12 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
     return np.array(rows[: end + 1])
 
 
-def _nearest(edges: Array, expected: float, slack: float) -> float:
-    nearest = min(edges.tolist(), key=lambda edge: abs(edge - expected), default=np.inf)
-    return float(nearest) if abs(nearest - expected) <= slack else np.nan
+def _nearest(edges: bytes, expected: float, slack: float) -> float:
+    """`edges` is 1 at each. Searching bytes is many times as quick as so small an array."""
+    split = max(0, math.ceil(expected))
+    before, after = edges.rfind(1, 0, split), edges.find(1, split)
+    nearest = before if after < 0 or (before >= 0 and expected - before <= after - expected) else after
+    return float(nearest) if nearest >= 0 and abs(nearest - expected) <= slack else math.nan
 
 
 def _smooth(rows: Array) -> tuple[Array, Array]:

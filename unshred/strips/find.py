@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from unshred.files import is_grey
 from unshred.strips.backing import DARK, SAME_COLOUR, Backing, detect_backing
 from unshred.strips.bands import COARSE_DPI, Band, find_bands
 from unshred.strips.flatten import MARGIN, SPINE_POINTS, between, flatten
@@ -67,7 +68,8 @@ def _find(picture: Array, dpi: float) -> Finding:
         return Finding([_whole(picture, dpi)] if cut_out else [], dpi)
     level = backing.threshold if backing.coloured or backing.colour.min() > DARK else FAINT
     mask = cv2.threshold(backing.contrast(small), level, 255, cv2.THRESH_BINARY)[1]
-    flattened = ((band, flatten(picture, dpi, band, backing)) for band in find_bands(mask))
+    source = cv2.extractChannel(picture, 0) if is_grey(small) else picture
+    flattened = ((band, flatten(source, dpi, band, backing)) for band in find_bands(mask))
     strips = [strip for band, strip in flattened if not _is_lid(band, strip)]
     if cut_out:
         return Finding(strips or [_whole(picture, dpi)], dpi)

@@ -16,13 +16,14 @@ SPINE_POINTS = 33
 
 
 def flatten(picture: Array, dpi: float, band: Band, backing: Backing) -> Strip:
-    """The strip that `band` marks in an RGB pass."""
+    """The strip that `band` marks in a pass, which is RGB or one plane of grey."""
     centre, width = _centre_line(band, dpi / COARSE_DPI, picture.shape)
     half = int(np.ceil(width.max() / 2 + MARGIN * dpi / DPI))
     normal = normals(centre).astype(np.float32)
     across = np.arange(-half, half, dtype=np.float32) + 0.5
     x, y = (centre[:, [axis]].astype(np.float32) + normal[:, [axis]] * across for axis in (0, 1))
     flat = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderValue=backing.colour.tolist())
+    flat = flat if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
     rows, edges, seen = trace_strip(flat, dpi, half + np.outer([-0.5, 0.5], width), backing)
     centre, normal = centre[rows], normal[rows]
     some = np.linspace(0, len(centre) - 1, SPINE_POINTS).round().astype(int)

@@ -1,5 +1,7 @@
 """How much is written on a strip."""
 
+from functools import lru_cache
+
 import cv2
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
@@ -11,11 +13,13 @@ from unshred.units import DPI, Array
 MARK = 0.72  # a pixel darker than this share of the paper, in any channel, is a mark
 RIM = 4  # pixels at the cut and the ends, where shadow and backing pass for marks
 NICK = 14
+RECENT = 8  # strips whose marks are kept, since several stages ask for them in turn
 TORN = 0.5  # pixels that an edge strays on average
 AT_CUT = 4  # marked rows, of every second
 LEAST_INK = 12  # pixels of marks at 300 dpi: about one full stop
 
 
+@lru_cache(RECENT)
 def paper_colour(strip: Strip) -> Array:
     """The RGB colour of the strip's lightest wide areas."""
     rows = np.arange(0, len(strip.picture), 4)
@@ -25,6 +29,7 @@ def paper_colour(strip: Strip) -> Array:
     return np.median(samples[light >= np.percentile(light, 80)], axis=0)
 
 
+@lru_cache(RECENT)
 def marks(strip: Strip) -> Array:
     """A mask of what is printed or written on the strip, at 300 dpi."""
     strip = strip.at(DPI)

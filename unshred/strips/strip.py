@@ -10,7 +10,7 @@ from unshred.units import Array, millimetres
 BLACK = 24  # the shade of whatever lies beside the paper in a strip's picture
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Strip:
     """A strip standing straight, with a margin of black on either side.
 

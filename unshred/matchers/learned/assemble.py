@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from unshred.matchers.base import Assembly, Description, Pair
-from unshred.matchers.learned.odds import job_terms, seam_terms, two_margins, weighted
+from unshred.matchers.learned.odds import job_terms, opposed_ways_up, seam_terms, two_margins, weighted
 from unshred.matchers.rows import Rows
+from unshred.pages.upright import strip_vote
 from unshred.units import Array
 
 SETTLED = 0.99  # joins that are made first, to rule out rings and pages that are too wide
@@ -42,10 +43,12 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
         belief = beliefs(pairs[hopeful], log_odds[hopeful] + prior)
         joined = min(1, (belief.sum() + rows.joins) / len(strips))
 
-    joins = _join(rows, pairs[hopeful], belief, SETTLED)
+    rightness = np.outer([strip_vote(float(strip["way_up"])) for strip in strips], (-1, 1)).ravel()
+    joins = _join(rows, rightness, pairs[hopeful], belief, SETTLED)
+    log_odds += opposed_ways_up(rightness[pairs.T])
     hopeful[hopeful] = [rows.allows((a, b)) for a, b in pairs[hopeful].tolist()]
     belief = beliefs(pairs[hopeful], log_odds[hopeful] + prior)
-    joins |= _join(rows, pairs[hopeful], belief, LIKELY)
+    joins |= _join(rows, rightness, pairs[hopeful], belief, LIKELY)
 
     doubt = np.ones(2 * len(strips))
     for pair, confidence in joins.items():
@@ -55,11 +58,14 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
     return Assembly(joins, chances)
 
 
-def _join(rows: Rows, pairs: Array, belief: Array, least: float) -> dict[Pair, float]:
+def _join(rows: Rows, rightness: Array, pairs: Array, belief: Array, least: float) -> dict[Pair, float]:
+    """`rightness` is kept as each row's vote that a free side is its right one."""
     joins = {}
     for index in np.argsort(-belief, kind="stable")[: np.sum(belief > least)]:
         a, b = pairs[index].tolist()
         if rows.allows((a, b)):
+            vote = rightness[a] - rightness[b]
+            rightness[[rows.far_end[a], rows.far_end[b]]] = -vote, vote
             rows.join((a, b))
             joins[a, b] = min(MOST_CONFIDENCE, math.floor(10_000 * belief[index]) / 10_000)
     return joins

@@ -48,7 +48,7 @@ def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> 
         "torn": tears * attainable,
         "deeply torn": tears * attainable**4,
         "unlike roughness": tears * np.abs(np.subtract(*np.log(roughness[..., 1] + 0.15))),
-        "way up": _way_up_agreement(of_strips("way_up") * (2 * (pairs.T % 2) - 1)),
+        "way up": _way_up_agreement(4 * np.tanh(of_strips("way_up") / 8) * (2 * (pairs.T % 2) - 1)),
         "shift": np.log1p((found["shift"] / 8) ** 2),
         "unlike length": np.log1p(np.minimum(length, 10) / 2),
         "unlike width": np.log1p(np.maximum(width - 1, 0)),
@@ -64,6 +64,11 @@ def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> 
 def two_margins(terms: Terms) -> Array:
     """Pairs with no ink near either cut and no outline in common. Nothing could show that they are neighbours."""
     return (terms["ink near both cuts"] < 0.2) & (terms["outline"] < 20 * CHANCE_AGREEMENT)
+
+
+def opposed_ways_up(votes: Array) -> Array:
+    """Log-odds against joining two rows of which one would stand on its head. Rows vote more surely than strips."""
+    return np.minimum(_way_up_agreement(5 * np.tanh(votes / 30)), 0)
 
 
 def job_terms(strips: int, joined: float) -> dict[str, float]:
@@ -85,7 +90,7 @@ def _saturated(score: Array, scale: float) -> Array:
 
 def _way_up_agreement(is_right_side: Array) -> Array:
     """From each side's log-odds of being a right side: the log-ratio for their being one of each."""
-    a, b = 4 * np.tanh(is_right_side / 8)
+    a, b = is_right_side
     return np.logaddexp(a, b) - np.logaddexp(0, a) - np.logaddexp(0, b) + np.log(2)
 
 
