@@ -12,7 +12,7 @@ from unshred.job.work import Workers
 from unshred.matchers.base import Assembly
 from unshred.matchers.rows import Rows
 from unshred.pages.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
-from unshred.pages.upright import is_close, strip_vote
+from unshred.pages.upright import CLEAR_VOTE, is_close, loudness, strip_vote
 from unshred.paper import Paper
 from unshred.units import Array
 
@@ -119,6 +119,7 @@ def _votes(
     close = [page for page in pages if is_close(page, votes) and not rules.upright.keys() & page.ids]
     readings = workers.map("Setting pages upright", len(close), read, ((page,) for page in close))
     for page, vote in zip(close, readings, strict=True):
+        vote *= max(CLEAR_VOTE, loudness(page, votes))
         for side in page.lefts:
             votes[strip_of(side)] += vote / len(page.lefts) * (1 if side[-1] == "L" else -1)
     return votes

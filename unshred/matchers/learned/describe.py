@@ -2,8 +2,9 @@
 
 import cv2
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
-from unshred.matchers.learned.bands import CELL, side_bands
+from unshred.matchers.learned.bands import CELL, INSIDE, side_bands
 from unshred.matchers.learned.channels import INK, facing
 from unshred.matchers.learned.coarse import spectrum
 from unshred.matchers.learned.net import run_net
@@ -13,6 +14,9 @@ from unshred.strips.ink import marks, paper_colour
 from unshred.units import DPI, Array
 
 NEAR_CUT = 14  # pixels
+FAINTEST = 35  # grey levels below the paper
+REACH = 8  # cells round a mark that it changes
+SAMPLE = 24  # cells
 
 
 def describe(strip: Strip) -> dict[str, Array]:
@@ -21,7 +25,9 @@ def describe(strip: Strip) -> dict[str, Array]:
     spare = len(strip.picture) % (2 * CELL)
     rows = slice(spare // 2, len(strip.picture) - spare + spare // 2)
     edges = strip.edges[:, rows]
-    cells = run_net(side_bands(cv2.cvtColor(strip.picture[rows], cv2.COLOR_RGB2GRAY), edges))
+    bands = side_bands(cv2.cvtColor(strip.picture[rows], cv2.COLOR_RGB2GRAY), edges)
+    seen = strip.seen[0, rows][::-1], strip.seen[1, rows]
+    cells = np.array([_cells(*side, float(paper_colour(strip).mean())) for side in zip(bands, seen, strict=True)])
     left, right = cells
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
     marked = side_bands(marks(strip)[rows].view(np.uint8), edges)
@@ -36,3 +42,22 @@ def describe(strip: Strip) -> dict[str, Array]:
         "paper": paper_colour(strip),
         "size": np.array([strip.width_mm, strip.length_mm]),
     }
+
+
+def _cells(band: Array, seen: Array, paper: float) -> Array:
+    """The net's view of a side. It says the same of all bare paper, so it is shown only a sample of that."""
+    darkest = cv2.reduce(band[:, : INSIDE - 5], 1, cv2.REDUCE_MIN)[:, 0]
+    at_cut = np.minimum.reduce([band[:, INSIDE - column] for column in (5, 4, 3)])
+    busy = ((darkest < max(paper, 180) - FAINTEST) | (at_cut < paper / 2) | ~seen).reshape(-1, CELL).any(axis=1)
+    bare = np.flatnonzero(~maximum_filter1d(busy, 2 * REACH + 1, mode="constant", cval=True))
+    if len(bare) < 2 * SAMPLE:
+        return run_net(band[None])[0]
+    shown = np.ones(len(busy), bool)
+    shown[bare] = False
+    sample = bare[len(bare) // 2 :][:SAMPLE]
+    shown[sample] = True
+    found = run_net(band[shown.repeat(CELL)][None])[0]
+    cells = np.empty((len(busy), found.shape[1]), np.float32)
+    cells[shown] = found
+    cells[bare] = cells[sample].mean(axis=0)
+    return cells
