@@ -49,9 +49,10 @@ def test_two_equal_rivals_share_the_belief():
     [
         (Bin(EVERY_KIND, 5, colour=True, widths_mm=(7, 12, 9, 6, 10)), 0.97, 0.99),
         (Bin(TYPESET, 3, cut="clean"), 0.9, 0.97),
+        (Bin(("picture",), 2, cut="clean", colour=True), 0.95, 0.97),
         (Bin(("form",), 2, twins="filled in", lose=0.3), 0.95, 0.98),
     ],
-    ids=["every kind", "clean cuts", "look-alikes with strips lost"],
+    ids=["every kind", "clean cuts", "clean cuts of photographs", "look-alikes with strips lost"],
 )
 def test_accuracy_on_a_generated_bin(pages, seams, precision, tmp_path):
     found = figures(pages.write(tmp_path, 11))

@@ -14,7 +14,8 @@ from unshred.strips.ink import marks, paper_colour
 from unshred.units import DPI, Array
 
 NEAR_CUT = 14  # pixels
-FAINTEST = 35  # grey levels below the paper
+FAINTEST_MARK, FAINTEST_SHADE = 35, 10  # grey levels from the paper
+LUMA = (0.299, 0.587, 0.114)
 REACH = 8  # cells round a mark that it changes
 SAMPLE = 24  # cells
 
@@ -27,7 +28,7 @@ def describe(strip: Strip) -> dict[str, Array]:
     edges = strip.edges[:, rows]
     bands = side_bands(cv2.cvtColor(strip.picture[rows], cv2.COLOR_RGB2GRAY), edges)
     seen = strip.seen[0, rows][::-1], strip.seen[1, rows]
-    cells = np.array([_cells(*side, float(paper_colour(strip).mean())) for side in zip(bands, seen, strict=True)])
+    cells = np.array([_cells(*side, float(paper_colour(strip) @ LUMA)) for side in zip(bands, seen, strict=True)])
     left, right = cells
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
     marked = side_bands(marks(strip)[rows].view(np.uint8), edges)
@@ -48,7 +49,10 @@ def _cells(band: Array, seen: Array, paper: float) -> Array:
     """The net's view of a side. It says the same of all bare paper, so it is shown only a sample of that."""
     darkest = cv2.reduce(band[:, : INSIDE - 5], 1, cv2.REDUCE_MIN)[:, 0]
     at_cut = np.minimum.reduce([band[:, INSIDE - column] for column in (5, 4, 3)])
-    busy = ((darkest < max(paper, 180) - FAINTEST) | (at_cut < paper / 2) | ~seen).reshape(-1, CELL).any(axis=1)
+    shaded = (
+        np.abs(cv2.reduce(band[:, : INSIDE - 5], 1, cv2.REDUCE_AVG, dtype=cv2.CV_32F)[:, 0] - paper) > FAINTEST_SHADE
+    )
+    busy = ((darkest < paper - FAINTEST_MARK) | shaded | (at_cut < paper / 2) | ~seen).reshape(-1, CELL).any(axis=1)
     bare = np.flatnonzero(~maximum_filter1d(busy, 2 * REACH + 1, mode="constant", cval=True))
     if len(bare) < 2 * SAMPLE:
         return run_net(band[None])[0]
