@@ -19,6 +19,7 @@ COLUMNS = 48  # of a strip's print, which is compared at half size
 ROUGH = 0.3  # pixels that an edge must stray to be evidence
 FARTHEST = 250  # rows, at half size, by which one scan may be clipped more than the other
 BLOCK = 48
+ACROSS = 9  # columns
 NOISE = np.array([ROUGH, 0.004, 0.004, 0.004, ROUGH])
 
 
@@ -48,7 +49,7 @@ def is_same_strip(a: Strip, b: Strip) -> bool:
     outline, ink, worst, detail = agreement(a, b)
     if outline is not None:
         return outline > 0.62 and (ink > 0.6 or detail < 10)
-    return ink > 0.9 and worst > 0.6 and detail >= 10
+    return ink > 0.9 and worst > 0.82 and detail >= 10
 
 
 def agreement(a: Strip, b: Strip) -> tuple[float | None, float, float, float]:
@@ -72,6 +73,8 @@ def agreement(a: Strip, b: Strip) -> tuple[float | None, float, float, float]:
 
 def _print_agreement(a: Array, b: Array) -> tuple[float, float, float]:
     a, b = (cv2.GaussianBlur(each, (0, 0), 1.0) for each in (a, b))
+    # Rules and broad shades run across neighbouring strips too, and say nothing of which one this is.
+    a, b = (each - cv2.blur(each, (ACROSS, 1)) for each in (a, b))
     misses, sizes = [0.0], [0.0]
     for top in range(8, len(a) - BLOCK - 8, BLOCK):
         block, area = a[top : top + BLOCK, 2:-2], b[top - 4 : top + BLOCK + 4]

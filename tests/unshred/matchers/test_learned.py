@@ -16,6 +16,7 @@ from unshred.strips import find_strips
 
 def figures(folder):
     job = job_of((folder / "scans").iterdir(), folder / "job")
+    assert {entry["reason"] for entry in job.result()["set_aside"]} <= {"blank"}
     return Truth(folder / "truth.json").figures(job.result())
 
 
