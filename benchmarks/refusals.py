@@ -25,9 +25,9 @@ def refusals(work: Path) -> Iterator[tuple[str, dict[str, Any]]]:
         (folder / "scans").mkdir(parents=True)
         script = f"import sys; from PIL import Image; path = sys.argv[1]; {code}"
         subprocess.run([sys.executable, "-c", script, folder / "scans" / name], check=True)
-        yield name, run.reconstruct(folder, folder / "job", status=1)
+        yield name, run.reconstruct(folder, folder / "job")
 
 
 if __name__ == "__main__":
     with run.workspace(None) as scratch:
-        run.print_table("Refused", ("s a file", "MB"), refusals(scratch))
+        run.print_table("Refused", ("exit", "s a file", "MB"), refusals(scratch))

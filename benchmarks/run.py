@@ -57,8 +57,8 @@ def score(corpus: Path, truth: Path, result: Path) -> dict[str, Any]:
     return json.loads(_tool(corpus, "score.py", truth, result, "--json"))
 
 
-def reconstruct(folder: Path, out: Path, *options: str, status: int = 0) -> dict[str, Any]:
-    """A new job from `folder`'s scans. Returns the command's seconds and peak megabytes."""
+def reconstruct(folder: Path, out: Path, *options: str) -> dict[str, Any]:
+    """A new job from `folder`'s scans. Returns the command's exit status, seconds and peak megabytes."""
     shutil.rmtree(out, ignore_errors=True)
     out.mkdir(parents=True)
     started = time.monotonic()
@@ -68,12 +68,18 @@ def reconstruct(folder: Path, out: Path, *options: str, status: int = 0) -> dict
         )
         _, ending, usage = os.wait4(child.pid, 0)
     child.returncode, seconds = os.waitstatus_to_exitcode(ending), time.monotonic() - started
-    if child.returncode != status:
+    if not (out / "result.json").exists():  # a pass with no strips, which cdip has, also exits with 1
         raise click.ClickException(
             f"unshred exited with {child.returncode} on {folder}:\n{(out / 'log.txt').read_text()}"
         )
     files = len(list((folder / "scans").iterdir()))
-    return {"files": files, "s": round(seconds), "s a file": f"{seconds / files:.2f}", "MB": usage.ru_maxrss // 1024}
+    return {
+        "exit": child.returncode,
+        "files": files,
+        "s": round(seconds),
+        "s a file": f"{seconds / files:.2f}",
+        "MB": usage.ru_maxrss // 1024,
+    }
 
 
 def measure(corpus: Path, folder: Path, out: Path, *options: str) -> dict[str, Any]:
