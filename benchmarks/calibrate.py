@@ -92,8 +92,8 @@ def cases(strips: list[Description], sides: list[Side], rng: np.random.Generator
             evidence |= {pair: seam.evidence for (pair, _), seam in zip(batch, seams, strict=True)}
         true = np.array([Truth.meet(sides[a], sides[b]) for a, b in pairs])
         terms = seam_terms(strips, np.array(pairs), np.array([evidence[pair] for pair in pairs]))
-        of_job = job_terms(subset.sum(), true.sum() / subset.sum())
-        yield Case(np.array(pairs), terms | {name: np.full(len(pairs), term) for name, term in of_job.items()}, true)
+        of_job = job_terms(subset.sum(), true.sum() / subset.sum(), terms["layout"])
+        yield Case(np.array(pairs), terms | of_job, true)
 
 
 def fit(every: list[Case]) -> dict[str, float]:

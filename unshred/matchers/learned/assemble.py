@@ -36,18 +36,18 @@ def beliefs(pairs: Array, log_odds: Array) -> Array:
 def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
     terms = seam_terms(strips, pairs, evidence)
     log_odds = weighted(terms)
-    hopeful = (log_odds + weighted(job_terms(len(strips), 1)) > HOPELESS) & ~two_margins(terms)
+    hopeful = (log_odds + weighted(job_terms(len(strips), 1, terms["layout"])) > HOPELESS) & ~two_margins(terms)
     joined = 0.5
     for _ in range(4):
-        prior = weighted(job_terms(len(strips), joined))
-        belief = beliefs(pairs[hopeful], log_odds[hopeful] + prior)
+        prior = weighted(job_terms(len(strips), joined, terms["layout"]))
+        belief = beliefs(pairs[hopeful], (log_odds + prior)[hopeful])
         joined = min(1, (belief.sum() + rows.joins) / len(strips))
 
     rightness = np.outer([strip_vote(float(strip["way_up"])) for strip in strips], (-1, 1)).ravel()
     joins = _join(rows, rightness, pairs[hopeful], belief, SETTLED)
     log_odds += opposed_ways_up(rightness[pairs.T])
     hopeful[hopeful] = [rows.allows((a, b)) for a, b in pairs[hopeful].tolist()]
-    belief = beliefs(pairs[hopeful], log_odds[hopeful] + prior)
+    belief = beliefs(pairs[hopeful], (log_odds + prior)[hopeful])
     joins |= _join(rows, rightness, pairs[hopeful], belief, LIKELY)
 
     doubt = np.ones(2 * len(strips))

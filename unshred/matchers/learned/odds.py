@@ -71,16 +71,19 @@ def opposed_ways_up(votes: Array) -> Array:
     return np.minimum(_way_up_agreement(5 * np.tanh(votes / 30)), 0)
 
 
-def job_terms(strips: int, joined: float) -> dict[str, float]:
+def job_terms(strips: int, joined: float, layout: Array) -> Terms:
     """`joined` is the share of all sides whose neighbour is in the job: early in a day's scanning few are."""
+    fullness = np.log(joined + 0.05) - 2 * np.log(1.08 - joined)
     return {
-        "constant": 1.0,
-        "strips": np.log(strips),
-        "joined": np.log(joined + 0.05) - 2 * np.log(1.08 - joined),
+        "constant": np.ones(len(layout)),
+        "strips": np.full(len(layout), np.log(strips)),
+        "joined": np.full(len(layout), fullness),
+        # Two free sides of one page are likelier to meet if few of its strips are missing.
+        "layout, joined": fullness * layout,
     }
 
 
-def weighted(terms: Terms | dict[str, float]) -> Array:
+def weighted(terms: Terms) -> Array:
     return np.asarray(sum(WEIGHTS[name] * term for name, term in terms.items()))
 
 
