@@ -20,7 +20,7 @@ function drawing(page, choose) {
     return svg(
       "g", { class: `seam ${kind}` },
       kind === "doubtful" ? svg("polyline", { points: line(xs).join(" ") }) : svg("path", { d: `M${xs[0]},0v${page.height / 60}` }),
-      label && svg("text", { x: xs[0], y: -page.height / 150, "font-size": page.height / 55 }, label),
+      label && svg("text", { x: xs[0], y: -page.height / (place % 2 ? 150 : 43), "font-size": page.height / 55 }, label),
     );
   });
   const picture = svg("image", { href: pictureOf(page, "full"), width: page.width, height: page.height });

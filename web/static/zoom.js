@@ -11,7 +11,7 @@ export function zoomable(canvas, width, height, from) {
     place.x = place.zoom === 1 ? width / 2 : clamp(place.x, 0, width);
     place.y = place.zoom === 1 ? height / 2 : clamp(place.y, 0, height);
     // There is room above the page for the labels of its seams.
-    const [across, down] = [(1.04 * width) / place.zoom, (1.08 * height) / place.zoom];
+    const [across, down] = [(1.04 * width) / place.zoom, (1.09 * height) / place.zoom];
     canvas.setAttribute("viewBox", `${place.x - across / 2} ${place.y - down / 2} ${across} ${down}`);
   }
 
