@@ -85,7 +85,9 @@ def live(job: Path, more: list[Path], work: Path) -> dict[str, Any]:
     started = time.monotonic()
     with station(work) as running:
         passes = running.get("/ui/state")["passes"]
-        restart, waits, answers, memory = time.monotonic() - started, [], [], [0]
+        restart, memory = time.monotonic() - started, [0]
+        waits: list[float] = []
+        answers: list[float] = []
         done = threading.Event()
         watcher = threading.Thread(target=_watch_memory, args=(running, memory, done))
         watcher.start()

@@ -63,7 +63,7 @@ def test_accuracy_on_a_generated_bin(pages, seams, precision, tmp_path):
 
 
 def test_accuracy_on_real_strips(corpus, tmp_path):
-    folder = run.lay_out(corpus, run.SETS, tmp_path / "bin", "--seed", "3", "--pages", "2")
+    folder = run.lay_out(corpus, run.SETS, tmp_path / "bin", "--seed", "3", "--pages", "2", "--glass", "297")
     found = run.measure(corpus, folder, tmp_path / "job")
     assert found["found"] >= 0.99
     assert found["seams"] >= 0.96

@@ -6,7 +6,7 @@ from unshred.matchers.learned.describe import describe
 from unshred.matchers.learned.net import model_checksum
 from unshred.matchers.learned.refine import refine
 
-REVISION = 4  # raise it with any change to descriptions, scores or confidences
+REVISION = 1  # raise it with any change to descriptions, scores or confidences
 
 
 class LearnedMatcher:

@@ -15,6 +15,7 @@ Terms = dict[str, Array]
 CHANCE_AGREEMENT = 0.12  # of two outlines that are strangers
 TORN = 0.5  # attainable agreement
 CLEAR_INK = 25.0
+LINED_UP = 5.0  # pixels
 
 
 def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> Terms:
@@ -33,6 +34,7 @@ def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> 
     tears = _tearing(attainable, agreement, found["ink"])
     width, length = np.abs(np.subtract(*of_strips("size"))).T
     inked = np.log1p(of_sides("inked_rows") / 10)
+    loose = _looseness(found["shift"][found["ink"] > CLEAR_INK])
     frayed = (1 - tears) * np.minimum(attainable / TORN, 1)
     return {
         # A long seam repeats itself, so its hundredth stroke says less than its first.
@@ -49,8 +51,8 @@ def seam_terms(strips: Sequence[Description], pairs: Array, evidence: Array) -> 
         "deeply torn": tears * attainable**4,
         "unlike roughness": tears * np.abs(np.subtract(*np.log(roughness[..., 1] + 0.15))),
         "way up": _way_up_agreement(4 * np.tanh(of_strips("way_up") / 8) * (2 * (pairs.T % 2) - 1)),
-        "shift": np.log1p((found["shift"] / 8) ** 2),
-        "unlike length": np.log1p(np.minimum(length, 10) / 2),
+        "shift": np.log1p((found["shift"] / (8 * loose)) ** 2),
+        "unlike length": np.log1p(np.minimum(length, 10) / (2 * loose)),
         "unlike width": np.log1p(np.maximum(width - 1, 0)),
         "unlike paper": np.log1p(np.abs(np.subtract(*of_strips("paper"))).max(axis=1) / 6),
         # A side that no ink reaches is often a margin, with no neighbour in play.
@@ -95,6 +97,11 @@ def _way_up_agreement(is_right_side: Array) -> Array:
     """From each side's log-odds of being a right side: the log-ratio for their being one of each."""
     a, b = is_right_side
     return np.logaddexp(a, b) - np.logaddexp(0, a) - np.logaddexp(0, b) + np.log(2)
+
+
+def _looseness(shifts: Array) -> float:
+    """From the shifts of clear seams: 1 if the ends of this job's strips line up, and more if the glass clips them."""
+    return max(1, float(np.median(np.abs(shifts))) / LINED_UP) if len(shifts) >= 10 else 1
 
 
 def _tearing(attainable: Array, agreement: Array, ink: Array) -> float:
