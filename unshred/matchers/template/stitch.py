@@ -14,7 +14,7 @@ from unshred.units import Array
 
 # Log-odds of a join being right, fitted by benchmarks/paper_method.py --fit: a constant, its similarity, and
 # its lead over the best rival.
-ODDS = (-4.0, 0.05, 0.2)
+ODDS = (-2.161, 0.034, 0.242)
 # A share of matching windows cannot tell a neighbour from a look-alike, so no join is ever called sure.
 MOST_CONFIDENCE = 0.9
 
