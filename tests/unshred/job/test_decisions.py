@@ -97,7 +97,8 @@ def test_moving_a_strip(job):
 
 def test_the_true_neighbour_is_suggested_first(job):
     first, second = seam(job)
-    assert job.suggestions(first)[0]["side"] == second
+    best = job.suggestions(first)[0]
+    assert (best["side"], best["chance"] > 0.99) == (second, True)
 
 
 @settings(max_examples=12)

@@ -55,6 +55,10 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
         doubt[list(pair)] = 1 - confidence
     chances = log_odds + prior + np.log(doubt[pairs]).sum(axis=1)
     chances[hopeful] = logit(belief.clip(1e-12, MOST_CONFIDENCE))
+    partner = np.full(2 * len(strips), -1)
+    partner[[a for a, _ in joins]] = [b for _, b in joins]
+    made = partner[pairs[:, 0]] == pairs[:, 1]
+    chances[made] = -logit(doubt[pairs[made, 0]])
     return Assembly(joins, chances)
 
 
