@@ -10,7 +10,7 @@ from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.truth import Truth
 from tests.making import job_of, letter_pieces, narrow_pass
 from unshred.matchers.learned import LearnedMatcher
-from unshred.matchers.learned.assemble import beliefs
+from unshred.matchers.learned.assemble import beliefs, unswapped
 from unshred.strips import find_strips
 
 
@@ -43,6 +43,11 @@ def test_no_side_is_surely_joined_twice(odds):
 
 def test_two_equal_rivals_share_the_belief():
     assert beliefs(np.array([[0, 2], [0, 4]]), np.array([40.0, 40.0])) == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_slight_lead_over_trading_partners_is_no_certainty():
+    pairs, log_odds = np.array([[0, 2], [0, 3], [1, 2], [1, 3]]), np.array([12.5, 12, 12, 12.5])
+    assert unswapped(pairs, log_odds, np.array([2, 3, 0, 1])) == pytest.approx(1 / (1 + np.exp(-1)))
 
 
 @pytest.mark.parametrize(

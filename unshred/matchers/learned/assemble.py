@@ -23,14 +23,37 @@ OVERWHELMING = 16.0
 
 def beliefs(pairs: Array, log_odds: Array) -> Array:
     """The probability of each pair, given that a side has one neighbour or none, by belief propagation."""
-    excess = np.maximum(log_odds - OVERWHELMING, 0)
-    odds = np.exp(np.maximum(log_odds - excess + 3 * np.log1p(excess / 3), -50))
+    odds = _odds(log_odds)
     sides, free = pairs.T.ravel(), np.full(pairs.T.shape, 0.5)
     for _ in range(ROUNDS):
         claims = (odds * free[::-1]).ravel()
         others = np.maximum(np.bincount(sides, claims)[sides] - claims, 0)
         free = np.sqrt(free / (1 + others.reshape(free.shape)))
     return expit(np.log(odds * free[0] * free[1]))
+
+
+def unswapped(pairs: Array, log_odds: Array, partner: Array) -> Array:
+    """For each joined side: the probability that it should not trade partners with another join.
+
+    Two look-alike pages offer such trades, and belief propagation takes the slightest lead in one for certainty.
+    `pairs` are sorted.
+    """
+    codes, odds = pairs[:, 0] * len(partner) + pairs[:, 1], _odds(log_odds)
+
+    def odds_of(a: Array, b: Array) -> Array:
+        wanted = np.minimum(a, b) * len(partner) + np.maximum(a, b)
+        found = np.searchsorted(codes, wanted).clip(max=len(codes) - 1)
+        return np.where(codes[found] == wanted, odds[found], 0)
+
+    a, d = pairs[(partner[pairs] >= 0).all(axis=1) & (partner[pairs[:, 0]] != pairs[:, 1])].T
+    b, c = partner[a], partner[d]
+    trade = odds_of(a, d) * odds_of(b, c) / (odds_of(a, b) * odds_of(c, d))
+    return 1 / (1 + np.bincount(np.append(a, d), np.tile(trade, 2), len(partner)))
+
+
+def _odds(log_odds: Array) -> Array:
+    excess = np.maximum(log_odds - OVERWHELMING, 0)
+    return np.exp(np.maximum(log_odds - excess + 3 * np.log1p(excess / 3), -50))
 
 
 def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
@@ -50,13 +73,17 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
     belief = beliefs(pairs[hopeful], (log_odds + prior)[hopeful])
     joins |= _join(rows, rightness, pairs[hopeful], belief, LIKELY)
 
+    partner = np.full(2 * len(strips), -1)
+    for a, b in joins:
+        partner[a], partner[b] = b, a
+    most = unswapped(pairs, log_odds + prior, partner).tolist()
+    joins = {(a, b): min(confidence, math.floor(10_000 * most[a]) / 10_000) for (a, b), confidence in joins.items()}
+
     doubt = np.ones(2 * len(strips))
     for pair, confidence in joins.items():
         doubt[list(pair)] = 1 - confidence
     chances = log_odds + prior + np.log(doubt[pairs]).sum(axis=1)
     chances[hopeful] = logit(belief.clip(1e-12, MOST_CONFIDENCE))
-    partner = np.full(2 * len(strips), -1)
-    partner[[a for a, _ in joins]] = [b for _, b in joins]
     made = partner[pairs[:, 0]] == pairs[:, 1]
     chances[made] = -logit(doubt[pairs[made, 0]])
     return Assembly(joins, chances)
