@@ -115,9 +115,9 @@ def live(job: Path, more: list[Path], work: Path) -> dict[str, Any]:
 
 
 def _decision_seconds(running: Running) -> Iterator[float]:
-    """From sending a cut to holding the changed page, drawn at full size."""
+    """From sending a cut of the page on show to holding the changed page, drawn at full size."""
     for page in running.get(f"{JOB}/pages")[:9]:
-        joins = running.get(f"{JOB}/pages/{page['strip']}")["joins"]
+        joins = running.get(f"/ui/jobs/default/pages/{page['strip']}")["joins"]
         sides, started = joins[len(joins) // 2]["sides"], time.monotonic()
         running.send("POST", f"{JOB}/decisions", {"action": "cut", "targets": sides})
         running.get("/ui/state")

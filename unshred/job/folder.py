@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ from unshred.units import DPI
 
 STORE_NAME = "job.sqlite"
 BORDER_POINTS = 17
+
+# A page that is being corrected is drawn again from the same strips.
+_recently_decoded = lru_cache(40)(decode_picture)
 
 
 class Folder:
@@ -48,7 +52,7 @@ class Folder:
         with self.store.reading() as db:
             packed, dpi, spine, outline = db.execute(query, (strip_id,)).fetchone()
         try:
-            picture = decode_picture(self.strip_file(strip_id).read_bytes())
+            picture = (_recently_decoded if dpi <= DPI else decode_picture)(self.strip_file(strip_id).read_bytes())
         except OSError as error:
             raise UnshredError(
                 f"{self.strip_file(strip_id)} is missing or damaged.",
