@@ -55,8 +55,8 @@ def dashboard(work: Path) -> None:
         page = browser.new_page(viewport={"width": 1280, "height": 760})
         page.goto(running.url)
         page.locator(".gallery a").last.click()
-        page.wait_for_timeout(3000)
         page.evaluate("for (const id of ['watching', 'notices', 'scanner']) document.getElementById(id).remove()")
+        page.wait_for_timeout(3000)
         page.screenshot(path=PICTURES / "dashboard.jpg", quality=85)
 
 
