@@ -1,6 +1,7 @@
 """The paper's method beside the default: python -m benchmarks.paper_method CORPUS"""
 
 import json
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -59,7 +60,7 @@ def savings(job: Path) -> dict[str, Any]:
     )
     m = strips_per_page(strips, [parse_paper(name) for name in DEFAULT_PAPER])
     return {
-        "n": round(found / m),
+        "n": math.ceil(found / m),
         "m": m,
         "saved by blanks": 1 - inked / every,
         "by OCR": float(1 - after_ocr / inked),
