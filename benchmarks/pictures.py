@@ -55,7 +55,8 @@ def dashboard(work: Path) -> None:
         page = browser.new_page(viewport={"width": 1280, "height": 760})
         page.goto(running.url)
         page.locator(".gallery a").last.click()
-        page.evaluate("for (const id of ['watching', 'notices', 'scanner']) document.getElementById(id).remove()")
+        # These name a temporary folder and the virtual scanner.
+        page.locator("#watching, #notices, #scanner").evaluate_all("all => all.map(e => e.style.display = 'none')")
         page.wait_for_timeout(3000)
         page.screenshot(path=PICTURES / "dashboard.jpg", quality=85)
 
