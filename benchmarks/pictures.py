@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from benchmarks import run
-from benchmarks.running import Running
+from benchmarks.running import QUIET, Running
 from unshred.synth.noise import texture, wave
 from unshred.synth.pages import make_page
 from unshred.synth.passes import cut_out, write_bin
@@ -18,7 +18,6 @@ from unshred.synth.shredder import Shredder, shred
 from unshred.units import Array
 
 PICTURES = Path(__file__).parents[1] / "docs/pictures"
-QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
 SPACE = 16
 
 

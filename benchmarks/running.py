@@ -16,6 +16,8 @@ from typing import Any, Self, TypeVar
 from benchmarks.run import UNSHRED
 
 Value = TypeVar("Value")
+# Chromium's flags, so that it talks to the station alone.
+QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 

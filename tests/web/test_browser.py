@@ -7,10 +7,9 @@ from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from pypdf import PdfReader
 
-from benchmarks.running import Running, station
+from benchmarks.running import QUIET, Running, station
 from tests.making import HOSTILE, job_of
 
-QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
 expect.set_options(timeout=90_000)
 
 

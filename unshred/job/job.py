@@ -3,7 +3,7 @@
 import getpass
 import os
 import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,13 +23,12 @@ from unshred.job.pool import align
 from unshred.job.result import build_result
 from unshred.job.store import set_setting, setting
 from unshred.job.view import View, Views, version
-from unshred.job.work import local_workers
+from unshred.job.work import Progress, local_workers
 from unshred.matchers import make_matcher
 from unshred.paper import parse_paper
 from unshred.scans import readable_name
 
 StrPath = str | os.PathLike[str]
-Progress = Callable[[str, int, int], None]
 LONGEST_NAME = 200
 
 

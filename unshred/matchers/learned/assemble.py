@@ -77,7 +77,7 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
     for a, b in joins:
         partner[a], partner[b] = b, a
     most = unswapped(pairs, log_odds + prior, partner).tolist()
-    joins = {(a, b): min(confidence, math.floor(10_000 * most[a]) / 10_000) for (a, b), confidence in joins.items()}
+    joins = {(a, b): min(confidence, _confidence(most[a])) for (a, b), confidence in joins.items()}
 
     doubt = np.ones(2 * len(strips))
     for pair, confidence in joins.items():
@@ -98,5 +98,10 @@ def _join(rows: Rows, rightness: Array, pairs: Array, belief: Array, least: floa
             vote = rightness[a] - rightness[b]
             rightness[[rows.far_end[a], rows.far_end[b]]] = -vote, vote
             rows.join((a, b))
-            joins[a, b] = min(MOST_CONFIDENCE, math.floor(10_000 * belief[index]) / 10_000)
+            joins[a, b] = _confidence(belief[index])
     return joins
+
+
+def _confidence(probability: float) -> float:
+    """Rounded down, so that no join looks surer than it is."""
+    return min(MOST_CONFIDENCE, math.floor(10_000 * probability) / 10_000)
