@@ -12,7 +12,7 @@ from benchmarks import run
 from benchmarks.bins import TYPESET, Bin
 from benchmarks.truth import Truth
 from unshred import Job
-from unshred.files import save_picture
+from unshred.pictures import save_picture
 from unshred.scans import read_scan
 from unshred.units import DPI, Array
 

@@ -15,7 +15,7 @@ import psutil
 from benchmarks import run
 from benchmarks.running import station
 from unshred import Job
-from unshred.files import save_picture
+from unshred.pictures import save_picture
 from unshred.synth.pages import make_page
 from unshred.synth.passes import lay
 from unshred.synth.shredder import Shredder, shred

@@ -14,7 +14,8 @@ from station.scanner import Scanner, ScannerSettings, list_devices
 from station.settings import NO_DEVICE, checked
 from station.supervisor import Supervisor
 from unshred import Pass, UnshredError, ocr
-from unshred.files import replacing, save_picture
+from unshred.files import replacing
+from unshred.pictures import save_picture
 from unshred.scans import readable_name
 from unshred.synth.samples import sample_passes
 from unshred.units import DPI

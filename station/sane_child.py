@@ -20,7 +20,7 @@ import sane
 from station.children import attach_to_parent
 from station.sane_options import buttons, describe, set_up
 from unshred import UnshredError
-from unshred.files import save_picture
+from unshred.pictures import save_picture
 from unshred.units import Array
 
 # python-sane gives only a message, so its words are all there is to go by.

@@ -8,7 +8,7 @@ import click
 import numpy as np
 
 from unshred import UnshredError
-from unshred.files import save_picture
+from unshred.pictures import save_picture
 from unshred.synth.pages import KINDS, SCRIPTS, make_page
 from unshred.synth.passes import cut_out, lay, write_bin
 from unshred.synth.printed import printed_pages

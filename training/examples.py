@@ -11,9 +11,9 @@ from training.layouts import varied
 from training.wear import worn
 from unshred.matchers.learned.bands import CELL, INSIDE, side_bands
 from unshred.strips.backing import Backing
-from unshred.strips.flatten import between
 from unshred.strips.strip import BLACK
 from unshred.strips.trace import trace_edge
+from unshred.strips.windows import between
 from unshred.synth.materials import Materials
 from unshred.synth.noise import texture, wave
 from unshred.synth.pages import make_page

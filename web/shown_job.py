@@ -3,12 +3,12 @@
 from typing import Any
 
 from unshred import Job, UnshredError
-from unshred.files import encode_picture
 from unshred.job import overview, review, texts
 from unshred.job.closeup import closeup, inkiest_place
 from unshred.job.pipeline import chosen_matcher, chosen_papers
 from unshred.job.store import set_setting, setting
 from unshred.job.view import View, version
+from unshred.pictures import encode_picture
 from unshred.scans import readable_name
 from unshred.units import DPI
 

@@ -10,11 +10,11 @@ from PIL import Image, ImageDraw, ImageFont
 
 from unshred import ocr
 from unshred.errors import NotFoundError, UnshredError
-from unshred.files import encode_picture
 from unshred.job.folder import Folder
 from unshred.job.view import View
 from unshred.pages.page import Page
 from unshred.pages.render import Rendering
+from unshred.pictures import encode_picture
 from unshred.scans import readable_name
 from unshred.units import DPI, Array, pixels
 

@@ -8,14 +8,13 @@ from unshred.job.folder import Folder
 from unshred.job.pool import align
 from unshred.job.view import View
 from unshred.matchers.base import Matcher
-from unshred.matchers.learned.bands import side_bands
 from unshred.pages.page import Join, Side, chain, opposite, pages_from, strip_of
 from unshred.pages.render import GAP, render_page
-from unshred.strips.ink import marks
+from unshred.strips.ink import marked_rows, marks
 from unshred.units import DPI, Array
 
 CONTEXT = 2  # further strips on either side
-HALF_WIDTH = 230  # pixels at 300 dpi
+HALF_WIDTH, NEAR_CUT = 230, 44  # pixels at 300 dpi
 
 
 def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: Side) -> Array:
@@ -43,10 +42,10 @@ def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: S
 def inkiest_place(folder: Folder, view: View, side: Side) -> float:
     """Where most strokes reach a side, from 0 at the top of its page to 1."""
     strip = folder.load_strip(strip_of(side)).at(DPI)
-    inked = side_bands(marks(strip).view(np.uint8), strip.edges)["LR".index(side[-1])].any(axis=1)
+    inked = marked_rows(marks(strip), strip.edges, NEAR_CUT)["LR".index(side[-1])]
     strokes = gaussian_filter1d(np.abs(np.diff(inked.astype(float))), 150, mode="constant")
     place = float(strokes.argmax() / len(strokes)) if strokes.any() else 0.5
-    return 1 - place if _is_left(view, side) else place  # a band has its cut on the right
+    return place if _is_left(view, strip_of(side) + ":L") else 1 - place
 
 
 def _is_left(view: View, side: Side) -> bool:

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 
 from unshred.errors import ScanError
-from unshred.files import encode_picture, pack
+from unshred.files import pack
 from unshred.job.debug import pass_stages
 from unshred.matchers.base import Matcher
 from unshred.paper import Paper
+from unshred.pictures import encode_picture
 from unshred.scans import read_scan
 from unshred.strips import Strip, find_strips
 from unshred.strips.faults import ADVICE, remarks, strip_faults
 from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
 from unshred.strips.repeats import fingerprint
-from unshred.strips.strip import resample
+from unshred.strips.strip import shrunk
 from unshred.units import DPI, Array
 
 PREVIEW_PIXELS = 900  # along a pass's longer side, at least
@@ -69,10 +70,9 @@ def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], deb
     noted = remarks(finding)
     kinds = dict.fromkeys([fault for fault in faults if fault] + [remark.kind for remark in noted])
     advice = [ADVICE[kind] for kind in kinds] if strips else [NO_STRIPS, *(ADVICE[kind] for kind in kinds)]
-    shrink = max(1, max(scan.picture.shape) // PREVIEW_PIXELS)
     height, width = scan.picture.shape[:2]
-    # A whole factor is several times as quick.
-    preview = resample(scan.picture[: height // shrink * shrink or 1, : width // shrink * shrink or 1], 1 / shrink)
+    shrink = min(max(1, max(height, width) // PREVIEW_PIXELS), height, width)
+    preview = shrunk(scan.picture, 1 / shrink)
     return CutPass(
         " ".join(advice) or None,
         strips,

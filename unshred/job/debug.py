@@ -6,10 +6,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from unshred.files import encode_picture, save_bytes
+from unshred.files import save_bytes
 from unshred.matchers.learned.bands import side_bands
 from unshred.pages.page import Page
 from unshred.pages.render import Rendering
+from unshred.pictures import encode_picture
 from unshred.strips.faults import Remark
 from unshred.strips.find import Finding
 from unshred.strips.ink import marks

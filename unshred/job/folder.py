@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from unshred.errors import UnshredError
-from unshred.files import decode_picture, encode_picture, save_bytes, unpack
+from unshred.files import save_bytes, unpack
 from unshred.job.store import Store
 from unshred.pages.page import Page
 from unshred.pages.render import Rendering, render_page
+from unshred.pictures import decode_picture, encode_picture
 from unshred.strips import Strip
 from unshred.units import DPI
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from unshred.files import decode_picture, save_bytes, unpack
+from unshred.files import save_bytes, unpack
 from unshred.job.cutting import CutPass, CutStrip, cut_pass
 from unshred.job.debug import save_stages
 from unshred.job.folder import Folder
@@ -13,6 +13,7 @@ from unshred.job.passes import Pass, scan_file
 from unshred.job.work import Workers
 from unshred.matchers.base import Matcher
 from unshred.paper import Paper
+from unshred.pictures import decode_picture
 from unshred.strips import Strip
 from unshred.strips.repeats import LIKE, is_same_strip, unit_rows
 from unshred.units import DPI

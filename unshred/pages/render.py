@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from unshred.matchers.base import SHIFT_STEP
 from unshred.pages.page import Page, unpack_shifts
 from unshred.strips import Strip
-from unshred.strips.flatten import between
+from unshred.strips.windows import between
 from unshred.units import DPI, Array
 
 GAP = 170  # the grey where there is no paper

@@ -5,6 +5,7 @@ still followed; where both vanish, under dark print, the band coasts until they 
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -42,9 +43,7 @@ def find_bands(mask: Array) -> list[Band]:
     # A seed beside dark print gives part of a strip, with no backing along one side. Whole ones go first.
     for least_backed in (0.5, 0.0):
         tried = cv2.dilate(claimed, np.ones((5, 5), np.uint8))
-        for x, y, angle in seeds.tolist():
-            if tried[int(y), int(x)]:
-                continue
+        for x, y, angle in _untried(seeds, tried):
             cv2.circle(tried, (int(x), int(y)), STEP, 255, -1)
             band = _follow(mask, claimed, np.array([x, y]), angle)
             if band is None:
@@ -58,11 +57,20 @@ def find_bands(mask: Array) -> list[Band]:
     return bands
 
 
+def _untried(seeds: Array, tried: Array) -> Iterator[list[float]]:
+    """`tried` grows meanwhile. Nearly every seed lies on a strip that is already found."""
+    x, y = seeds[:, :2].T.astype(int)
+    left = np.arange(len(seeds))
+    while len(left := left[tried[y[left], x[left]] == 0]):
+        yield seeds[left[0]].tolist()
+        left = left[1:]
+
+
 def _without_print(mask: Array) -> Array:
     """Small holes filled."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(~mask, connectivity=4)
     small = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT]) < WIDEST
-    return np.where(small[labels], np.uint8(255), mask)
+    return mask | (small * np.uint8(255)).take(labels)
 
 
 def _is_strip(band: Band, claimed: Array) -> bool:
@@ -147,10 +155,11 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
         if both:
             found = (left + right) / 2
         else:
-            miss = np.nan_to_num([abs(left + width / 2 - middle), abs(right - width / 2 - middle)], nan=np.inf)
+            misses = abs(left + width / 2 - middle), abs(right - width / 2 - middle)
+            miss = [math.inf if math.isnan(each) else each for each in misses]
             left, right = (left, np.nan) if miss[0] <= miss[1] else (np.nan, right)
             found = left + width / 2 if miss[0] <= miss[1] else right - width / 2
-            if miss.min() > SLACK:
+            if min(miss) > SLACK:
                 found = np.nan
         if math.isnan(found) or taken[step, min(max(int(found), 0), taken.shape[1] - 1)]:
             rows.append((np.nan, np.nan))

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from unshred.files import is_grey
+from unshred.pictures import is_grey
 from unshred.strips.backing import DARK, SAME_COLOUR, Backing, detect_backing
 from unshred.strips.bands import COARSE_DPI, Band, find_bands
-from unshred.strips.flatten import MARGIN, SPINE_POINTS, between, flatten
+from unshred.strips.flatten import MARGIN, SPINE_POINTS, flatten
 from unshred.strips.ink import RIM, marks
-from unshred.strips.strip import BLACK, Strip
+from unshred.strips.strip import BLACK, Strip, shrunk
+from unshred.strips.windows import between
 from unshred.units import DPI, MM_PER_INCH, Array, millimetres
 
 CUT_OUT_ASPECT = 8  # a picture this many times longer than wide holds one strip
@@ -62,7 +63,7 @@ def _find(picture: Array, dpi: float) -> Finding:
     cut_out = max(picture.shape[:2]) >= CUT_OUT_ASPECT * min(picture.shape[:2])
     if min(picture.shape[:2]) * scale < 3 or max(picture.shape[:2]) < FEWEST_PIXELS:
         return Finding([], dpi)
-    small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    small = shrunk(picture, scale)
     backing = _backing_round(picture) if cut_out else detect_backing(small)
     if backing is None:
         return Finding([_whole(picture, dpi)] if cut_out else [], dpi)

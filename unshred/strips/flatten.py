@@ -8,6 +8,7 @@ from unshred.strips.backing import Backing
 from unshred.strips.bands import COARSE_DPI, STEP, Band, normals
 from unshred.strips.strip import BLACK, Strip, resample, stretch
 from unshred.strips.trace import trace_edge
+from unshred.strips.windows import between
 from unshred.units import DPI, Array, pixels
 
 MARGIN = 22  # pixels at 300 dpi kept on either side of the band
@@ -21,7 +22,8 @@ def flatten(picture: Array, dpi: float, band: Band, backing: Backing) -> Strip:
     half = int(np.ceil(width.max() / 2 + MARGIN * dpi / DPI))
     normal = normals(centre).astype(np.float32)
     across = np.arange(-half, half, dtype=np.float32) + 0.5
-    x, y = (centre[:, [axis]].astype(np.float32) + normal[:, [axis]] * across for axis in (0, 1))
+    steps = np.stack([np.ones_like(across), across])
+    x, y = (np.column_stack([centre[:, axis], normal[:, axis]]).astype(np.float32) @ steps for axis in (0, 1))
     flat = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderValue=backing.colour.tolist())
     flat = flat if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
     rows, edges, seen = trace_strip(flat, dpi, half + np.outer([-0.5, 0.5], width), backing)
@@ -42,25 +44,23 @@ def trace_strip(flat: Array, dpi: float, expected: Array, backing: Backing) -> t
     right, right_seen = trace_edge(contrast, right, backing)
     edges = np.array([width - left, right])
     inside = between(edges, width)
-    cover = ((contrast > backing.threshold) & inside).sum(axis=1) / np.maximum(inside.sum(axis=1), 1)
+    cover = _row_counts((contrast > backing.threshold) & inside) / np.maximum(_row_counts(inside), 1)
     paper = np.flatnonzero(stretch(cover[None], len(flat))[0] > 0.5)
     rows = slice(paper[0], paper[-1] + 1) if len(paper) > len(flat) / 20 else slice(0, len(flat))
     seen = stretch(np.array([left_seen, right_seen]), len(flat)) > 0.5
     return rows, (stretch(edges, len(flat)) * scale)[:, rows], seen[:, rows]
 
 
-def between(edges: Array, columns: int, grow: float = 0) -> Array:
-    """A (rows, columns) mask of the pixels between two edges."""
-    x = np.arange(columns, dtype=np.float32) + 0.5
-    return (x >= edges[0][:, None] - grow) & (x <= edges[1][:, None] + grow)
+def _row_counts(mask: Array) -> Array:
+    return mask.view(np.uint8).sum(axis=1, dtype=np.uint16)
 
 
 def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
     """The picture with black in place of the backing and the neighbours, so that all strips look alike."""
     fringe = pixels(0.3, dpi)
-    flat = flat.copy()
     kept = between(edges, flat.shape[1], fringe)
     if not backing.black:
+        flat = flat.copy()
         rim = kept & ~between(edges, flat.shape[1], -fringe)
         mixed = flat[rim]
         flat[rim] = np.clip(mixed + backing.share(mixed)[:, None] * (BLACK - backing.colour), 0, 255)

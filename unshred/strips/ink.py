@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from unshred.strips.flatten import between
 from unshred.strips.strip import Strip
+from unshred.strips.windows import between, windows
 from unshred.units import DPI, Array
 
 MARK = 0.72  # a pixel darker than this share of the paper, in any channel, is a mark
@@ -15,7 +15,7 @@ RIM = 4  # pixels at the cut and the ends, where shadow and backing pass for mar
 NICK = 14
 RECENT = 8  # strips whose marks are kept, since several stages ask for them in turn
 TORN = 0.5  # pixels that an edge strays on average
-AT_CUT = 4  # marked rows, of every second
+AT_CUT = 8  # marked rows
 LEAST_INK = 12  # pixels of marks at 300 dpi: about one full stop
 
 
@@ -56,8 +56,13 @@ def is_blank(marked: Array) -> bool:
     return bool(np.count_nonzero(marked) < LEAST_INK)
 
 
+def marked_rows(marked: Array, edges: Array, reach: int) -> Array:
+    """(2, rows): whether a mark lies within `reach` pixels of the left edge, and of the right."""
+    firsts = np.round(edges - [[0], [reach]]).astype(int)
+    return np.array([cv2.transpose(windows(marked.view(np.uint8), first, reach)).any(axis=0) for first in firsts])
+
+
 def ink_at_cuts(strip: Strip, marked: Array) -> tuple[bool, bool]:
     """Whether print runs into the left and the right side of a strip at 300 dpi, so that its page goes on there."""
-    rows, columns = np.nonzero(marked[::2])
-    left, right = (len(np.unique(rows[np.abs(columns - edge[2 * rows]) < NICK + 2])) for edge in strip.edges)
-    return left >= AT_CUT, right >= AT_CUT
+    left, right = (marked_rows(marked, strip.edges, NICK + 2).sum(axis=1) >= AT_CUT).tolist()
+    return left, right

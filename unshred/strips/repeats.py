@@ -8,9 +8,9 @@ import numpy as np
 from scipy.fft import irfft, rfft
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from unshred.strips.flatten import between
 from unshred.strips.ink import paper_colour
 from unshred.strips.strip import Strip
+from unshred.strips.windows import between
 from unshred.units import Array
 
 LIKE = 0.45  # resemblance of two fingerprints at which the strips themselves are compared

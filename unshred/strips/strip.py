@@ -62,6 +62,13 @@ def resample(picture: Array, scale: float) -> Array:
     return cv2.resize(picture, size, interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC)
 
 
+def shrunk(picture: Array, scale: float) -> Array:
+    """A whole pass at exactly that scale. OpenCV halves a picture much faster than it does anything else."""
+    while scale <= 0.5 and min(picture.shape[:2]) > 1:
+        picture, scale = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), 2 * scale
+    return cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+
+
 def stretch(curves: Array, rows: int) -> Array:
     """Curves of shape (n, any) resampled to (n, rows)."""
     return cv2.resize(curves.astype(np.float32), (rows, len(curves)), interpolation=cv2.INTER_LINEAR)

@@ -14,6 +14,7 @@ from scipy.ndimage import (
 
 from unshred.strips.backing import Backing
 from unshred.strips.bands import fill_gaps
+from unshred.strips.windows import windows
 from unshred.units import Array
 
 INWARD, OUTWARD = 20, 18  # how far a tear may stray from the expected edge
@@ -28,10 +29,11 @@ def trace_edge(contrast: Array, expected: Array, backing: Backing) -> tuple[Arra
     contrast: (rows, columns) from Backing.contrast; expected: (rows,) the edge, to a few pixels.
     """
     edge = _outermost(contrast, expected, backing.threshold)
-    if not backing.coloured and np.isnan(edge).mean() > 0.02:
+    dark = minimum_filter1d(np.isnan(edge), 15)
+    if not backing.coloured and np.isnan(edge).mean() > 0.02 and dark.any():
         # A dark photograph is still a little lighter than the backing, once the noise is averaged out.
         faint = _outermost(cv2.blur(contrast, (1, 5)), expected, FAINT)
-        edge = np.where(minimum_filter1d(np.isnan(edge), 15), faint, edge)
+        edge = np.where(dark, faint, edge)
     if np.isnan(edge).all():
         return expected.astype(np.float32), np.zeros(len(edge), bool)
     # Dust and loose fibres stand out for a few rows only.
@@ -49,18 +51,16 @@ def trace_edge(contrast: Array, expected: Array, backing: Backing) -> tuple[Arra
 def _outermost(contrast: Array, expected: Array, threshold: int) -> Array:
     """The last step from paper to backing within reach. A neighbour's near edge is a step the other way."""
     first = np.round(expected).astype(int) - INWARD
-    columns = (first[:, None] + np.arange(INWARD + OUTWARD + 5)).astype(np.float32)
-    rows = np.broadcast_to(np.arange(len(contrast), dtype=np.float32)[:, None], columns.shape)
-    window = cv2.remap(contrast, columns, np.ascontiguousarray(rows), cv2.INTER_NEAREST)
-    paper = window > threshold
+    # With the rows last, each step below is one long run of memory.
+    window = cv2.transpose(windows(contrast, first, INWARD + OUTWARD + 5))
+    backing = window <= threshold
     # Print that fades into the dark crosses the threshold too, but not so quickly.
-    falls = window[:, :-5] > cv2.add(window[:, 5:], np.array([threshold / 3]))
-    steps = paper[:, :-5] & ~paper[:, 1:-4] & ~paper[:, 2:-3] & falls
-    last = steps.shape[1] - 1 - steps[:, ::-1].argmax(axis=1)
-    each = np.arange(len(window))
-    inside, outside = window[each, last].astype(np.float32), window[each, last + 1].astype(np.float32)
-    edge = first + last + 0.5 + (inside - threshold) / np.maximum(inside - outside, 1)
-    return np.where(steps.any(axis=1), edge, np.nan)
+    falls = cv2.subtract(window[:-5], window[5:]) > round(threshold / 3)
+    steps = ~backing[:-5] & backing[1:-4] & backing[2:-3] & falls
+    after = (steps * np.arange(1, len(steps) + 1, dtype=np.uint8)[:, None]).max(axis=0).astype(int)
+    inside, outside = window[[after - 1, after], np.arange(len(first))].astype(np.float32)
+    edge = first + after - 0.5 + (inside - threshold) / np.maximum(inside - outside, 1)
+    return np.where(after > 0, edge, np.nan)
 
 
 def _bitten(offset: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from unshred.files import save_picture
+from unshred.pictures import save_picture
 from unshred.synth.shredder import Piece
 from unshred.units import DPI, Array
 

@@ -10,9 +10,9 @@ from benchmarks.soak import unlabelled
 from benchmarks.truth import Figures, Truth
 from tests.making import job_of, largest_page, letter_pieces, narrow_pass, sizes
 from unshred import Job, UnshredError
-from unshred.files import save_picture
 from unshred.job import work
 from unshred.matchers import learned
+from unshred.pictures import save_picture
 
 
 def add_pass(job, picture, path):

@@ -10,7 +10,7 @@ from unshred.matchers.learned.coarse import spectrum
 from unshred.matchers.learned.net import run_net
 from unshred.matchers.learned.outline import describe_outline
 from unshred.strips import Strip
-from unshred.strips.ink import marks, paper_colour
+from unshred.strips.ink import marked_rows, marks, paper_colour
 from unshred.units import DPI, Array
 
 NEAR_CUT = 14  # pixels
@@ -31,15 +31,15 @@ def describe(strip: Strip) -> dict[str, Array]:
     cells = np.array([_cells(*side, float(paper_colour(strip) @ LUMA)) for side in zip(bands, seen, strict=True)])
     left, right = cells
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
-    marked = side_bands(marks(strip)[rows].view(np.uint8), edges)
+    marked = marks(strip)[rows]
     return spectrum(cells[..., :INK], outline) | {
         "ink": cells[..., :INK].astype(np.float16),
         "outline": outline.astype(np.float16),
         "layout": (right[:, INK:-1] + facing(left[:, INK:-1])).astype(np.float16),
         "way_up": np.array((right[:, -1] - left[:, -1]).sum() / 4),
         "roughness": roughness,
-        "inked_rows": marked[..., -4 - NEAR_CUT :].any(axis=2).sum(axis=1),
-        "inked_band": marked.any(axis=2).sum(axis=1),
+        "inked_rows": marked_rows(marked, edges, NEAR_CUT).sum(axis=1),
+        "inked_band": marked_rows(marked, edges, INSIDE).sum(axis=1),
         "paper": paper_colour(strip),
         "size": np.array([strip.width_mm, strip.length_mm]),
     }
@@ -47,11 +47,9 @@ def describe(strip: Strip) -> dict[str, Array]:
 
 def _cells(band: Array, seen: Array, paper: float) -> Array:
     """The net's view of a side. It says the same of all bare paper, so it is shown only a sample of that."""
-    darkest = cv2.reduce(band[:, : INSIDE - 5], 1, cv2.REDUCE_MIN)[:, 0]
-    at_cut = np.minimum.reduce([band[:, INSIDE - column] for column in (5, 4, 3)])
-    shaded = (
-        np.abs(cv2.reduce(band[:, : INSIDE - 5], 1, cv2.REDUCE_AVG, dtype=cv2.CV_32F)[:, 0] - paper) > FAINTEST_SHADE
-    )
+    columns = cv2.transpose(band)
+    darkest, at_cut = columns[: INSIDE - 5].min(axis=0), columns[INSIDE - 5 : INSIDE - 2].min(axis=0)
+    shaded = np.abs(columns[: INSIDE - 5].mean(axis=0, dtype=np.float32) - paper) > FAINTEST_SHADE
     busy = ((darkest < paper - FAINTEST_MARK) | shaded | (at_cut < paper / 2) | ~seen).reshape(-1, CELL).any(axis=1)
     bare = np.flatnonzero(~maximum_filter1d(busy, 2 * REACH + 1, mode="constant", cval=True))
     if len(bare) < 2 * SAMPLE:

@@ -8,8 +8,8 @@ from unshred.matchers.base import Description
 from unshred.matchers.template.templates import half_codes
 from unshred.ocr import upright_letters
 from unshred.strips import Strip
-from unshred.strips.flatten import between
 from unshred.strips.ink import marks
+from unshred.strips.windows import between
 from unshred.units import DPI, Array
 
 ROWS = 5200  # every side is centred in this many, which lines strips up by their ends

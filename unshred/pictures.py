@@ -1,0 +1,65 @@
+"""Our own pictures, to and from PNG and JPEG."""
+
+import io
+import struct
+from pathlib import Path
+
+import cv2
+import numpy as np
+from isal import isal_zlib
+from PIL import Image
+
+from unshred.files import save_bytes
+from unshred.units import MM_PER_INCH, Array
+
+PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+GREY, RGB = 0, 2  # PNG's colour types
+UP = 2  # and its filter that subtracts the row above
+
+
+def is_grey(picture: Array) -> bool:
+    red, green, blue = cv2.split(picture)
+    return np.array_equal(red, green) and np.array_equal(red, blue)
+
+
+def save_picture(path: Path, picture: Array, dpi: float, *, durable: bool = False) -> None:
+    save_bytes(path, encode_picture(picture, dpi, path.suffix), durable=durable)
+
+
+def encode_picture(picture: Array, dpi: float, suffix: str) -> bytes:
+    """An RGB picture as ".png" or ".jpg". One with no colour is saved as grey, which is quicker."""
+    picture = cv2.extractChannel(picture, 0) if is_grey(picture) else picture
+    if suffix == ".png":
+        return _png(picture, dpi)
+    buffer = io.BytesIO()
+    Image.fromarray(picture).save(buffer, "JPEG", dpi=(round(dpi),) * 2, quality=90)
+    return buffer.getvalue()
+
+
+def decode_picture(data: bytes) -> Array:
+    """As RGB."""
+    picture = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_ANYCOLOR) if data else None
+    if picture is None:
+        raise OSError("the picture is damaged")
+    return cv2.cvtColor(picture, cv2.COLOR_BGR2RGB if picture.ndim == 3 else cv2.COLOR_GRAY2RGB)
+
+
+def _png(picture: Array, dpi: float) -> bytes:
+    """ISA-L deflates five times as fast as the zlib in OpenCV and Pillow, and neither can be given it."""
+    height, width = picture.shape[:2]
+    rows = picture.reshape(height, -1)
+    filtered = np.full((height, 1 + rows.shape[1]), UP, np.uint8)
+    filtered[:, 1:] = rows
+    filtered[1:, 1:] -= rows[:-1]
+    per_metre = round(dpi * 1000 / MM_PER_INCH)
+    chunks = {
+        b"IHDR": struct.pack(">IIBB3x", width, height, 8, GREY if picture.ndim == 2 else RGB),
+        b"pHYs": struct.pack(">IIB", per_metre, per_metre, 1),
+        b"IDAT": isal_zlib.compress(filtered.data, 1),
+        b"IEND": b"",
+    }
+    parts = [PNG_SIGNATURE]
+    for name, data in chunks.items():
+        check = isal_zlib.crc32(data, isal_zlib.crc32(name))
+        parts += [struct.pack(">I", len(data)), name, data, struct.pack(">I", check)]
+    return b"".join(parts)
