@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import cv2
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from unshred.matchers.base import SHIFT_STEP
 from unshred.pages.page import Page, unpack_shifts
+from unshred.pictures import is_grey
 from unshred.strips import Strip
 from unshred.strips.windows import between
 from unshred.units import DPI, Array
@@ -36,17 +36,20 @@ def render_page(page: Page, strips: Sequence[Strip], dpi: float) -> Rendering:
         for left, strip in zip(page.lefts, strips, strict=True)
     ]
     rows = _rows(page, strips, scale)
-    edges = [
-        np.array([np.interp(row, np.arange(len(strip.picture)), edge) for edge in strip.edges])
-        for strip, row in zip(strips, rows, strict=True)
-    ]
-    offsets = _offsets(page, edges, scale)
-    borders = np.array(edges) + np.array(offsets)[:, None]
-    canvas = np.full((len(rows[0]), int(np.ceil(borders.max())), 3), GAP, np.uint8)
-    taken = np.zeros(canvas.shape[:2], np.uint8)
-    for strip, row, border, offset in zip(strips, rows, borders, offsets, strict=True):
-        _paste(canvas, taken, strip, row, border, offset, RIM * scale)
-    return Rendering(canvas, dpi, borders)
+    planes = _planes(strips)
+    offsets, borders = _placed(page, strips, rows, scale)
+    canvas = np.full((len(rows[0]), int(np.ceil(borders.max())), *planes[0].shape[2:]), 255, np.uint8)
+    taken = np.zeros(canvas.shape[:2], bool)
+    for plane, row, border, offset in zip(planes, rows, borders, offsets, strict=True):
+        _paste(canvas, taken, plane, row, border, offset, RIM * scale)
+    canvas[~taken] = GAP
+    return Rendering(cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if canvas.ndim == 2 else cv2.COLOR_RGBA2RGB), dpi, borders)
+
+
+def _planes(strips: Sequence[Strip]) -> list[Array]:
+    """OpenCV is quickest on one channel, and then on four."""
+    form = cv2.COLOR_RGB2GRAY if all(is_grey(strip.picture) for strip in strips) else cv2.COLOR_RGB2RGBA
+    return [cv2.cvtColor(strip.picture, form) for strip in strips]
 
 
 def _rows(page: Page, strips: Sequence[Strip], scale: float) -> list[Array]:
@@ -67,35 +70,44 @@ def _rows(page: Page, strips: Sequence[Strip], scale: float) -> list[Array]:
     return [row[covered] for row in rows]
 
 
-def _offsets(page: Page, edges: list[Array], scale: float) -> list[Array]:
-    """For each strip, the page's column of its first one, row by row, such that torn edges interlock."""
-    offsets = [np.zeros(edges[0].shape[1])]
-    for join, (before, after) in zip(page.joins, pairwise(edges), strict=True):
-        meet = before[1] - after[0]
+def _sides(strip: Strip, row: Array) -> tuple[Array, Array]:
+    """Strip.edges and Strip.seen at each row of the page."""
+    own = np.arange(len(strip.picture))
+    seen = minimum_filter1d(strip.seen, 5, axis=1)[:, row.round().astype(int).clip(0, own[-1])]
+    return np.array([np.interp(row, own, edge) for edge in strip.edges]), seen
+
+
+def _placed(page: Page, strips: Sequence[Strip], rows: Sequence[Array], scale: float) -> tuple[Array, Array]:
+    """For each strip, row by row: the page's column of its first one, and its borders. Torn edges interlock."""
+    edges, seen = map(np.array, zip(*map(_sides, strips, rows), strict=True))
+    offsets = np.zeros((len(strips), len(rows[0])))
+    for place, join in enumerate(page.joins):
+        before, after = edges[place, 1], edges[place + 1, 0]
+        meet = before - after
         for _ in range(3):
             meet = uniform_filter1d(meet, round(120 * scale) | 1, mode="nearest")
         # Torn sides overlap a little, each showing the paper's core.
-        offsets.append(offsets[-1] + meet + scale * (PLACED_GAP if join.by == "placed" else -2 * RIM))
-    sway = np.mean(offsets, axis=0)
-    start = (edges[0][0] + offsets[0] - sway).min()
-    return [offset - sway - start for offset in offsets]
+        offsets[place + 1] = offsets[place] + meet + scale * (PLACED_GAP if join.by == "placed" else -2 * RIM)
+        if join.by != "placed":
+            # Where a side was bridged, its neighbour shows whether that was ink on the cut or a nick in the paper.
+            np.minimum(before, after + meet, out=before, where=seen[place + 1, 0] > seen[place, 1])
+            np.maximum(after, before - meet, out=after, where=seen[place, 1] > seen[place + 1, 0])
+    offsets -= offsets.mean(axis=0)
+    offsets -= (edges[0, 0] + offsets[0]).min()
+    return offsets, edges + offsets[:, None]
 
 
-def _paste(canvas: Array, taken: Array, strip: Strip, row: Array, edges: Array, offset: Array, rim: float) -> None:
+def _paste(canvas: Array, taken: Array, plane: Array, row: Array, edges: Array, offset: Array, rim: float) -> None:
     first, last = max(0, int(edges[0].min())), min(canvas.shape[1], int(np.ceil(edges[1].max())))
     if last <= first:
         return
     x = np.arange(first, last, dtype=np.float32)
     columns = x - offset[:, None].astype(np.float32)
     rows = np.repeat(row[:, None].astype(np.float32), len(x), axis=1)
-    # OpenCV is quickest on four channels.
-    picture = cv2.cvtColor(strip.picture, cv2.COLOR_RGB2RGBA)
-    picture = cv2.remap(picture, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    picture = cv2.cvtColor(picture, cv2.COLOR_RGBA2RGB)
-    paper = between((edges - first).astype(np.float32), len(x), -rim)
-    paper &= ((row > -0.5) & (row < len(strip.picture) - 0.5))[:, None]
-    area = canvas[:, first:last].copy()
+    picture = cv2.remap(plane, columns, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    paper = between(edges - first, len(x), -rim)
+    paper[(row <= -0.5) | (row >= len(plane) - 0.5)] = False
+    area = canvas[:, first:last]
     # Where two strips overlap, the print of either shows rather than the bare rim of the other.
-    cv2.copyTo(cv2.min(area, picture), taken[:, first:last], picture)
-    canvas[:, first:last] = cv2.copyTo(picture, paper.view(np.uint8), area)
+    cv2.copyTo(cv2.min(area, picture), paper.view(np.uint8), area)
     taken[:, first:last] |= paper
