@@ -1,6 +1,6 @@
 """How time and memory grow with the bin: python -m benchmarks.scale CORPUS
 
-D is the time that cv2.imread takes, on one thread, to decode the same passes.
+D is the time that cv2.imread takes, on one thread, to decode the same passes: for each, the quicker of two tries.
 """
 
 import json
@@ -8,8 +8,10 @@ import re
 import shutil
 import threading
 import time
+import timeit
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,7 @@ from unshred import Job
 
 LOT = Bin(("prose", "table", "form", "prose", "handwritten"), 17)  # about 500 strips, laid mixed
 LOT_STRIPS = 500
-STAGES = ("Cutting passes", "Comparing edges", "Checking seams", "Drawing pages")
+STAGES = ("Cutting passes", "Comparing edges", "Checking seams", "Setting pages upright", "Drawing pages")
 BATCH = ("files", "D", "s", "× D", "s a file", *STAGES, "MB", "seams", "precision", "sure_precision")
 LIVE = ("restart, s", "one more pass, s", "× D", "status p95, ms", "decision, ms", "MB")
 JOB = "/api/jobs/default"
@@ -51,10 +53,7 @@ def joined(some: list[Path], folder: Path) -> Path:
 
 def decoding_seconds(scans: list[Path]) -> float:
     cv2.setNumThreads(1)
-    started = time.monotonic()
-    for scan in scans:
-        cv2.imread(str(scan))
-    return time.monotonic() - started
+    return sum(min(timeit.repeat(partial(cv2.imread, str(scan)), number=1, repeat=2)) for scan in scans)
 
 
 def batch(corpus: Path, folder: Path, out: Path) -> dict[str, Any]:
@@ -162,6 +161,7 @@ def main(corpus: Path, keep: Path | None, sizes: tuple[int, ...], plot: Path) ->
         for size in sizes:
             batches[size] = batch(corpus, joined(made[: size // LOT_STRIPS], work / "joined"), work / "job")
             lives[f"{size:,} strips"] = live(work / "job", more, work / "station")
+            click.echo(f"{size:,} strips took {batches[size]['s']} s.", err=True)
         rows = {f"{size:,} strips": figures for size, figures in batches.items()}
         rows["The real bin"] = batch(corpus, run.real_bin(corpus, work), work / "bin-job")
         run.print_table("reconstruct", BATCH, rows.items())

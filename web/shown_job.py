@@ -3,9 +3,10 @@
 from typing import Any
 
 from unshred import Job, UnshredError
-from unshred.job import overview, review, texts
+from unshred.job import overview, texts
 from unshred.job.closeup import closeup, inkiest_place
 from unshred.job.pipeline import chosen_matcher, chosen_papers
+from unshred.job.review import Review
 from unshred.job.store import set_setting, setting
 from unshred.job.view import View, version
 from unshred.pictures import encode_picture
@@ -39,7 +40,7 @@ class ShownJob(Job):
         with self._viewing() as (db, view):
             counted = self._counted
             if not counted or counted[0] is not view:
-                counted = self._counted = view, review.questions(view, chosen_papers(db), 0)[0]
+                counted = self._counted = view, Review(self._folder, view, chosen_papers(db)).count()
             log = view.rules.log
             return {
                 "version": list(version(db)),

@@ -12,7 +12,7 @@ from typing import Any
 from unshred import ocr
 from unshred.errors import DecisionError, UnshredError
 from unshred.export import export
-from unshred.job import overview, passes, review, texts
+from unshred.job import overview, passes, texts
 from unshred.job.actions import Actions, check_fresh
 from unshred.job.cluster import cluster_workers
 from unshred.job.decisions import Decision, Effect, record
@@ -21,6 +21,7 @@ from unshred.job.passes import Pass
 from unshred.job.pipeline import Pipeline, chosen_matcher, chosen_papers, is_solved
 from unshred.job.pool import align
 from unshred.job.result import build_result
+from unshred.job.review import Review
 from unshred.job.store import set_setting, setting
 from unshred.job.view import View, Views, version
 from unshred.job.work import Progress, local_workers
@@ -161,12 +162,12 @@ class Job:
     def questions(self, *, most: int | None = None) -> list[dict[str, Any]]:
         """The review queue, most useful first."""
         with self._viewing() as (db, view):
-            return review.questions(view, chosen_papers(db), most)[1]
+            return Review(self._folder, view, chosen_papers(db)).questions(most)
 
     def suggestions(self, side: str, *, most: int = 6) -> list[dict[str, Any]]:
         """The likeliest neighbours of a side, such as "37-12:L"."""
-        with self._viewing() as (_, view):
-            return review.suggestions(view, view.rules.find_side(side), most)
+        with self._viewing() as (db, view):
+            return Review(self._folder, view, chosen_papers(db)).suggestions(view.rules.find_side(side), most)
 
     def decide(
         self, action: str, *targets: str | int, operator: str | None = None, seen: int | None = None

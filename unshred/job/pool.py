@@ -135,13 +135,13 @@ class Pool:
 
 def align(folder: Folder, matcher: Matcher, first: Side, second: Side) -> bytes:
     """The shifts at which any two sides fit best."""
-    strips = [_whole_description(folder, matcher, strip_of(side)) for side in (first, second)]
+    strips = [whole_description(folder, matcher, strip_of(side)) for side in (first, second)]
     a, b = ("LR".index(side[-1]) for side in (first, second))
     shift = float(matcher.score(strips[:1], strips[1:])[1][a, b])
     return pack_shifts(matcher.refine(dict(enumerate(strips)), [((a, 2 + b), shift)])[0].shifts)
 
 
-def _whole_description(folder: Folder, matcher: Matcher, strip_id: str) -> Description:
+def whole_description(folder: Folder, matcher: Matcher, strip_id: str) -> Description:
     with folder.store.reading() as db:
         current = setting(db, "scored by") == matcher.tag
         row = db.execute("SELECT brief, bulk FROM descriptions WHERE strip = ?", (strip_id,)).fetchone()

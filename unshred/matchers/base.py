@@ -62,3 +62,6 @@ class Matcher(Protocol):
 
     def assemble(self, strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
         """Join some of the (n, 2) pairs in `rows`, which holds the operator's joins already."""
+
+    def long_shots(self, strips: Sequence[Description], side: int, ends: Array) -> Array:
+        """For a side that `assemble` left free, rough log-odds for each of the sides `ends`. No join rests on them."""

@@ -3,6 +3,7 @@
 from unshred.matchers.learned.assemble import assemble
 from unshred.matchers.learned.coarse import score
 from unshred.matchers.learned.describe import describe
+from unshred.matchers.learned.long_shots import long_shots
 from unshred.matchers.learned.net import model_checksum
 from unshred.matchers.learned.refine import refine
 
@@ -16,6 +17,7 @@ class LearnedMatcher:
     score = staticmethod(score)
     refine = staticmethod(refine)
     assemble = staticmethod(assemble)
+    long_shots = staticmethod(long_shots)
 
     @property
     def tag(self) -> str:

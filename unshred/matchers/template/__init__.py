@@ -3,7 +3,7 @@
 from unshred import ocr
 from unshred.matchers.template.describe import describe
 from unshred.matchers.template.similarity import refine, score
-from unshred.matchers.template.stitch import stitch
+from unshred.matchers.template.stitch import long_shots, stitch
 
 REVISION = 1  # raise it with any change to descriptions, scores or confidences
 
@@ -15,6 +15,7 @@ class TemplateMatcher:
     score = staticmethod(score)
     refine = staticmethod(refine)
     assemble = staticmethod(stitch)
+    long_shots = staticmethod(long_shots)
 
     @property
     def tag(self) -> str:

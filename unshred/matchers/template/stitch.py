@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from unshred.matchers.base import Assembly, Description, Pair
 from unshred.matchers.rows import Rows
+from unshred.matchers.template.similarity import similarity as similarity_of
 from unshred.paper import Paper, widest_page_mm
 from unshred.units import Array
 
@@ -47,3 +48,8 @@ def stitch(strips: Sequence[Description], pairs: Array, evidence: Array, rows: R
             rows.join(pair)
             joins[pair] = math.floor(1000 * min(MOST_CONFIDENCE, expit(chances[pair]))) / 1000
     return Assembly(joins, np.array(list(chances.values())))
+
+
+def long_shots(strips: Sequence[Description], side: int, ends: Array) -> Array:
+    codes = np.concatenate([strip["codes"] for strip in strips])
+    return ODDS[0] + ODDS[1] * similarity_of(codes[side], codes[ends])[0]
