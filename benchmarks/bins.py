@@ -16,6 +16,7 @@ EVERY_KIND = (*TYPESET, "handwritten", "picture")
 CUTS = {
     "clean": Shredder(),
     "ragged": Shredder.ragged(),
+    "torn": replace(Shredder.ragged(), loss=0.0, bevel=0.0),  # ragged, but no print is lost
     "frayed": Shredder(fray=1.0, roughness=0.8, loss=2.0, bend=12.0),  # rough, but no side fits its neighbour's
 }
 

@@ -1,17 +1,15 @@
 """The public routes of the station and its list of jobs, as docs/api.md describes them."""
 
 from dataclasses import asdict
-from typing import Any
 
 from flask import Blueprint, abort
 
 from unshred import UnshredError
 from web.desk import Capture, desk
 from web.exports import exports
-from web.requests import body, optional, required
+from web.requests import Json, body, optional, required
 
 routes = Blueprint("api", __name__, url_prefix="/api")
-Json = dict[str, Any]
 
 
 def current_status(capture: Capture) -> Json:

@@ -1,17 +1,16 @@
 """The dashboard, and the private routes behind it."""
 
 from dataclasses import asdict
-from typing import Any
 
 from flask import Blueprint, Response, render_template, request
 
 from web.api import current_status
 from web.desk import desk
 from web.job_api import PASS
+from web.requests import Json
 
 routes = Blueprint("dashboard", __name__)
 JOB = "/ui/jobs/<name>"
-Json = dict[str, Any]
 
 
 def _jpeg(picture: bytes | None) -> Response:

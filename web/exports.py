@@ -7,14 +7,13 @@ import threading
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, send_file
 
 from unshred import Job, UnshredError
 from unshred.export import FORMATS
 from web.desk import desk
-from web.requests import body, optional, required
+from web.requests import Json, body, optional, required
 
 routes = Blueprint("exports", __name__, url_prefix="/api/jobs/<name>/exports")
 KEPT = 3  # finished exports of a job; they are also dropped when the station starts
@@ -35,7 +34,7 @@ class Export:
     def state(self) -> str:
         return "failed" if self.error else "done" if self.file else "running"
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Json:
         return {
             "id": self.folder.name,
             "state": self.state,
@@ -44,7 +43,7 @@ class Export:
             "error": self.error,
         }
 
-    def run(self, job: Job, format: str, options: dict[str, Any]) -> None:
+    def run(self, job: Job, format: str, options: Json) -> None:
         def progress(stage: str, done: int, total: int) -> None:
             self.done, self.total = done, total
 
@@ -65,7 +64,7 @@ class Exports:
         self._all: dict[str, Export] = {}
         self._lock = threading.Lock()
 
-    def start(self, name: str, format: str, options: dict[str, Any]) -> Export:
+    def start(self, name: str, format: str, options: Json) -> Export:
         job, export = desk().job(name), Export(name, desk().export_folder(name) / secrets.token_hex(8))
         with self._lock:
             self._drop([each for each in self._of(name) if each.state != "running"][:-KEPT])
@@ -105,7 +104,7 @@ def _zipped(folder: Path) -> Path:
 
 
 @routes.post("")
-def start(name: str) -> tuple[dict[str, Any], int]:
+def start(name: str) -> tuple[Json, int]:
     sent = body("format", "pages", "language", "case")
     if required(sent, "format", str) not in FORMATS:
         abort(400, f"format must be one of {', '.join(FORMATS)}.")
@@ -118,7 +117,7 @@ def start(name: str) -> tuple[dict[str, Any], int]:
 
 
 @routes.get("/<export_id>")
-def progress(name: str, export_id: str) -> dict[str, Any]:
+def progress(name: str, export_id: str) -> Json:
     return exports().find(name, export_id).summary()
 
 

@@ -1,16 +1,14 @@
 """The public routes of one job: its passes, pages and decisions."""
 
 from dataclasses import asdict
-from typing import Any
 
 from flask import Blueprint, abort, request
 
 from web.desk import desk
-from web.requests import body, most, optional, required
+from web.requests import Json, body, most, optional, required
 
 routes = Blueprint("job", __name__, url_prefix="/api/jobs/<name>")
 PASS = "/passes/<int(max=1000000000):number>"
-Json = dict[str, Any]
 
 
 @routes.get("/result")

@@ -4,12 +4,13 @@ from typing import Any, TypeVar
 
 from flask import abort, request
 
+Json = dict[str, Any]
 Value = TypeVar("Value")
 NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list of text"}
 MOST_BYTES = 1_000_000
 
 
-def body(*fields: str) -> dict[str, Any]:
+def body(*fields: str) -> Json:
     """The JSON object that was sent. With `fields`, it may have no others."""
     if (request.content_length or 0) > MOST_BYTES:
         abort(413, "The request is too large.")
@@ -21,7 +22,7 @@ def body(*fields: str) -> dict[str, Any]:
     return sent
 
 
-def optional(sent: dict[str, Any], name: str, kind: type[Value]) -> Value | None:
+def optional(sent: Json, name: str, kind: type[Value]) -> Value | None:
     value = sent.get(name)
     items = value if isinstance(value, list) else []
     if value is not None and (type(value) is not kind or any(type(item) not in (str, int) for item in items)):
@@ -29,7 +30,7 @@ def optional(sent: dict[str, Any], name: str, kind: type[Value]) -> Value | None
     return value
 
 
-def required(sent: dict[str, Any], name: str, kind: type[Value]) -> Value:
+def required(sent: Json, name: str, kind: type[Value]) -> Value:
     value = optional(sent, name, kind)
     return abort(400, f"{name} is missing. It must be {NAMES[kind]}.") if value is None else value
 

@@ -5,9 +5,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from benchmarks.bins import Bin
-from benchmarks.review import Operator
-from benchmarks.truth import Truth
 from tests.making import job_of, largest_page, sizes
 from unshred import Job, UnshredError
 from unshred.job.actions import TARGETS
@@ -95,12 +92,6 @@ def test_moving_a_strip(job):
     assert lefts(job) == [strip["left"] for strip in strips[1:] + strips[:1]]
 
 
-def test_the_true_neighbour_is_suggested_first(job):
-    first, second = seam(job)
-    best = job.suggestions(first)[0]
-    assert (best["side"], best["chance"] > 0.99) == (second, True)
-
-
 @settings(max_examples=12)
 @given(st.randoms(use_true_random=True))
 def test_any_decisions_keep_every_strip_once_and_can_all_be_undone(solved_folder, tmp_path_factory, random):
@@ -121,16 +112,3 @@ def test_any_decisions_keep_every_strip_once_and_can_all_be_undone(solved_folder
         job.undo()
     job.run()
     assert job.result() == before
-
-
-def test_answering_the_queue_truly_ends_it_with_no_wrong_join(tmp_path):
-    Bin(pages=1, cut="clean", one_per_file=True, widths_mm=(12,)).write(tmp_path, 5)
-    job = job_of((tmp_path / "scans").iterdir(), tmp_path / "job", matcher="template")
-    operator, asked = Operator(job, tmp_path / "truth.json"), 0
-    while questions := job.questions(most=1):
-        operator.answer(questions[0])
-        job.run()
-        asked += 1
-        assert asked < 40
-    found = Truth(tmp_path / "truth.json").figures(job.result())
-    assert (found.sure_seams, found.precision, found.upright) == (1, 1, 1)

@@ -68,25 +68,30 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
 
     rightness = np.outer([strip_vote(float(strip["way_up"])) for strip in strips], (-1, 1)).ravel()
     joins = _join(rows, rightness, pairs[hopeful], belief, SETTLED)
-    log_odds += opposed_ways_up(rightness[pairs.T])
+    log_odds += prior + opposed_ways_up(rightness[pairs.T])
     hopeful[hopeful] = [rows.allows((a, b)) for a, b in pairs[hopeful].tolist()]
-    belief = beliefs(pairs[hopeful], (log_odds + prior)[hopeful])
+    belief = beliefs(pairs[hopeful], log_odds[hopeful])
     joins |= _join(rows, rightness, pairs[hopeful], belief, LIKELY)
 
     partner = np.full(2 * len(strips), -1)
     for a, b in joins:
         partner[a], partner[b] = b, a
-    most = unswapped(pairs, log_odds + prior, partner).tolist()
+    most = unswapped(pairs, log_odds, partner).tolist()
     joins = {(a, b): min(confidence, _confidence(most[a])) for (a, b), confidence in joins.items()}
+    return Assembly(joins, _chances(pairs, log_odds, hopeful, belief, joins, partner))
 
-    doubt = np.ones(2 * len(strips))
-    for pair, confidence in joins.items():
-        doubt[list(pair)] = 1 - confidence
-    chances = log_odds + prior + np.log(doubt[pairs]).sum(axis=1)
-    chances[hopeful] = logit(belief.clip(1e-12, MOST_CONFIDENCE))
+
+def _chances(
+    pairs: Array, log_odds: Array, free: Array, belief: Array, joins: dict[Pair, float], partner: Array
+) -> Array:
+    """A pair that was still `free` has its belief. Any other needs the joins in its way to be wrong."""
+    doubt = np.ones(len(partner))
+    doubt[np.array(list(joins), int).reshape(-1, 2).T] = 1 - np.array(list(joins.values()))
+    chances = log_odds + np.log(doubt[pairs]).sum(axis=1)
+    chances[free] = logit(belief.clip(1e-12, MOST_CONFIDENCE))
     made = partner[pairs[:, 0]] == pairs[:, 1]
     chances[made] = -logit(doubt[pairs[made, 0]])
-    return Assembly(joins, chances)
+    return chances
 
 
 def _join(rows: Rows, rightness: Array, pairs: Array, belief: Array, least: float) -> dict[Pair, float]:
