@@ -29,7 +29,7 @@ LOT = Bin(("prose", "table", "form", "prose", "handwritten"), 17)  # about 500 s
 LOT_STRIPS = 500
 STAGES = ("Cutting passes", "Comparing edges", "Checking seams", "Setting pages upright", "Drawing pages")
 BATCH = ("files", "D", "s", "× D", "s a file", *STAGES, "MB", "seams", "precision", "sure_precision")
-LIVE = ("restart, s", "one more pass, s", "× D", "status p95, ms", "decision, ms", "MB")
+LIVE = ("restart, s", "one more pass, s", "× D", "status p95, ms", "decision, ms", "slowest, ms", "MB")
 JOB = "/api/jobs/default"
 
 
@@ -109,19 +109,30 @@ def live(job: Path, more: list[Path], work: Path) -> dict[str, Any]:
         "× D": round(wait * len(more) / decoding_seconds(more)),
         "status p95, ms": round(1000 * np.percentile(answers, 95)),
         "decision, ms": round(1000 * np.median(decisions)),
+        "slowest, ms": round(1000 * max(decisions)),
         "MB": max(memory) >> 20,
     }
 
 
 def _decision_seconds(running: Running) -> Iterator[float]:
-    """From sending a cut of the page on show to holding the changed page, drawn at full size."""
-    for page in running.get(f"{JOB}/pages")[:9]:
-        joins = running.get(f"/ui/jobs/default/pages/{page['strip']}")["joins"]
-        sides, started = joins[len(joins) // 2]["sides"], time.monotonic()
-        running.send("POST", f"{JOB}/decisions", {"action": "cut", "targets": sides})
-        running.get("/ui/state")
-        shown = running.get(f"/ui/jobs/default/pages/{sides[0][:-2]}")
+    """From sending a decision on the page on show to holding the changed page, drawn at full size.
+
+    Twelve pages are cut, each in another place, and the larger part is shown.
+    """
+
+    def look(strip: str) -> dict[str, Any]:
+        shown = running.get(f"/ui/jobs/default/pages/{strip}")
         running.get(f"/ui/jobs/default/pages/{shown['strip']}/{shown['key']}/full")
+        return shown
+
+    for number, page in enumerate(running.get(f"{JOB}/pages")[:12]):
+        shown = look(page["strip"])
+        running.until(idle=True)
+        seam = shown["joins"][number * len(shown["joins"]) // 12]["sides"]
+        started = time.monotonic()
+        running.send("POST", f"{JOB}/decisions", {"action": "cut", "targets": seam})
+        running.get("/ui/state")
+        look(seam[number < 6][:-2])
         yield time.monotonic() - started
 
 

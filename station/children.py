@@ -15,9 +15,9 @@ Child = subprocess.Popen[bytes]
 
 
 def spawn(module: str, *arguments: str) -> Child:
-    # -P keeps the working folder off the import path; a session of its own keeps Ctrl-C for the daemon.
+    # -P keeps the working folder off the import path; a group of its own keeps Ctrl-C for the daemon.
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+    return subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0)
 
 
 def messages(child: Child, silence_seconds: float | None = None) -> Iterator[dict[str, Any]]:

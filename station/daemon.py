@@ -14,6 +14,7 @@ from station import systemd
 from station.desk import CHANGEABLE, StationDesk
 from station.home import FIRST_JOB, Home
 from station.settings import NO_DEVICE, Settings
+from station.tuning import tune_for_serving
 from unshred import Job, UnshredError
 from web import create_app
 
@@ -56,6 +57,7 @@ def run_review(job: Job, port: int, language: str | None) -> None:
 
 
 def _serve(desk: StationDesk, port: int, purpose: str) -> None:
+    tune_for_serving()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a gallery always queues requests
     try:
         server = create_server(create_app(desk), host=HOST, port=port, threads=8)

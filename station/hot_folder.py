@@ -29,7 +29,7 @@ from web.desk import BadFile
 
 RESCAN_SECONDS = 2.0
 BUSY_RESCAN_SECONDS = 0.25
-STABLE_SECONDS = 0.7
+STABLE_SECONDS = 0.5
 PATIENCE_SECONDS = 5.0  # a file that does not decode for this long is listed as bad, until it changes
 
 log = logging.getLogger(__name__)

@@ -82,7 +82,7 @@ class Worker:
 def main(root: Path, careful: bool) -> None:
     logging.basicConfig(format="%(message)s")
     say = attach_to_parent()
-    os.nice(5)  # the dashboard comes first
+    os.nice(10)  # the dashboard comes first
     tune_for_matching()
     home = Home(root)
     (home.scratch / "worker").mkdir(exist_ok=True)

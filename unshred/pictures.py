@@ -18,6 +18,8 @@ UP = 2  # and its filter that subtracts the row above
 
 
 def is_grey(picture: Array) -> bool:
+    if np.ptp(picture[::50, ::50], axis=2).any():  # a glance settles most
+        return False
     red, green, blue = cv2.split(picture)
     return np.array_equal(red, green) and np.array_equal(red, blue)
 

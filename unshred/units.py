@@ -1,10 +1,12 @@
-"""Units that every stage shares."""
+"""Units and types that every stage shares."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Mapper = Callable[..., Iterable[Any]]  # `map`, or an executor's
 
 DPI = 300  # strips are traced and matched at this resolution, whatever the scan's
 MM_PER_INCH = 25.4

@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 
 from unshred.errors import ScanError
 from unshred.files import pack
@@ -17,7 +18,7 @@ from unshred.strips.faults import ADVICE, remarks, strip_faults
 from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
 from unshred.strips.repeats import fingerprint
 from unshred.strips.strip import shrunk
-from unshred.units import DPI, Array
+from unshred.units import DPI, Array, Mapper
 
 PREVIEW_PIXELS = 900  # along a pass's longer side, at least
 NO_STRIPS = "No strips were found in it. Lay them apart, under a plain black or coloured sheet: not on white."
@@ -50,9 +51,11 @@ class CutPass:
     stages: dict[str, bytes] = field(default_factory=dict)
 
 
-def cut_pass(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool) -> CutPass:
+def cut_pass(
+    data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool, each: Mapper = map
+) -> CutPass:
     try:
-        return _cut(data, frame, matcher, papers, debug)
+        return _cut(data, frame, matcher, papers, debug, each)
     except ScanError as error:
         return CutPass(str(error))
     except OSError:
@@ -62,11 +65,11 @@ def cut_pass(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper],
         return CutPass(f"A fault in unshred stopped it ({error!r}). Scan these strips again.")
 
 
-def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool) -> CutPass:
+def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool, each: Mapper) -> CutPass:
     scan = read_scan(data, frame)
-    finding = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm)
+    finding = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm, each=each)
     faults = strip_faults(finding.strips, papers)
-    strips = [_prepared(strip, fault, matcher) for strip, fault in zip(finding.strips, faults, strict=True)]
+    strips = list(each(partial(_prepared, matcher=matcher), finding.strips, faults))
     noted = remarks(finding)
     kinds = dict.fromkeys([fault for fault in faults if fault] + [remark.kind for remark in noted])
     advice = [ADVICE[kind] for kind in kinds] if strips else [NO_STRIPS, *(ADVICE[kind] for kind in kinds)]

@@ -42,7 +42,10 @@ class Intake:
         debug: Path | None,
     ) -> None:
         tasks = ((self._read(each), each.frame, matcher, papers, debug is not None) for each in queued)
-        results = workers.anywhere.map("Cutting passes", len(queued), cut_pass, tasks)
+        if len(queued) == 1 and not workers.cluster:
+            results = workers.shared_out("Cutting passes", cut_pass, next(tasks))
+        else:
+            results = workers.anywhere.map("Cutting passes", len(queued), cut_pass, tasks)
         for each, cut in zip(queued, results, strict=True):
             self._store(each, cut)
             if debug:

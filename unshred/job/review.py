@@ -41,8 +41,8 @@ class Review:
     def suggestions(self, side: Side, most: int) -> list[dict[str, Any]]:
         """The likeliest neighbours of a side that the operator has not ruled out."""
         chances = dict(self._view.solution.rivals(side))
-        if side in leftover_ends(self._view) and (ends := self._ends_for(side)):
-            chances |= {end: max(chances.get(end, 0), rough) for end, rough in ranked_ends(self._folder, side, ends)}
+        if side in leftover_ends(self._view):
+            chances |= {end: max(chances.get(end, 0), rough) for end, rough in self._ranked_ends(side)}
         return self._offers(side, sorted(chances.items(), key=lambda each: -each[1]), most)
 
     def _questions(self) -> Iterator[Question]:
@@ -115,7 +115,7 @@ class Review:
             for side in sorted(asked, key=asked.__getitem__)
             if side not in passed
             and asked[side] < LONG_SHOTS
-            and asked[side] * (1 + RIVALS_SHOWN) < len(self._ends_for(side))
+            and any(islice(self._fitting_ends(side), asked[side] * (1 + RIVALS_SHOWN), None))
         ]
 
     @cached_property
@@ -130,7 +130,7 @@ class Review:
     def _unseen_ends(self, side: Side) -> list[tuple[Side, float]]:
         """The ends that were on show beside a refused one are not shown again."""
         unseen, shown = [], 0
-        for end, chance in ranked_ends(self._folder, side, self._ends_for(side)):
+        for end, chance in self._ranked_ends(side):
             if end in self._refused[side]:
                 shown = RIVALS_SHOWN
             elif frozenset((side, end)) not in self._rules.cuts:
@@ -159,8 +159,12 @@ class Review:
             ends |= {a: (b, width, widest) for a, b in (page.ends, page.ends[::-1]) if self._is_askable(a)}
         return ends
 
-    def _ends_for(self, side: Side) -> tuple[Side, ...]:
-        return tuple(sorted(end for end in self._ends if side in self._ends and self._fit_one_page(side, end)))
+    def _fitting_ends(self, side: Side) -> Iterator[Side]:
+        return (end for end in self._ends if side in self._ends and self._fit_one_page(side, end))
+
+    def _ranked_ends(self, side: Side) -> Ranked:
+        ends = tuple(sorted(self._fitting_ends(side)))
+        return ranked_ends(self._folder, side, ends) if ends else ()
 
     def _fit_one_page(self, a: Side, b: Side) -> bool:
         (far_end, width, widest), (_, other_width, other_widest) = self._ends[a], self._ends[b]

@@ -30,13 +30,24 @@ class View:
     """`solved` counts the strips that the solver has seen. Later ones wait, rather than flash by as loose."""
 
     def __init__(self, rules: Rules, solution: Solution, solved: int) -> None:
-        self.rules, self.solution = rules, solution
-        self.across = chain(concatenated(self._operators_joins(), self._machines_joins()))
-        joined = {strip_of(side) for side in self.across}
-        self.aside = {strip_id: why for strip_id, why in rules.aside.items() if strip_id not in joined}
-        shown = joined | {s.id for s in rules.strips.values() if s.serial <= solved and s.id not in self.aside}
+        self.rules, self.solution, self._solved = rules, solution, solved
+
+    @cached_property
+    def across(self) -> dict[Side, Join]:
+        return chain(concatenated(self._operators_joins(), self._machines_joins()))
+
+    @cached_property
+    def aside(self) -> dict[str, str]:
+        """As Rules.aside, without the blanks that are joined."""
+        aside = self.rules.aside.items()
+        return {strip_id: why for strip_id, why in aside if self.across.keys().isdisjoint(sides_of(strip_id))}
+
+    @cached_property
+    def pages(self) -> list[Page]:
+        shown = {strip.id for strip in self.rules.strips.values() if strip.serial <= self._solved} - self.aside.keys()
+        shown |= set(map(strip_of, self.across))
         pages = [self._upright(page) for page in pages_from(sorted(shown), self.across)]
-        self.pages = sorted(pages, key=lambda page: (-len(page.lefts), min(page.lefts)))
+        return sorted(pages, key=lambda page: (-len(page.lefts), min(page.lefts)))
 
     @cached_property
     def page_of(self) -> dict[str, Page]:
@@ -77,11 +88,18 @@ class View:
 
     def _machines_joins(self) -> Iterator[Join]:
         rules = self.rules
+        # Few strips of a large job have any rule on them.
+        ruled = rules.aside.keys() | rules.confirmed.keys() | {strip_of(side) for pair in rules.cuts for side in pair}
         for join in self.solution.joins:
+            if join.by != "machine":
+                continue
+            if strip_of(join.first) not in ruled and strip_of(join.second) not in ruled:
+                yield join
+                continue
             a, b = rules.acting(join.first), rules.acting(join.second)
             allowed = all(rules.can_join(side) and strip_of(side) not in rules.confirmed for side in (a, b))
-            if join.by == "machine" and allowed and not (rules.cuts and frozenset((a, b)) in rules.cuts):
-                yield join if (a, b) == join[:2] else Join(a, b, join.by, join.confidence, join.shifts)
+            if allowed and frozenset((a, b)) not in rules.cuts:
+                yield Join(a, b, join.by, join.confidence, join.shifts)
 
     def _upright(self, page: Page) -> Page:
         decided = [self.rules.upright[strip_id] for strip_id in page.ids if strip_id in self.rules.upright]

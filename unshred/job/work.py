@@ -40,6 +40,12 @@ class Workers:
             yield waiting.popleft().result()
         self._tell(stage, total, total)
 
+    def shared_out(self, stage: str, function: Callable[..., Result], task: tuple[Any, ...]) -> Iterator[Result]:
+        """As `map` for one task, which is also given a Mapper, so that its parts use every thread."""
+        self._tell(stage, 0, 1)
+        yield function(*task, self.executor.map)
+        self._tell(stage, 1, 1)
+
     def _tell(self, stage: str, done: int, total: int) -> None:
         if self.progress and total:
             self.progress(stage, done, total)

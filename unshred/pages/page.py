@@ -40,7 +40,7 @@ def unpack_shifts(shifts: bytes) -> Array:
 
 def reversed_shifts(shifts: bytes) -> bytes:
     """The same seam, seen from its other side."""
-    return np.frombuffer(shifts, "<i2")[::-1].tobytes()
+    return memoryview(shifts).cast("h")[::-1].tobytes()
 
 
 class Join(NamedTuple):

@@ -36,20 +36,16 @@ def render_page(page: Page, strips: Sequence[Strip], dpi: float) -> Rendering:
         for left, strip in zip(page.lefts, strips, strict=True)
     ]
     rows = _rows(page, strips, scale)
-    planes = _planes(strips)
     offsets, borders = _placed(page, strips, rows, scale)
-    canvas = np.full((len(rows[0]), int(np.ceil(borders.max())), *planes[0].shape[2:]), 255, np.uint8)
+    # OpenCV is quickest on one channel, and then on four.
+    grey = all(is_grey(strip.picture) for strip in strips)
+    canvas = np.full((len(rows[0]), int(np.ceil(borders.max())), *([] if grey else [4])), 255, np.uint8)
     taken = np.zeros(canvas.shape[:2], bool)
-    for plane, row, border, offset in zip(planes, rows, borders, offsets, strict=True):
+    for strip, row, border, offset in zip(strips, rows, borders, offsets, strict=True):
+        plane = cv2.cvtColor(strip.picture, cv2.COLOR_RGB2GRAY if grey else cv2.COLOR_RGB2RGBA)
         _paste(canvas, taken, plane, row, border, offset, RIM * scale)
-    canvas[~taken] = GAP
-    return Rendering(cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if canvas.ndim == 2 else cv2.COLOR_RGBA2RGB), dpi, borders)
-
-
-def _planes(strips: Sequence[Strip]) -> list[Array]:
-    """OpenCV is quickest on one channel, and then on four."""
-    form = cv2.COLOR_RGB2GRAY if all(is_grey(strip.picture) for strip in strips) else cv2.COLOR_RGB2RGBA
-    return [cv2.cvtColor(strip.picture, form) for strip in strips]
+    cv2.copyTo(np.full_like(canvas, GAP), (~taken).view(np.uint8), canvas)
+    return Rendering(cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB), dpi, borders)
 
 
 def _rows(page: Page, strips: Sequence[Strip], scale: float) -> list[Array]:

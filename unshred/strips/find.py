@@ -12,7 +12,7 @@ from unshred.strips.flatten import MARGIN, SPINE_POINTS, flatten
 from unshred.strips.ink import RIM, marks
 from unshred.strips.strip import BLACK, Strip, shrunk
 from unshred.strips.windows import between
-from unshred.units import DPI, MM_PER_INCH, Array, millimetres
+from unshred.units import DPI, MM_PER_INCH, Array, Mapper, millimetres
 
 CUT_OUT_ASPECT = 8  # a picture this many times longer than wide holds one strip
 CREDIBLE_MM = (120, 470)  # the long side of anything that lies on a flatbed
@@ -32,18 +32,18 @@ class Finding:
     mask: Array | None = None
 
 
-def find_strips(picture: Array, dpi: float | None, *, paper_length_mm: float = 297.0) -> Finding:
+def find_strips(picture: Array, dpi: float | None, *, paper_length_mm: float = 297.0, each: Mapper = map) -> Finding:
     """Where `dpi` is None or not credible, the strips are taken to be `paper_length_mm` long."""
     longer_side = max(picture.shape[:2])
     if dpi and _credible(dpi, millimetres(longer_side, dpi), paper_length_mm):
-        return _find(picture, dpi)
+        return _find(picture, dpi, each)
     guess = longer_side * MM_PER_INCH / paper_length_mm
-    first = _find(picture, guess)
+    first = _find(picture, guess, each)
     if not first.strips:
         return first
     share = float(np.percentile([strip.length_mm for strip in first.strips], 75)) / paper_length_mm
     dpi = _usual_dpi(guess * share if share > 0.45 else guess)  # mere scraps say nothing of the scale
-    return first if dpi == guess else _find(picture, dpi)
+    return first if dpi == guess else _find(picture, dpi, each)
 
 
 def _credible(dpi: float, length_mm: float, paper_length_mm: float) -> bool:
@@ -58,7 +58,7 @@ def _usual_dpi(measured: float) -> float:
     return float(usual) if abs(usual / measured - 1) < 0.08 else measured
 
 
-def _find(picture: Array, dpi: float) -> Finding:
+def _find(picture: Array, dpi: float, each: Mapper) -> Finding:
     scale = COARSE_DPI / dpi
     cut_out = max(picture.shape[:2]) >= CUT_OUT_ASPECT * min(picture.shape[:2])
     if min(picture.shape[:2]) * scale < 3 or max(picture.shape[:2]) < FEWEST_PIXELS:
@@ -70,7 +70,7 @@ def _find(picture: Array, dpi: float) -> Finding:
     level = backing.threshold if backing.coloured or backing.colour.min() > DARK else FAINT
     mask = cv2.threshold(backing.contrast(small), level, 255, cv2.THRESH_BINARY)[1]
     source = cv2.extractChannel(picture, 0) if is_grey(small) else picture
-    flattened = ((band, flatten(source, dpi, band, backing)) for band in find_bands(mask))
+    flattened = each(lambda band: (band, flatten(source, dpi, band, backing)), find_bands(mask))
     strips = [strip for band, strip in flattened if not _is_lid(band, strip)]
     if cut_out:
         return Finding(strips or [_whole(picture, dpi)], dpi)

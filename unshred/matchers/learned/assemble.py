@@ -1,6 +1,5 @@
 """From the odds of each seam to joins, each with the probability that it is right."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -66,9 +65,10 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
         belief = beliefs(pairs[hopeful], (log_odds + prior)[hopeful])
         joined = min(1, (belief.sum() + rows.joins) / len(strips))
 
-    rightness = np.outer([strip_vote(float(strip["way_up"])) for strip in strips], (-1, 1)).ravel()
+    rightness = np.outer([strip_vote(float(strip["way_up"])) for strip in strips], (-1, 1)).ravel().tolist()
     joins = _join(rows, rightness, pairs[hopeful], belief, SETTLED)
-    log_odds += prior + opposed_ways_up(rightness[pairs.T])
+    log_odds += prior + opposed_ways_up(np.array(rightness)[pairs.T])
+    hopeful &= np.isin(pairs, list(rows.far_end)).all(axis=1)
     hopeful[hopeful] = [rows.allows((a, b)) for a, b in pairs[hopeful].tolist()]
     belief = beliefs(pairs[hopeful], log_odds[hopeful])
     joins |= _join(rows, rightness, pairs[hopeful], belief, LIKELY)
@@ -76,8 +76,8 @@ def assemble(strips: Sequence[Description], pairs: Array, evidence: Array, rows:
     partner = np.full(2 * len(strips), -1)
     for a, b in joins:
         partner[a], partner[b] = b, a
-    most = unswapped(pairs, log_odds, partner).tolist()
-    joins = {(a, b): min(confidence, _confidence(most[a])) for (a, b), confidence in joins.items()}
+    most = _confidences(unswapped(pairs, log_odds, partner))
+    joins = {(a, b): min(confidence, most[a]) for (a, b), confidence in joins.items()}
     return Assembly(joins, _chances(pairs, log_odds, hopeful, belief, joins, partner))
 
 
@@ -94,19 +94,19 @@ def _chances(
     return chances
 
 
-def _join(rows: Rows, rightness: Array, pairs: Array, belief: Array, least: float) -> dict[Pair, float]:
+def _join(rows: Rows, rightness: list[float], pairs: Array, belief: Array, least: float) -> dict[Pair, float]:
     """`rightness` is kept as each row's vote that a free side is its right one."""
     joins = {}
-    for index in np.argsort(-belief, kind="stable")[: np.sum(belief > least)]:
-        a, b = pairs[index].tolist()
+    best = np.argsort(-belief, kind="stable")[: np.sum(belief > least)]
+    for (a, b), confidence in zip(pairs[best].tolist(), _confidences(belief[best]), strict=True):
         if rows.allows((a, b)):
             vote = rightness[a] - rightness[b]
-            rightness[[rows.far_end[a], rows.far_end[b]]] = -vote, vote
+            rightness[rows.far_end[a]], rightness[rows.far_end[b]] = -vote, vote
             rows.join((a, b))
-            joins[a, b] = _confidence(belief[index])
+            joins[a, b] = confidence
     return joins
 
 
-def _confidence(probability: float) -> float:
+def _confidences(probabilities: Array) -> list[float]:
     """Rounded down, so that no join looks surer than it is."""
-    return min(MOST_CONFIDENCE, math.floor(10_000 * probability) / 10_000)
+    return np.minimum(MOST_CONFIDENCE, np.floor(10_000 * probabilities) / 10_000).tolist()

@@ -16,7 +16,8 @@ from unshred.units import Array
 
 LENGTH = 960  # cells; of a longer strip the middle counts
 FREQUENCIES = 240  # of 481: the net's description is smooth
-SHIFTS = np.arange(-44, 45)  # cells, between the strips' middles
+SHIFTS = np.arange(45)  # cells either way, between the strips' middles
+ROWS = 40  # sides at once, at most
 OUTLINE_WEIGHT = 250.0
 FAR_SHIFT_COST = 10.0
 
@@ -35,7 +36,9 @@ def spectrum(ink: Array, outline: Array) -> Description:
 def _spectra(strips: Sequence[Description]) -> Array:
     """(frequencies, 2 × strips, channels), complex."""
     levels, steps = (np.concatenate([s[name] for s in strips], axis=1) for name in ("spectrum", "spectrum step"))
-    return (levels * steps).view(np.complex64)
+    waves = levels.astype(np.float32)
+    waves *= steps
+    return waves.view(np.complex64)
 
 
 def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[Array, Array]:
@@ -45,21 +48,26 @@ def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[A
 
 def _correlate(these: Array, those: Array) -> tuple[Array, Array]:
     these = np.concatenate([these[..., INK // 2 : INK], these[..., : INK // 2], -these[..., INK:]], axis=2)
+    turns = 2 * np.pi / LENGTH * np.arange(FREQUENCIES)
+    # Reversed, the middles meet one cell before the start.
+    these = (these * np.exp(-1j * turns).astype(np.complex64)[:, None, None]).conj()
     # Real and imaginary parts side by side make the complex product one real one.
+    left = np.stack([these.view(np.float32), (1j * these).view(np.float32)], axis=1)
     right = those.view(np.float32).transpose(0, 2, 1)
-    left = np.stack([these.conj().view(np.float32), (1j * these.conj()).view(np.float32)], axis=1)
-    angles = 2 * np.pi / LENGTH * np.outer(LENGTH - 1 + SHIFTS, np.arange(FREQUENCIES))
-    inverse = np.stack([np.cos(angles), -np.sin(angles)], axis=2).astype(np.float32) * (2 / LENGTH)
-    inverse[:, 0] /= 2
-    inverse = inverse.reshape(len(SHIFTS), -1)
-    cost = (FAR_SHIFT_COST * np.minimum(1, (SHIFTS / 6) ** 2)).astype(np.float32)
-    scores = np.empty((these.shape[1], those.shape[1]), np.float32)
-    shifts = np.empty(scores.shape, np.int16)
-    for start in range(0, len(scores), 32):
-        rows = slice(start, start + 32)
-        product = left[:, :, rows].reshape(FREQUENCIES, -1, left.shape[3]) @ right
-        by_shift = product.reshape(2 * FREQUENCIES, -1).T @ inverse.T - cost
-        best = by_shift.argmax(axis=1)
-        scores[rows] = by_shift[np.arange(len(best)), best].reshape(-1, scores.shape[1])
-        shifts[rows] = (SHIFTS[best] * CELL).reshape(-1, scores.shape[1])
+    weights = np.where(turns > 0, 2, 1) / LENGTH
+    cosines, sines = ((weights * wave(np.outer(SHIFTS, turns))).astype(np.float32) for wave in (np.cos, np.sin))
+    parts = np.array_split(left, -(-left.shape[2] // ROWS), axis=2)
+    found = [_best_shifts(part.reshape(FREQUENCIES, -1, left.shape[3]) @ right, cosines, sines) for part in parts]
+    scores, shifts = (np.concatenate(each).reshape(-1, those.shape[1]) for each in zip(*found, strict=True))
     return scores, shifts
+
+
+def _best_shifts(product: Array, cosines: Array, sines: Array) -> tuple[Array, Array]:
+    """A shift and its opposite differ only in the sign of the sines' part, so each is worked out once."""
+    real, imaginary = product.reshape(FREQUENCIES, 2, -1).transpose(1, 0, 2)
+    scores, odd = cosines @ real, sines @ imaginary
+    scores += np.abs(odd)
+    scores -= (FAR_SHIFT_COST * np.minimum(1, (SHIFTS / 6) ** 2)).astype(np.float32)[:, None]
+    best = scores.max(axis=0)
+    shift = ((scores == best) * SHIFTS.astype(np.uint8)[:, None]).max(axis=0).astype(np.int16)
+    return best, CELL * np.where(odd[shift, np.arange(len(shift))] > 0, -shift, shift)
