@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from unshred.errors import UnshredError
 from unshred.job.work import Workers
@@ -36,7 +37,9 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             if tag != _model() and not isinstance(tag, OSError):  # a worker that has just left is no obstacle
                 raise UnshredError(f"The worker {worker} lacks this version of unshred.", "Install it there.")
         try:
-            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+            # Scattered data would die with its worker. The scheduler can run a task again.
+            lend = partial(client.submit, list, pure=False)
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()), lend=lend)
         except (
             distributed.KilledWorker,
             distributed.CancelledError,

@@ -95,14 +95,14 @@ class Pool:
 
     def _score(self, workers: Workers) -> None:
         old, new = (_blocks(np.flatnonzero(self.rivals.scored == known)) for known in (True, False))
-        blocks = [(these, those) for count, these in enumerate(new, 1) for those in old + new[:count]]
-        tasks = (
-            (self.matcher, self._briefs(these), None if those is these else self._briefs(those))
-            for these, those in blocks
-        )
-        results = workers.anywhere.map("Comparing edges", len(blocks), score_block, tasks)
+        blocks = old + new
+        lent = [workers.anywhere.lend([self.briefs[strip] for strip in block]) for block in blocks]
+        meetings = [(this, that) for this in range(len(old), len(blocks)) for that in range(this + 1)]
+        tasks = ((self.matcher, lent[this], None if that == this else lent[that]) for this, that in meetings)
+        results = workers.anywhere.map("Comparing edges", len(meetings), score_block, tasks)
         saved = time.monotonic()
-        for (these, those), found in zip(blocks, results, strict=True):
+        for (this, that), found in zip(meetings, results, strict=True):
+            these, those = blocks[this], blocks[that]
             for (own, others), best in zip([(these, those), (those, these)], found, strict=False):
                 self.rivals.offer(sides(own), sides(others), best)
             if those is these:  # a block meets itself last
@@ -111,9 +111,6 @@ class Pool:
                     with self.folder.store.writing() as db:
                         write_arrays(db, "rivals", asdict(self.rivals))
                     saved = time.monotonic()
-
-    def _briefs(self, strips: Array) -> list[Description]:
-        return [self.briefs[strip] for strip in strips]
 
     def _refine(self, pairs: Array, shifts: Array) -> list[Seam]:
         strips = np.unique(pairs // 2).tolist()

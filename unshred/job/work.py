@@ -17,10 +17,13 @@ MOST_THREADS = 8  # each holds a whole pass in memory
 
 @dataclass(frozen=True)
 class Workers:
+    """`lend` takes a list that many tasks will need, and gives what stands for it in their arguments."""
+
     executor: Executor
     count: int
     progress: Progress | None = None
     cluster: "Workers | None" = None
+    lend: Callable[[list[Any]], Any] = list
 
     @property
     def anywhere(self) -> "Workers":

@@ -6,7 +6,7 @@ import pytest
 from distributed import LocalCluster
 
 from unshred import Job, UnshredError
-from unshred.job import cluster
+from unshred.job import cluster, pool
 
 
 @pytest.fixture(scope="module")
@@ -23,11 +23,14 @@ def queued(scans, tmp_path):
     return job
 
 
-def test_the_result_is_the_local_one_though_a_worker_is_killed(workers, queued, job):
+@pytest.mark.parametrize("when", ["Cutting passes", "Comparing edges"])
+def test_the_result_is_the_local_one_though_a_worker_is_killed(workers, queued, job, monkeypatch, when):
+    monkeypatch.setattr(pool, "BLOCK", 2)
+    workers.wait_for_workers(2)
     doomed = [workers.workers[0].pid]
 
     def progress(stage, done, total):
-        if done == 1 and doomed:
+        if (stage, done) == (when, 1) and doomed:
             os.kill(doomed.pop(), signal.SIGKILL)
 
     queued.run(scheduler=workers.scheduler_address, progress=progress)
