@@ -21,12 +21,14 @@ def cluster_workers(address: str) -> Iterator[Workers]:
     except ImportError:
         raise UnshredError("Dask is not installed.", "Install unshred with its cluster extra.") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    if address.startswith("tls://"):
+        _check_certificates()
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise UnshredError(
             f"The scheduler at {address} cannot be reached ({error}).",
-            "Check that `dask scheduler` runs there, and give its address as tcp://HOST:PORT.",
+            "Check that `dask scheduler` runs there, and give its address as it prints it: tcp:// or tls://HOST:PORT.",
         ) from error
     with client:
         try:
@@ -46,6 +48,19 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             distributed.comm.CommClosedError,
         ) as error:
             raise UnshredError(f"The cluster at {address} failed ({error!r}).", RESUME) from error
+
+
+def _check_certificates() -> None:
+    """Without them Dask's client fails with a TypeError, and then hangs as it closes."""
+    from distributed.security import Security
+
+    remedy = "Name the authority, the certificate and its key in Dask's configuration, as docs/cluster.md shows."
+    try:
+        context = Security().get_connection_args("client")["ssl_context"]
+    except OSError as error:
+        raise UnshredError(f"The TLS certificates cannot be read ({error}).", remedy) from error
+    if context is None:
+        raise UnshredError("A tls:// address needs certificates, and none is set.", remedy)
 
 
 def _model() -> str:

@@ -1,17 +1,21 @@
 import os
 import signal
 import socket
+import subprocess
 
+import dask
 import pytest
 from distributed import LocalCluster
 
 from unshred import Job, UnshredError
 from unshred.job import cluster, pool
 
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+
 
 @pytest.fixture(scope="module")
 def workers():
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local:
         yield local
 
 
@@ -58,3 +62,26 @@ def test_an_unreachable_scheduler_is_named_and_nothing_is_lost(queued, monkeypat
         with pytest.raises(UnshredError, match="cannot be reached"):
             queued.run(scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
     assert queued.status().queued == 3
+
+
+def tls_settings(folder):
+    own = {"cert": str(folder / "cert.pem"), "key": str(folder / "key.pem")}
+    tls = {"ca-file": own["cert"], "scheduler": own, "worker": own, "client": own}
+    return {f"distributed.comm.tls.{key}": value for key, value in tls.items()}
+
+
+def test_a_cluster_with_tls_gives_the_same_result(queued, job, tmp_path):
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem -subj /CN=unshred"
+    subprocess.run(command.split(), cwd=tmp_path, check=True, capture_output=True)
+    with dask.config.set(tls_settings(tmp_path)), LocalCluster(protocol="tls://", n_workers=1, **LOOPBACK) as local:
+        assert local.scheduler_address.startswith("tls://")
+        queued.run(scheduler=local.scheduler_address)
+    assert queued.result() == job.result()
+
+
+def test_missing_certificates_are_named(workers, queued, tmp_path):
+    address = workers.scheduler_address.replace("tcp://", "tls://")
+    with pytest.raises(UnshredError, match="needs certificates"):
+        queued.run(scheduler=address)
+    with dask.config.set(tls_settings(tmp_path)), pytest.raises(UnshredError, match="certificates cannot be read"):
+        queued.run(scheduler=address)
