@@ -155,7 +155,7 @@ def draw(sizes: dict[int, dict[str, Any]], path: Path) -> None:
         axes.plot(list(sizes), seconds, "o-", label="In all" if stage == "s" else stage)
     axes.set(xscale="log", xlabel="Strips", ylabel="Seconds for each pass", ylim=(0, None))
     axes.set_xticks(list(sizes), [f"{size:,}" for size in sizes])
-    axes.legend(frameon=False)
+    figure.legend(frameon=False, loc="outside upper center", ncols=3)
     figure.savefig(path, dpi=110)
 
 
