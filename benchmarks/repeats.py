@@ -59,7 +59,7 @@ def repeats(folder: Path, out: Path) -> dict[str, Any]:
 @run.keep_option
 def main(corpus: Path, keep: Path | None) -> None:
     with run.workspace(keep) as work:
-        second = run.lay_out(corpus, run.SETS, work / "bin-2", "--seed", "2")
+        second = run.real_bin(corpus, work, seed=2)
         bins = {
             "The real bin, laid twice": laid_twice(run.real_bin(corpus, work), second, work / "twice"),
             "Two copies each of six pages": Bin(TYPESET, 12, twins="copies").write(work / "copies", 5),

@@ -51,9 +51,10 @@ def progress(corpus: Path, folder: Path, out: Path) -> Iterator[tuple[str, dict[
 @click.command(help=__doc__)
 @run.corpus_argument
 @run.keep_option
-def main(corpus: Path, keep: Path | None) -> None:
+@click.option("--seed", default=1, show_default=True, help="Of lay.py.")
+def main(corpus: Path, keep: Path | None, seed: int) -> None:
     with run.workspace(keep) as work:
-        rows = progress(corpus, run.real_bin(corpus, work), work / "reviewed")
+        rows = progress(corpus, run.real_bin(corpus, work, seed), work / "reviewed")
         run.print_table("Decisions", ("a page", "perfect_pages", "seams", "precision", "upright"), rows)
 
 

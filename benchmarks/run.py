@@ -48,9 +48,9 @@ def lay_out(corpus: Path, sets: Sequence[str], folder: Path, *options: str) -> P
     return folder
 
 
-def real_bin(corpus: Path, work: Path) -> Path:
+def real_bin(corpus: Path, work: Path, seed: int = 1) -> Path:
     """All three sets, mixed."""
-    return lay_out(corpus, SETS, work / "bin", "--seed", "1")
+    return lay_out(corpus, SETS, work / ("bin" if seed == 1 else f"bin-{seed}"), "--seed", str(seed))
 
 
 def score(corpus: Path, truth: Path, result: Path) -> dict[str, Any]:
