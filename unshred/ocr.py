@@ -15,6 +15,7 @@ from unshred.units import Array
 
 DEFAULT_LANGUAGE = "eng"
 SURE_WORD = 70  # Tesseract's confidence, out of 100
+SURE_ORIENTATION = 4  # it takes scraps of Latin for Cyrillic, but with less confidence than this
 TIME_LIMIT = 60  # seconds
 
 log = logging.getLogger(__name__)
@@ -43,7 +44,7 @@ def read_words(picture: Array, dpi: float) -> list[str]:
     """The words that Tesseract is sure of in an RGB picture; none if it is absent or fails."""
     if not available():
         return []
-    os.environ.setdefault("OMP_THREAD_LIMIT", "1")  # its threads only fight ours for the cores
+    _one_thread()
     try:
         data = pytesseract.image_to_data(
             cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY),
@@ -67,6 +68,23 @@ def upright_letters(picture: Array, dpi: float) -> tuple[int, int]:
     return as_is, turned
 
 
+def cyrillic_way_up(picture: Array, dpi: float) -> int:
+    """1 if the print is surely Cyrillic and upright, -1 if it is upside down, else 0. It needs no Russian data."""
+    _one_thread()
+    try:
+        found = pytesseract.image_to_osd(
+            cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY),
+            config=f"--dpi {dpi:.0f}",
+            output_type=pytesseract.Output.DICT,
+            timeout=TIME_LIMIT,
+        )
+    except RuntimeError:  # too few letters, or no data on scripts
+        return 0
+    if found.get("script") != "Cyrillic" or found["orientation_conf"] < SURE_ORIENTATION:
+        return 0
+    return {0: 1, 180: -1}.get(found["orientation"], 0)
+
+
 def check_language(language: str) -> None:
     """`language` is Tesseract's name for one, or several joined by +, such as deu+eng."""
     try:
@@ -82,7 +100,7 @@ def check_language(language: str) -> None:
 
 def read_page(picture: Array, dpi: float, language: str) -> tuple[str, bytes]:
     """A page's text, and a PDF page of its size that holds that text, invisible."""
-    os.environ.setdefault("OMP_THREAD_LIMIT", "1")
+    _one_thread()
     with tempfile.TemporaryDirectory() as scratch:
         stem = Path(scratch, "page")
         Image.fromarray(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)).save(stem.with_suffix(".pgm"))
@@ -95,3 +113,8 @@ def read_page(picture: Array, dpi: float, language: str) -> tuple[str, bytes]:
             raise UnshredError(f"Tesseract failed on a page ({error}).", "Export it as PNG.") from error
         text = stem.with_suffix(".txt").read_text(encoding="utf-8", errors="replace")
         return text.strip(), stem.with_suffix(".pdf").read_bytes()
+
+
+def _one_thread() -> None:
+    """Its threads only fight ours for the cores."""
+    os.environ.setdefault("OMP_THREAD_LIMIT", "1")

@@ -2,8 +2,9 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -25,7 +26,7 @@ from unshred.job.work import Progress, Workers, local_workers
 from unshred.matchers import DEFAULT_MATCHER, make_matcher
 from unshred.matchers.base import Matcher
 from unshred.pages.page import Page
-from unshred.pages.upright import READING_DPI, reading
+from unshred.pages.upright import READING_DPI, Reader
 from unshred.paper import DEFAULT_PAPER, Paper, parse_paper
 from unshred.units import DPI
 
@@ -113,7 +114,7 @@ class Pipeline:
             if is_solved(db):
                 return
             problem, rules, papers = _problem(db), self._views.current(db).rules, chosen_papers(db)
-        solution = solve(pool, rules, papers, workers, self._read)
+        solution = solve(pool, rules, papers, workers, partial(self._ask, workers))
         view = View(rules, solution, len(rules.strips))
         keys = {page.key for page in (*view.pages, *entries(view))}
         with self._folder.store.writing() as db:
@@ -125,14 +126,18 @@ class Pipeline:
             forget_texts_but(db, keys)
         self._folder.forget_pages_but(keys)
 
-    def _read(self, page: Page) -> float:
+    def _ask(self, workers: Workers, reader: Reader, pages: Sequence[Page]) -> list[float]:
+        return list(workers.map("Setting pages upright", len(pages), self._read, ((reader, page) for page in pages)))
+
+    def _read(self, reader: Reader, page: Page) -> float:
         """Tesseract's vote on a page's way up, asked once for each page."""
         if not ocr.available():
             return 0.0
+        key = f"{page.key} {reader.__name__}"
         with self._folder.store.reading() as db:
-            if row := db.execute("SELECT upright FROM readings WHERE page = ?", (page.key,)).fetchone():
+            if row := db.execute("SELECT upright FROM readings WHERE page = ?", (key,)).fetchone():
                 return float(row[0])
-        vote = reading(self._folder.render(page, READING_DPI).picture)
+        vote = reader(self._folder.render(page, READING_DPI).picture)
         with self._folder.store.writing() as db:
-            db.execute("REPLACE INTO readings VALUES (?, ?)", (page.key, vote))
+            db.execute("REPLACE INTO readings VALUES (?, ?)", (key, vote))
         return vote

@@ -1,6 +1,6 @@
 """From the pool to a solution that honours every decision."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from unshred.job.work import Workers
 from unshred.matchers.base import Assembly
 from unshred.matchers.rows import Rows
 from unshred.pages.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
-from unshred.pages.upright import CLEAR_VOTE, is_close, loudness, strip_vote
+from unshred.pages.upright import Ask, second_opinions, strip_vote
 from unshred.paper import Paper
 from unshred.units import Array
 
@@ -21,10 +21,8 @@ MORE_RIVALS = 10  # and among the sides that this leaves unsettled
 SETTLED = 0.999
 
 
-def solve(
-    pool: Pool, rules: Rules, papers: Sequence[Paper], workers: Workers, read: Callable[[Page], float]
-) -> Solution:
-    """`read` gives Tesseract's vote on a page's way up."""
+def solve(pool: Pool, rules: Rules, papers: Sequence[Paper], workers: Workers, ask: Ask) -> Solution:
+    """`ask` gives Tesseract's votes on the way up of pages."""
     joined = {strip_of(side) for side in rules.joins}
     serials = {
         strip.id: strip.serial
@@ -54,7 +52,7 @@ def solve(
     ]
     ids = pool.ids + sorted({strip_of(side) for join in joins for side in join[:2]} - serials.keys())
     number = {side: n for n, side in enumerate(side for strip_id in ids for side in sides_of(strip_id))}
-    votes = _votes(pool, rules, pages, workers, read)
+    votes = _votes(pool, rules, pages, ask)
     order = np.argsort(-assembly.chances, kind="stable")
     return Solution(
         np.array(ids, "S"),
@@ -108,18 +106,14 @@ def _without_idle_blanks(page: Page, aside: Mapping[str, str]) -> list[Page]:
     return parts
 
 
-def _votes(
-    pool: Pool, rules: Rules, pages: Sequence[Page], workers: Workers, read: Callable[[Page], float]
-) -> dict[str, float]:
+def _votes(pool: Pool, rules: Rules, pages: Sequence[Page], ask: Ask) -> dict[str, float]:
     """Each strip's vote for standing upright as it was found, with its share of what Tesseract read."""
     votes = {
         strip_id: 0.0 if strip_id in rules.aside else strip_vote(float(brief["way_up"]))
         for strip_id, brief in zip(pool.ids, pool.briefs, strict=True)
     }
-    close = [page for page in pages if is_close(page, votes) and not rules.upright.keys() & page.ids]
-    readings = workers.map("Setting pages upright", len(close), read, ((page,) for page in close))
-    for page, vote in zip(close, readings, strict=True):
-        vote *= max(CLEAR_VOTE, loudness(page, votes))
+    undecided = [page for page in pages if not rules.upright.keys() & page.ids]
+    for page, vote in second_opinions(undecided, votes, ask):
         for side in page.lefts:
             votes[strip_of(side)] += vote / len(page.lefts) * (1 if side[-1] == "L" else -1)
     return votes

@@ -67,6 +67,10 @@ def test_accuracy_on_a_generated_bin(pages, seams, precision, tmp_path):
     assert found.sure_and_wrong == 0
 
 
+def test_cyrillic_pages_stand_upright(tmp_path):
+    assert figures(Bin(script="cyrillic", pages=3).write(tmp_path, (1, 7))).upright == 1
+
+
 def test_accuracy_on_real_strips(corpus, tmp_path):
     folder = run.lay_out(corpus, run.SETS, tmp_path / "bin", "--seed", "3", "--pages", "2", "--glass", "297")
     found = run.measure(corpus, folder, tmp_path / "job")
