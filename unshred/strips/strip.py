@@ -64,7 +64,8 @@ def resample(picture: Array, scale: float) -> Array:
 
 def shrunk(picture: Array, scale: float) -> Array:
     """A whole pass at exactly that scale. OpenCV halves a picture much faster than it does anything else."""
-    while scale <= 0.5 and min(picture.shape[:2]) > 1:
+    # Each halving rounds upwards, so more than two would brighten the picture too much.
+    while 0.25 <= scale <= 0.5 and min(picture.shape[:2]) > 1:
         picture, scale = cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), 2 * scale
     return cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
 
