@@ -3,8 +3,10 @@
 import logging
 import os
 import tempfile
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import cv2
 import pytesseract
@@ -44,14 +46,8 @@ def read_words(picture: Array, dpi: float) -> list[str]:
     """The words that Tesseract is sure of in an RGB picture; none if it is absent or fails."""
     if not available():
         return []
-    _one_thread()
     try:
-        data = pytesseract.image_to_data(
-            cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY),
-            config=f"--psm 6 --dpi {dpi:.0f} -c tessedit_do_invert=0",
-            output_type=pytesseract.Output.DICT,
-            timeout=TIME_LIMIT,
-        )
+        data = _ask(pytesseract.image_to_data, picture, f"--psm 6 --dpi {dpi:.0f} -c tessedit_do_invert=0")
     except RuntimeError as error:
         log.warning("Tesseract failed on a picture: %s", error)
         return []
@@ -70,14 +66,8 @@ def upright_letters(picture: Array, dpi: float) -> tuple[int, int]:
 
 def cyrillic_way_up(picture: Array, dpi: float) -> int:
     """1 if the print is surely Cyrillic and upright, -1 if it is upside down, else 0. It needs no Russian data."""
-    _one_thread()
     try:
-        found = pytesseract.image_to_osd(
-            cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY),
-            config=f"--dpi {dpi:.0f}",
-            output_type=pytesseract.Output.DICT,
-            timeout=TIME_LIMIT,
-        )
+        found = _ask(pytesseract.image_to_osd, picture, f"--dpi {dpi:.0f}")
     except RuntimeError:  # too few letters, or no data on scripts
         return 0
     if found.get("script") != "Cyrillic" or found["orientation_conf"] < SURE_ORIENTATION:
@@ -113,6 +103,12 @@ def read_page(picture: Array, dpi: float, language: str) -> tuple[str, bytes]:
             raise UnshredError(f"Tesseract failed on a page ({error}).", "Export it as PNG.") from error
         text = stem.with_suffix(".txt").read_text(encoding="utf-8", errors="replace")
         return text.strip(), stem.with_suffix(".pdf").read_bytes()
+
+
+def _ask(call: Callable[..., dict[str, Any]], picture: Array, options: str) -> dict[str, Any]:
+    _one_thread()
+    grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+    return call(grey, config=options, output_type=pytesseract.Output.DICT, timeout=TIME_LIMIT)
 
 
 def _one_thread() -> None:
