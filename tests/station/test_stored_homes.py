@@ -1,0 +1,71 @@
+"""What a release stored opens whole, and says what it said then."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from fixtures.make_home import INBOX, SCANNER, answers
+from station.home import Home
+from unshred import Job
+from unshred.job.actions import TARGETS
+
+HOMES = sorted((Path(__file__).parents[2] / "fixtures").glob("home-format-*"))
+CASE, SECOND = "case-17-m-ller", "second-bag"
+
+
+@pytest.fixture(params=HOMES, ids=lambda path: path.name)
+def stored(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "home")
+
+
+def said_then(stored, name):
+    return json.loads((stored / "answers.json").read_text())[name]
+
+
+def as_far_as(then, now):
+    """`now` without the keys that were added since, and without pictures' keys, which follow the renderer."""
+    if isinstance(then, dict):
+        return {key: then[key] if key == "key" else as_far_as(then[key], now[key]) for key in then}
+    if isinstance(then, list):
+        return [as_far_as(*pair) for pair in zip(then, now, strict=True)]
+    return now
+
+
+def test_the_station_remembers_its_jobs_settings_and_watched_files(stored):
+    home = Home(stored)
+    assert home.job_names() == [CASE, SECOND]
+    assert [home.job(name).title() for name in home.job_names()] == ["Case 17: Müller", "Second bag"]
+    assert (home.current_job(), home.recall("scanner"), home.recall("paper")) == (SECOND, SCANNER, ["120x148"])
+    assert sorted(home.ledger()) == [INBOX / f"pass-{number}.jpg" for number in range(1, 5)]
+
+
+@pytest.mark.parametrize("name", [CASE, SECOND])
+def test_a_job_shows_its_pages_passes_and_decisions_before_any_run(stored, name):
+    then, now = said_then(stored, name), answers(Job(stored / "jobs" / name))
+    then["status"].pop("idle")  # a newer matcher has work to do
+    assert as_far_as(then, now) == then
+
+
+def test_every_kind_of_decision_still_stands_after_a_run(stored, tmp_path):
+    then, job = said_then(stored, CASE), Job(stored / "jobs" / CASE)
+    assert {each["action"] for each in then["decisions"]} >= {"undo", "redo", *list(TARGETS)[:13]}
+    job.run()
+
+    def decided(pages):
+        joins = [(join["sides"], join["by"], join["decision"]) for page in pages for join in page["joins"]]
+        confirmed = [[strip["left"] for strip in page["strips"]] for page in pages if page["state"] == "confirmed"]
+        return sorted(join for join in joins if join[1] != "machine"), confirmed
+
+    now = answers(job)
+    assert decided(now["pages"]) == decided(then["pages"])
+    assert as_far_as(then["result"]["set_aside"], now["result"]["set_aside"]) == then["result"]["set_aside"]
+    assert job.redo().targets == (str(len(then["decisions"]) - 1),)
+    assert job.export("report", tmp_path / "report").exists()
+
+
+def test_a_waiting_pass_is_taken_up(stored):
+    job = Job(stored / "jobs" / SECOND)
+    job.run()
+    assert [page["size"] for page in job.pages()] == [5]
