@@ -20,12 +20,13 @@ from benchmarks.run import SETS, corpus_argument, lay_out
 from benchmarks.truth import Side, Truth
 from unshred.job.cutting import is_matched
 from unshred.job.pool import BATCH, BLOCK
-from unshred.matchers.base import Description
-from unshred.matchers.learned import LearnedMatcher, weights
-from unshred.matchers.learned.assemble import beliefs
-from unshred.matchers.learned.odds import job_terms, seam_terms
-from unshred.scans import read_scan
-from unshred.strips import Strip, find_strips
+from unshred.matching.base import Description
+from unshred.matching.learned import LearnedMatcher, weights
+from unshred.matching.learned.assemble import beliefs
+from unshred.matching.learned.odds import job_terms, seam_terms
+from unshred.model.strip import Strip
+from unshred.scans.read import read_scan
+from unshred.strips import find_strips
 from unshred.strips.ink import is_blank, marks, torn_sides
 from unshred.units import Array
 

@@ -11,9 +11,10 @@ import click
 from benchmarks import run
 from benchmarks.truth import Truth
 from unshred import Job
-from unshred.job import pool, rivals, solve
-from unshred.job.solution import Solution
-from unshred.job.store import Store
+from unshred.job import pool, solve
+from unshred.job.store.database import Store
+from unshred.job.store.solution import Solution
+from unshred.matching import rivals
 
 
 def solved_again(job: Path, out: Path, count: int) -> Path:

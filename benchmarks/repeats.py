@@ -13,7 +13,7 @@ from benchmarks.bins import TYPESET, Bin
 from benchmarks.truth import Truth
 from unshred import Job
 from unshred.pictures import save_picture
-from unshred.scans import read_scan
+from unshred.scans.read import read_scan
 from unshred.units import DPI, Array
 
 

@@ -10,8 +10,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from station.tuning import tune_for_matching
 from unshred import Job, UnshredError
-from unshred.pages.page import SURE
-from unshred.scans import files_in, readable_name
+from unshred.model.page import SURE
+from unshred.scans.read import files_in, readable_name
 
 
 def find_scans(paths: Sequence[Path], outputs: Sequence[Path]) -> list[Path]:

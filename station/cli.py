@@ -3,61 +3,25 @@
 import logging
 import sqlite3
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from station import batch
+from station.export_command import export_command
+from station.options import (
+    FOLDER,
+    existing_job,
+    language_option,
+    matcher_option,
+    paper_option,
+    place_options,
+    port_option,
+)
 from station.settings import DEFAULT_PORT, load_settings
 from station.shred_command import shred_command
-from unshred import Job, UnshredError, ocr
-from unshred.export import FORMATS
-from unshred.job.folder import STORE_NAME
-from unshred.matchers import MATCHERS
-
-FOLDER = click.Path(file_okay=False, path_type=Path)
-Command = Callable[..., None]
-
-paper_option = click.option(
-    "--paper",
-    multiple=True,
-    metavar="SIZE",
-    help="A size that the sheets may have had: A3, A4, A5, Letter, Legal, or millimetres such as 210x297. "
-    "Repeat it for several. The job remembers it.  [default: A4 and Letter]",
-)
-matcher_option = click.option(
-    "--matcher",
-    type=click.Choice(list(MATCHERS)),
-    help="How seams are scored. The job remembers it.  [default: learned]",
-)
-port_option = click.option(
-    "--port",
-    type=click.IntRange(0, 65535),
-    help=f"On 127.0.0.1; 0 takes a free one.  [default: {DEFAULT_PORT}]",
-)
-language_option = click.option(
-    "--language",
-    metavar="NAME",
-    help="Of the pages' text, as Tesseract names it, such as deu+eng.  [default: eng]",
-)
-
-
-def place_options(command: Command) -> Command:
-    options = (
-        click.option("--config", type=click.Path(path_type=Path), help="A TOML file of settings. Flags win over it."),
-        click.option("--home", type=FOLDER, help="Where jobs are kept.  [default: ~/.local/share/unshred]"),
-        click.option("--watch", type=FOLDER, help="Scans saved here are taken in.  [default: ~/unshred-inbox]"),
-        click.option(
-            "--device",
-            metavar="NAME",
-            help="A SANE device, or none to leave SANE alone.  [default: the first scanner]",
-        ),
-    )
-    for option in reversed(options):
-        command = option(command)
-    return command
+from unshred import Job, UnshredError
 
 
 class Commands(click.Group):
@@ -144,41 +108,7 @@ def review(folder: Path, port: int | None, language: str | None) -> None:
     """Open the dashboard on a folder made by `unshred reconstruct`."""
     from station.daemon import run_review
 
-    run_review(_existing_job(folder), DEFAULT_PORT if port is None else port, language)
-
-
-@main.command()
-@click.argument("folder", type=FOLDER, metavar="DIR")
-@click.option("--format", "kind", required=True, type=click.Choice(FORMATS))
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(path_type=Path),
-    help="A file for pdf and txt; a folder for png and report.",
-)
-@click.option(
-    "--page",
-    "pages",
-    multiple=True,
-    metavar="PAGE[=TITLE]",
-    help="A page's number, or one of its strips, such as 37-12. Repeat it, in the order wanted.  "
-    "[default: all but loose strips]",
-)
-@language_option
-@click.option("--case", default="", help="The case reference, for the report and the PDF's title.")
-def export(folder: Path, kind: str, out: Path, pages: tuple[str, ...], language: str | None, case: str) -> None:
-    """Write a job's pages as pictures, a searchable PDF, plain text, or a report with all three."""
-    job = _existing_job(folder)
-    if not job.status().idle:
-        click.echo(
-            "The job has passes or decisions that are not matched yet. Its pages are exported as they stand.",
-            err=True,
-        )
-    with batch.progress_bars() as progress:
-        written = job.export(
-            kind, out, pages=pages, language=language or ocr.DEFAULT_LANGUAGE, case=case, progress=progress
-        )
-    click.echo(f"Wrote {click.format_filename(written)}")
+    run_review(existing_job(folder), DEFAULT_PORT if port is None else port, language)
 
 
 @main.command()
@@ -209,10 +139,5 @@ def doctor(config: Path | None, **flags: Any) -> None:
     sys.exit(any(check.verdict == "problem" for check in checks))
 
 
-def _existing_job(folder: Path) -> Job:
-    if not (folder / STORE_NAME).exists():
-        raise UnshredError(f"{folder} is not a job folder.", "Give one that `unshred reconstruct` or the station made.")
-    return Job(folder)
-
-
+main.add_command(export_command)
 main.add_command(shred_command)

@@ -16,7 +16,7 @@ from station.supervisor import Supervisor
 from unshred import Pass, UnshredError, ocr
 from unshred.files import replacing
 from unshred.pictures import save_picture
-from unshred.scans import readable_name
+from unshred.scans.read import readable_name
 from unshred.synth.samples import sample_passes
 from unshred.units import DPI
 from web.desk import Capture

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from unshred import UnshredError
 from unshred.errors import NotFoundError
-from unshred.job.folder import STORE_NAME
-from unshred.job.store import Store, set_setting, setting
+from unshred.job.store.database import Store, set_setting, setting
+from unshred.job.store.folder import STORE_NAME
 from web.shown_job import ShownJob, checked_title
 
 FIRST_JOB = "default"

@@ -24,7 +24,7 @@ from watchdog.observers import Observer
 from station.home import Home, Taken
 from unshred.errors import ScanError, UnshredError
 from unshred.files import checksum
-from unshred.scans import check_size, count_frames, files_in, read_scan, readable_name
+from unshred.scans.read import check_size, count_frames, files_in, read_scan, readable_name
 from web.desk import BadFile
 
 RESCAN_SECONDS = 2.0

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from unshred import UnshredError
-from unshred.matchers import MATCHERS
-from unshred.paper import parse_paper
+from unshred.matching import MATCHERS
+from unshred.model.paper import parse_paper
 
 DEFAULT_PORT = 8347
 NO_DEVICE = "none"

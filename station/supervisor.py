@@ -7,8 +7,8 @@ from typing import Any
 
 from station.children import kill, messages, spawn
 from station.home import Home
-from unshred.job.folder import Folder
-from unshred.job.passes import fail
+from unshred.job.store.folder import Folder
+from unshred.job.store.passes import fail
 from web.desk import Work
 
 MOST_CRASHES = 3

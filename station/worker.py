@@ -15,7 +15,7 @@ from station.children import attach_to_parent
 from station.home import Home
 from station.tuning import tune_for_matching
 from unshred import Job, UnshredError, ocr
-from unshred.job.folder import Folder
+from unshred.job.store.folder import Folder
 
 POLL_SECONDS = 0.1
 RETRY_SECONDS = 3

@@ -56,3 +56,12 @@ def sizes(job):
 
 def unshred(*arguments, **options):
     return subprocess.run([UNSHRED, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options)
+
+
+def as_far_as(then, now):
+    """`now` without the keys that were added since, and without pictures' keys, which follow the renderer."""
+    if isinstance(then, dict):
+        return {key: then[key] if key == "key" else as_far_as(then[key], now[key]) for key in then}
+    if isinstance(then, list):
+        return [as_far_as(*pair) for pair in zip(then, now, strict=True)]
+    return now

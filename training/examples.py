@@ -9,9 +9,9 @@ import numpy as np
 
 from training.layouts import varied
 from training.wear import worn
-from unshred.matchers.learned.bands import CELL, INSIDE, side_bands
+from unshred.matching.learned.bands import CELL, INSIDE, side_bands
+from unshred.model.strip import BLACK
 from unshred.strips.backing import Backing
-from unshred.strips.strip import BLACK
 from unshred.strips.trace import trace_edge
 from unshred.strips.windows import between
 from unshred.synth.materials import Materials

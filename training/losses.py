@@ -6,7 +6,7 @@ import torch
 from torch import Tensor
 from torch.nn.functional import cross_entropy, softplus
 
-from unshred.matchers.learned.channels import INK, LAYOUT_SIGNS
+from unshred.matching.learned.channels import INK, LAYOUT_SIGNS
 
 WINDOW = 16  # cells
 ODDS = 8  # against a true pair in the layout's loss, which sharpens the large ratios that a full bin needs

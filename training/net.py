@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from unshred.matchers.learned.channels import INK, LAYOUT
+from unshred.matching.learned.channels import INK, LAYOUT
 
 WIDTH = 128
 

@@ -18,10 +18,10 @@ import torch
 from training.examples import ROWS, STRIPS, section
 from training.losses import WINDOW, losses
 from training.net import SeamNet
-from unshred.matchers.learned.bands import CELL, INSIDE, OUTSIDE
+from unshred.matching.learned.bands import CELL, INSIDE, OUTSIDE
 from unshred.units import Array
 
-SHIPPED = Path(__file__).parents[1] / "unshred/matchers/learned/seam_net.onnx"
+SHIPPED = Path(__file__).parents[1] / "unshred/matching/learned/seam_net.onnx"
 PAGES, NEIGHBOURS, CROP = 6, 12, 256  # of one batch
 
 

@@ -9,8 +9,8 @@ Only the names in `__all__` are public.
 """
 
 from unshred.errors import UnshredError
-from unshred.job.decisions import Decision
+from unshred.job.decisions.log import Decision
 from unshred.job.job import Job, Status
-from unshred.job.passes import Pass
+from unshred.job.store.passes import Pass
 
 __all__ = ["Decision", "Job", "Pass", "Status", "UnshredError"]

@@ -1,16 +1,19 @@
 """A job with what only the dashboard needs of it, which is no public API."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from unshred import Job, UnshredError
-from unshred.job import overview, texts
-from unshred.job.closeup import closeup, inkiest_place
+from unshred.job import drawing, overview, texts
 from unshred.job.pipeline import chosen_matcher, chosen_papers
-from unshred.job.review import Review
-from unshred.job.store import set_setting, setting
+from unshred.job.review.closeup import closeup, inkiest_place
+from unshred.job.review.queue import Review
+from unshred.job.state import JobState
+from unshred.job.store.database import set_setting, setting
 from unshred.job.view import View, version
 from unshred.pictures import encode_picture
-from unshred.scans import readable_name
+from unshred.scans.read import readable_name
 from unshred.units import DPI
 
 LONGEST_TITLE = 200
@@ -25,22 +28,25 @@ def checked_title(title: str) -> str:
 
 
 class ShownJob(Job):
-    _counted: tuple[View, int] | None = None
+    def __init__(self, folder: Path, *, paper: Sequence[str] | None = None, matcher: str | None = None) -> None:
+        self.state = JobState(folder)
+        self._counted: tuple[View, int] | None = None
+        super().__init__(self.state, paper=paper, matcher=matcher)
 
     def title(self) -> str:
-        with self._folder.store.reading() as db:
+        with self.state.folder.store.reading() as db:
             return setting(db, "title") or readable_name(self.folder.resolve().name)
 
     def rename(self, title: str) -> None:
-        with self._folder.store.writing() as db:
+        with self.state.folder.store.writing() as db:
             set_setting(db, "title", checked_title(title))
 
     def glance(self, language: str) -> dict[str, Any]:
         """What changes as the job does."""
-        with self._viewing() as (db, view):
+        with self.state.viewing() as (db, view):
             counted = self._counted
             if not counted or counted[0] is not view:
-                counted = self._counted = view, Review(self._folder, view, chosen_papers(db)).count()
+                counted = self._counted = view, Review(self.state.folder, view, chosen_papers(db)).count()
             log = view.rules.log
             return {
                 "version": list(version(db)),
@@ -51,39 +57,39 @@ class ShownJob(Job):
             }
 
     def pass_summaries(self) -> list[dict[str, Any]]:
-        with self._viewing() as (db, view):
+        with self.state.viewing() as (db, view):
             return overview.pass_summaries(db, view)
 
     def pass_detail(self, number: int) -> dict[str, Any]:
-        with self._viewing() as (db, view):
+        with self.state.viewing() as (db, view):
             return overview.pass_detail(db, view, number)
 
     def pass_picture(self, number: int) -> bytes | None:
-        path = self._folder.pass_preview(number)
+        path = self.state.folder.pass_preview(number)
         return path.read_bytes() if path.exists() else None
 
     def set_aside(self) -> list[dict[str, Any]]:
-        with self._viewing() as (_, view):
+        with self.state.viewing() as (_, view):
             ids = sorted(view.aside, key=lambda strip_id: view.rules.strips[strip_id].serial)
             return [overview.aside_entry(view, each) | {"key": view.find_page(each).key} for each in ids]
 
     def page_with_layout(self, strip: str) -> dict[str, Any]:
-        with self._viewing() as (_, view):
+        with self.state.viewing() as (_, view):
             page = view.find_page(strip)
-        return overview.page_detail(view, page) | self._folder.page_layout(page, PICTURE_DPI["full"])
+        return overview.page_detail(view, page) | drawing.page_layout(self.state.folder, page, PICTURE_DPI["full"])
 
     def page_picture(self, strip: str, key: str, size: str) -> bytes | None:
         """None if the page has changed since the browser heard of it."""
-        with self._viewing() as (_, view):
+        with self.state.viewing() as (_, view):
             page = view.find_page(strip)
-        return self._folder.page_picture(page, PICTURE_DPI[size], ".jpg") if page.key == key else None
+        return drawing.page_picture(self.state.folder, page, PICTURE_DPI[size], ".jpg") if page.key == key else None
 
     def seam_picture(self, first: str, second: str) -> bytes:
-        with self._viewing() as (db, view):
+        with self.state.viewing() as (db, view):
             matcher = chosen_matcher(db)
         sides = view.rules.find_side(first), view.rules.find_side(second)
-        return encode_picture(closeup(self._folder, matcher, view, *sides), DPI, ".jpg")
+        return encode_picture(closeup(self.state.folder, matcher, view, *sides), DPI, ".jpg")
 
     def seam_focus(self, side: str) -> float:
-        with self._viewing() as (_, view):
-            return inkiest_place(self._folder, view, view.rules.find_side(side))
+        with self.state.viewing() as (_, view):
+            return inkiest_place(self.state.folder, view, view.rules.find_side(side))

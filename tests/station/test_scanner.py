@@ -9,7 +9,7 @@ from PIL import Image
 from benchmarks.running import wait_for
 from station.scanner import Scanner, ScannerSettings
 from unshred.files import save_bytes
-from unshred.scans import read_scan
+from unshred.scans.read import read_scan
 
 PICTURE = np.random.default_rng(0).integers(0, 255, (120, 80, 3), np.uint8)
 

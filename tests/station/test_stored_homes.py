@@ -8,8 +8,9 @@ import pytest
 
 from fixtures.make_home import INBOX, SCANNER, answers
 from station.home import Home
+from tests.making import as_far_as
 from unshred import Job
-from unshred.job.actions import TARGETS
+from unshred.job.decisions.actions import TARGETS
 
 HOMES = sorted((Path(__file__).parents[2] / "fixtures").glob("home-format-*"))
 CASE, SECOND = "case-17-m-ller", "second-bag"
@@ -22,15 +23,6 @@ def stored(request, tmp_path):
 
 def said_then(stored, name):
     return json.loads((stored / "answers.json").read_text())[name]
-
-
-def as_far_as(then, now):
-    """`now` without the keys that were added since, and without pictures' keys, which follow the renderer."""
-    if isinstance(then, dict):
-        return {key: then[key] if key == "key" else as_far_as(then[key], now[key]) for key in then}
-    if isinstance(then, list):
-        return [as_far_as(*pair) for pair in zip(then, now, strict=True)]
-    return now
 
 
 def test_the_station_remembers_its_jobs_settings_and_watched_files(stored):

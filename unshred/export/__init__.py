@@ -8,7 +8,7 @@ from unshred.errors import UnshredError
 from unshred.export.report import write_report
 from unshred.export.sheets import Sheet, choose, finish
 from unshred.files import replacing, save_bytes
-from unshred.job.folder import Folder
+from unshred.job.store.folder import Folder
 from unshred.job.view import View
 from unshred.job.work import Workers
 

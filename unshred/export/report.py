@@ -11,11 +11,11 @@ import jinja2
 from unshred.errors import UnshredError
 from unshred.export.sheets import Sheet
 from unshred.files import checksum, save_bytes
-from unshred.job.folder import Folder
 from unshred.job.overview import page_detail
-from unshred.job.store import now, setting
+from unshred.job.store.database import now, setting
+from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.scans import readable_name
+from unshred.scans.read import readable_name
 
 CHECKSUMS = "SHA256SUMS"
 

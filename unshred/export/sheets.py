@@ -10,12 +10,13 @@ from PIL import Image, ImageDraw, ImageFont
 
 from unshred import ocr
 from unshred.errors import NotFoundError, UnshredError
-from unshred.job.folder import Folder
+from unshred.job import drawing
+from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.pages.page import Page
-from unshred.pages.render import Rendering
+from unshred.model.page import Page
 from unshred.pictures import encode_picture
-from unshred.scans import readable_name
+from unshred.render.page import Rendering
+from unshred.scans.read import readable_name
 from unshred.units import DPI, Array, pixels
 
 MARGIN_MM = 9  # added above a page that has doubtful joins, so that their marks hide nothing
@@ -81,11 +82,11 @@ def choose(view: View, wanted: Sequence[str]) -> list[Sheet]:
 
 def finish(folder: Folder, sheet: Sheet, format: str, language: str | None) -> Finished:
     png, pdf, text = b"", b"", ""
-    drawn = folder.render(sheet.page, math.inf if format in ("png", "report") else DPI)
+    drawn = drawing.render(folder, sheet.page, math.inf if format in ("png", "report") else DPI)
     if format in ("png", "report"):
         png = encode_picture(marked(sheet, drawn), drawn.dpi, ".png")
     if language:
-        drawn = folder.render(sheet.page) if drawn.dpi > DPI else drawn
+        drawn = drawing.render(folder, sheet.page) if drawn.dpi > DPI else drawn
         text, layer = ocr.read_page(drawn.picture, drawn.dpi, language)
         if format != "txt":
             from unshred.export.pdf import searchable_page

@@ -7,7 +7,7 @@ from functools import partial
 
 from unshred.errors import UnshredError
 from unshred.job.work import Workers
-from unshred.matchers import DEFAULT_MATCHER, make_matcher
+from unshred.matching import DEFAULT_MATCHER, make_matcher
 
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 60

@@ -8,16 +8,16 @@ from functools import partial
 
 from unshred.errors import ScanError
 from unshred.files import pack
-from unshred.job.debug import pass_stages
-from unshred.matchers.base import Matcher
-from unshred.paper import Paper
+from unshred.matching.base import Matcher
+from unshred.model.paper import Paper
+from unshred.model.strip import Strip, shrunk
 from unshred.pictures import encode_picture
-from unshred.scans import read_scan
-from unshred.strips import Strip, find_strips
+from unshred.render.debug import pass_stages
+from unshred.scans.read import read_scan
+from unshred.strips import find_strips
 from unshred.strips.faults import ADVICE, remarks, strip_faults
 from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
 from unshred.strips.repeats import fingerprint
-from unshred.strips.strip import shrunk
 from unshred.units import DPI, Array, Mapper
 
 PREVIEW_PIXELS = 900  # along a pass's longer side, at least

@@ -7,14 +7,14 @@ import numpy as np
 
 from unshred.files import save_bytes, unpack
 from unshred.job.cutting import CutPass, CutStrip, cut_pass
-from unshred.job.debug import save_stages
-from unshred.job.folder import Folder
-from unshred.job.passes import Pass, scan_file
+from unshred.job.store.folder import Folder
+from unshred.job.store.passes import Pass, scan_file
 from unshred.job.work import Workers
-from unshred.matchers.base import Matcher
-from unshred.paper import Paper
+from unshred.matching.base import Matcher
+from unshred.model.paper import Paper
+from unshred.model.strip import Strip
 from unshred.pictures import decode_picture
-from unshred.strips import Strip
+from unshred.render.debug import save_stages
 from unshred.strips.repeats import LIKE, is_same_strip, unit_rows
 from unshred.units import DPI
 

@@ -1,36 +1,30 @@
 """A job, as the command line, the station and Python programs all use it."""
 
-import getpass
 import os
-import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from unshred import ocr
-from unshred.errors import DecisionError, UnshredError
 from unshred.export import export
-from unshred.job import overview, passes, texts
-from unshred.job.actions import Actions, check_fresh
+from unshred.job import deciding, overview, texts
 from unshred.job.cluster import cluster_workers
-from unshred.job.decisions import Decision, Effect, record
-from unshred.job.folder import Folder
-from unshred.job.passes import Pass
-from unshred.job.pipeline import Pipeline, chosen_matcher, chosen_papers, is_solved
-from unshred.job.pool import align
+from unshred.job.decisions.log import Decision
+from unshred.job.pipeline import Pipeline, chosen_papers, is_solved
 from unshred.job.result import build_result
-from unshred.job.review import Review
-from unshred.job.store import set_setting, setting
-from unshred.job.view import View, Views, version
+from unshred.job.review.queue import Review
+from unshred.job.state import JobState
+from unshred.job.store import passes
+from unshred.job.store.database import set_setting, setting
+from unshred.job.store.passes import Pass
+from unshred.job.view import version
 from unshred.job.work import Progress, local_workers
-from unshred.matchers import make_matcher
-from unshred.paper import parse_paper
-from unshred.scans import readable_name
+from unshred.matching import make_matcher
+from unshred.model.paper import parse_paper
 
 StrPath = str | os.PathLike[str]
-LONGEST_NAME = 200
 
 
 @dataclass(frozen=True)
@@ -65,7 +59,8 @@ class Job:
             parse_paper(name)
         if matcher is not None:
             make_matcher(matcher)
-        self._folder, self._views = Folder(Path(folder).absolute()), Views()
+        self._state = folder if isinstance(folder, JobState) else JobState(Path(folder))
+        self._folder, self._views = self._state.folder, self._state.views
         self._pipeline = Pipeline(self._folder, self._views)
         for key, value in (("paper", list(paper or ())), ("matcher", matcher)):
             if value:
@@ -131,12 +126,12 @@ class Job:
 
     def result(self) -> dict[str, Any]:
         """What result.json would hold now."""
-        with self._viewing() as (db, view):
+        with self._state.viewing() as (db, view):
             return build_result(db, view)
 
     def pages(self, *, search: str = "") -> list[dict[str, Any]]:
         """A summary of each page, largest first; with `search`, of those whose text holds all its words."""
-        with self._viewing() as (db, view):
+        with self._state.viewing() as (db, view):
             lines = texts.search(db, search) if search.strip() else None
         return [
             overview.page_summary(view, page) | {"number": number} | ({"line": lines[page.key]} if lines else {})
@@ -146,12 +141,12 @@ class Job:
 
     def page(self, strip: str) -> dict[str, Any]:
         """The page that holds a strip, which is given by its id or as pass and place, such as "37-12"."""
-        with self._viewing() as (_, view):
+        with self._state.viewing() as (_, view):
             return overview.page_detail(view, view.find_page(strip))
 
     def read_text(self, *, language: str = ocr.DEFAULT_LANGUAGE, most_pages: int | None = None) -> int:
         """Have Tesseract read the pages that it has not, for `pages(search=…)`. Returns how many it read."""
-        with self._viewing() as (db, view):
+        with self._state.viewing() as (db, view):
             unread = texts.unread(db, view.pages, language)[:most_pages]
         if unread:
             ocr.check_language(language)
@@ -161,12 +156,12 @@ class Job:
 
     def questions(self, *, most: int | None = None) -> list[dict[str, Any]]:
         """The review queue, most useful first."""
-        with self._viewing() as (db, view):
+        with self._state.viewing() as (db, view):
             return Review(self._folder, view, chosen_papers(db)).questions(most)
 
     def suggestions(self, side: str, *, most: int = 6) -> list[dict[str, Any]]:
         """The likeliest neighbours of a side, such as "37-12:L"."""
-        with self._viewing() as (db, view):
+        with self._state.viewing() as (db, view):
             return Review(self._folder, view, chosen_papers(db)).suggestions(view.rules.find_side(side), most)
 
     def decide(
@@ -176,39 +171,19 @@ class Job:
 
         seen: `Status.decisions` when the operator looked. If these strips were decided since, it is refused.
         """
-        with self._folder.store.writing() as db:
-            view, matcher = self._views.current(db), chosen_matcher(db)
-            count = db.execute("SELECT count(*) FROM passes").fetchone()[0]
-            actions = Actions(view, lambda a, b: align(self._folder, matcher, a, b), count)
-            named = actions.resolve(action, [str(target) for target in targets])
-            check_fresh(view.rules.log, seen, actions.sides(action, named))
-            return record(db, _signature(operator), action, named, actions.effect(action, named))
+        return deciding.decide(self._state, action, [str(target) for target in targets], operator, seen)
 
     def undo(self, number: int | None = None, *, operator: str | None = None, seen: int | None = None) -> Decision:
         """Take back the latest decision that stands, or the one of that number."""
-        with self._folder.store.writing() as db:
-            log = self._views.current(db).rules.log
-            check_fresh(log, seen if number is None else None, None)
-            if not log.standing or number not in (None, *log.standing):
-                raise DecisionError(
-                    "There is nothing to undo." if number is None else f"Decision {number} does not stand."
-                )
-            number = number or log.standing[-1]
-            return record(db, _signature(operator), "undo", (str(number),), Effect(sides=log.effects[number].sides))
+        return deciding.undo(self._state, number, operator, seen)
 
     def redo(self, *, operator: str | None = None, seen: int | None = None) -> Decision:
         """Bring back the decision that was last undone, if none has been made since."""
-        with self._folder.store.writing() as db:
-            log = self._views.current(db).rules.log
-            check_fresh(log, seen, None)
-            if not log.undone:
-                raise DecisionError("There is nothing to redo.")
-            number = log.undone[-1]
-            return record(db, _signature(operator), "redo", (str(number),), Effect(sides=log.effects[number].sides))
+        return deciding.redo(self._state, operator, seen)
 
     def decisions(self) -> list[Decision]:
         """The whole log, oldest first."""
-        with self._viewing() as (_, view):
+        with self._state.viewing() as (_, view):
             return list(view.rules.log.entries.values())
 
     def export(
@@ -226,22 +201,7 @@ class Job:
         pages: in order, each a page's number or any of its strips, and perhaps "=" and a title.
         By default all but loose strips.
         """
-        with self._viewing() as (_, view):
+        with self._state.viewing() as (_, view):
             pass
         with local_workers(progress) as workers:
             return export(self._folder, view, format, Path(out), pages, language, case, workers)
-
-    @contextmanager
-    def _viewing(self) -> Iterator[tuple[sqlite3.Connection, View]]:
-        with self._folder.store.reading() as db:
-            yield db, self._views.current(db)
-
-
-def _signature(operator: str | None) -> str:
-    if operator and len(operator) > LONGEST_NAME:
-        raise UnshredError(f"An operator's name can have {LONGEST_NAME} characters.", "Shorten it.")
-    if operator and operator.strip():
-        return readable_name(operator.strip())
-    with suppress(KeyError, OSError):
-        return getpass.getuser()
-    return "unknown"

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
 
-from unshred.job.passes import find_pass, read_passes
+from unshred.job.store.passes import find_pass, read_passes
 from unshred.job.view import View
-from unshred.pages.page import Page, opposite, strip_of
+from unshred.model.page import Page, opposite, strip_of
 from unshred.strips.faults import ADVICE
 
 

@@ -10,24 +10,25 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from unshred import ocr
+from unshred.assembly.upright import READING_DPI, Reader
 from unshred.errors import UnshredError
 from unshred.files import save_bytes
-from unshred.job.debug import page_stages, save_stages
-from unshred.job.folder import Folder
+from unshred.job import drawing
 from unshred.job.intake import Intake
-from unshred.job.passes import read_passes
 from unshred.job.pool import Pool
 from unshred.job.result import build_result, entries
 from unshred.job.solve import solve
-from unshred.job.store import set_setting, setting
+from unshred.job.store.database import set_setting, setting
+from unshred.job.store.folder import Folder
+from unshred.job.store.passes import read_passes
 from unshred.job.texts import forget_texts_but
 from unshred.job.view import View, Views, version
 from unshred.job.work import Progress, Workers, local_workers
-from unshred.matchers import DEFAULT_MATCHER, make_matcher
-from unshred.matchers.base import Matcher
-from unshred.pages.page import Page
-from unshred.pages.upright import READING_DPI, Reader
-from unshred.paper import DEFAULT_PAPER, Paper, parse_paper
+from unshred.matching import DEFAULT_MATCHER, make_matcher
+from unshred.matching.base import Matcher
+from unshred.model.page import Page
+from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper
+from unshred.render.debug import page_stages, save_stages
 from unshred.units import DPI
 
 
@@ -74,7 +75,7 @@ class Pipeline:
             with self._folder.store.reading() as db:
                 pages = entries(self._views.current(db))
             for number, page in enumerate(pages, 1):
-                save_stages(debug, f"page-{number:03}", page_stages(page, self._folder.render(page)))
+                save_stages(debug, f"page-{number:03}", page_stages(page, drawing.render(self._folder, page)))
 
     def save(self, workers: Workers) -> None:
         with self._folder.store.reading() as db:
@@ -85,7 +86,7 @@ class Pipeline:
         pictures = workers.map(
             "Drawing pages",
             len(pages),
-            self._folder.page_picture,
+            partial(drawing.page_picture, self._folder),
             ((page, DPI, ".png") for page in pages.values()),
         )
         for path, picture in zip(pages, pictures, strict=True):
@@ -124,7 +125,7 @@ class Pipeline:
             set_setting(db, "pages", len(entries(view)))
             set_setting(db, "solution", version(db).solution + 1)
             forget_texts_but(db, keys)
-        self._folder.forget_pages_but(keys)
+        drawing.forget_pages_but(self._folder, keys)
 
     def _ask(self, workers: Workers, reader: Reader, pages: Sequence[Page]) -> list[float]:
         return list(workers.map("Setting pages upright", len(pages), self._read, ((reader, page) for page in pages)))
@@ -137,7 +138,7 @@ class Pipeline:
         with self._folder.store.reading() as db:
             if row := db.execute("SELECT upright FROM readings WHERE page = ?", (key,)).fetchone():
                 return float(row[0])
-        vote = reader(self._folder.render(page, READING_DPI).picture)
+        vote = reader(drawing.render(self._folder, page, READING_DPI).picture)
         with self._folder.store.writing() as db:
             db.execute("REPLACE INTO readings VALUES (?, ?)", (key, vote))
         return vote

@@ -8,12 +8,12 @@ import numpy as np
 
 from unshred.files import unpack
 from unshred.job.cutting import describe
-from unshred.job.folder import Folder
-from unshred.job.rivals import KEPT, Rivals, score_block, sides
-from unshred.job.store import read_arrays, setting, write_arrays
+from unshred.job.store.database import read_arrays, setting, write_arrays
+from unshred.job.store.folder import Folder
 from unshred.job.work import Workers
-from unshred.matchers.base import Description, Matcher, Seam
-from unshred.pages.page import Side, pack_shifts, strip_of
+from unshred.matching.base import Description, Matcher, Seam
+from unshred.matching.rivals import KEPT, Rivals, score_block, sides
+from unshred.model.page import Side, pack_shifts, strip_of
 from unshred.units import Array
 
 BLOCK = 192  # strips scored at once

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from unshred.job.view import View
-from unshred.pages.page import Page, Side, strip_of
+from unshred.model.page import Page, Side, strip_of
 
 FORMAT = 1
 QUERY = """

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from unshred.assembly.upright import Ask, second_opinions, strip_vote
 from unshred.job.cutting import is_matched
+from unshred.job.decisions.rules import Rules
 from unshred.job.pool import Pool, align
-from unshred.job.rules import Rules
-from unshred.job.solution import Solution
+from unshred.job.store.solution import Solution
 from unshred.job.work import Workers
-from unshred.matchers.base import Assembly
-from unshred.matchers.rows import Rows
-from unshred.pages.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
-from unshred.pages.upright import Ask, second_opinions, strip_vote
-from unshred.paper import Paper
+from unshred.matching.base import Assembly
+from unshred.matching.rows import Rows
+from unshred.model.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
+from unshred.model.paper import Paper
 from unshred.units import Array
 
 FIRST_RIVALS = 4  # looked at closely for every side

@@ -4,9 +4,10 @@ import sqlite3
 from collections.abc import Sequence
 
 from unshred import ocr
-from unshred.job.folder import Folder
-from unshred.pages.page import Page
-from unshred.pages.upright import FEWEST_TO_READ
+from unshred.assembly.upright import FEWEST_TO_READ
+from unshred.job import drawing
+from unshred.job.store.folder import Folder
+from unshred.model.page import Page
 
 
 def unread(db: sqlite3.Connection, pages: Sequence[Page], language: str) -> list[Page]:
@@ -15,7 +16,7 @@ def unread(db: sqlite3.Connection, pages: Sequence[Page], language: str) -> list
 
 
 def read_text(folder: Folder, page: Page, language: str) -> None:
-    drawn = folder.render(page)
+    drawn = drawing.render(folder, page)
     text, _ = ocr.read_page(drawn.picture, drawn.dpi, language)
     with folder.store.writing() as db:
         db.execute("REPLACE INTO texts VALUES (?, ?, ?)", (page.key, language, text))

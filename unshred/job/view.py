@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import chain as concatenated
 from typing import NamedTuple
 
-from unshred.job.decisions import Log, latest_decision
-from unshred.job.rules import Found, Rules, read_strips
-from unshred.job.solution import Solution
-from unshred.job.store import setting
-from unshred.pages.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
-from unshred.pages.upright import page_vote
+from unshred.assembly.upright import page_vote
+from unshred.job.decisions.log import Log, latest_decision
+from unshred.job.decisions.rules import Found, Rules, read_strips
+from unshred.job.store.database import setting
+from unshred.job.store.solution import Solution
+from unshred.model.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
 
 
 class Version(NamedTuple):

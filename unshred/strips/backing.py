@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from unshred.strips.strip import BLACK
+from unshred.model.strip import BLACK
 from unshred.units import Array
 
 COLOURED = 22  # least chroma, in levels, at which hue tells backing from paper better than shade does

@@ -7,10 +7,10 @@ from itertools import combinations
 import cv2
 import numpy as np
 
-from unshred.paper import CLIPPED, Paper
+from unshred.model.paper import CLIPPED, Paper
+from unshred.model.strip import Strip
 from unshred.strips.bands import COARSE_DPI
 from unshred.strips.find import Finding
-from unshred.strips.strip import Strip
 from unshred.units import Array, pixels
 
 ADVICE = {

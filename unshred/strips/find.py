@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from unshred.model.strip import BLACK, Strip, shrunk
 from unshred.pictures import is_grey
 from unshred.strips.backing import DARK, SAME_COLOUR, Backing, detect_backing
 from unshred.strips.bands import COARSE_DPI, Band, find_bands
 from unshred.strips.flatten import MARGIN, SPINE_POINTS, flatten
 from unshred.strips.ink import RIM, marks
-from unshred.strips.strip import BLACK, Strip, shrunk
 from unshred.strips.windows import between
 from unshred.units import DPI, MM_PER_INCH, Array, Mapper, millimetres
 

@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from unshred.model.strip import BLACK, Strip, resample, stretch
 from unshred.strips.backing import Backing
 from unshred.strips.bands import COARSE_DPI, STEP, Band, normals
-from unshred.strips.strip import BLACK, Strip, resample, stretch
 from unshred.strips.trace import trace_edge
 from unshred.strips.windows import between
 from unshred.units import DPI, Array, pixels

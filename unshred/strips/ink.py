@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from unshred.strips.strip import Strip
+from unshred.model.strip import Strip
 from unshred.strips.windows import between, windows
 from unshred.units import DPI, Array
 

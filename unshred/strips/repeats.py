@@ -8,8 +8,8 @@ import numpy as np
 from scipy.fft import irfft, rfft
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
+from unshred.model.strip import Strip
 from unshred.strips.ink import paper_colour
-from unshred.strips.strip import Strip
 from unshred.strips.windows import between
 from unshred.units import Array
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from unshred.errors import ScanError
-from unshred.paper import NAMED
-from unshred.scans import count_frames, read_print
-from unshred.strips.strip import resample
+from unshred.model.paper import NAMED
+from unshred.model.strip import resample
+from unshred.scans.read import count_frames, read_print
 from unshred.units import DPI, Array, millimetres, pixels
 
 MARGIN_MM = 10

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from tests.making import job_of, largest_page, sizes
 from unshred import Job, UnshredError
-from unshred.job.actions import TARGETS
-from unshred.matchers import learned
+from unshred.job.decisions.actions import TARGETS
+from unshred.matching import learned
 
 
 def seam(job, place=5):

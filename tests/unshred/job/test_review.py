@@ -5,7 +5,7 @@ from benchmarks.bins import Bin
 from benchmarks.review import Operator
 from benchmarks.truth import Truth
 from tests.making import job_of, largest_page, narrow_pass, sizes
-from unshred.job.rivals import Rivals
+from unshred.matching.rivals import Rivals
 from unshred.pictures import save_picture
 from unshred.synth.pages import make_page
 from unshred.synth.shredder import Shredder, shred

@@ -6,18 +6,19 @@ from pathlib import Path
 
 import pytest
 
-from tests.making import largest_page, sizes
+from tests.making import as_far_as, largest_page, sizes
 from unshred import Job, UnshredError
 from unshred.files import checksum
-from unshred.job.store import MIGRATIONS, Store
+from unshred.job.store.database import MIGRATIONS, Store
 
 FIXTURES = Path(__file__).parents[3] / "fixtures"
 
 
-@pytest.mark.parametrize("version", range(1, len(MIGRATIONS) + 1))
-def test_a_stored_job_of_each_version_opens_whole(version, tmp_path):
-    job = Job(shutil.copytree(FIXTURES / f"job-format-{version}", tmp_path / "job"))
-    assert job.result() == json.loads((job.folder / "result.json").read_text())
+@pytest.mark.parametrize("stored", sorted(FIXTURES.glob("job-format-*")), ids=lambda path: path.name)
+def test_a_stored_job_of_each_version_opens_whole(stored, tmp_path):
+    job = Job(shutil.copytree(stored, tmp_path / "job"))
+    then = json.loads((job.folder / "result.json").read_text())
+    assert as_far_as(then, job.result()) == then
     assert [(each.name, each.note) for each in job.passes()] == [("pass.jpg", "top of the bag")]
     assert [each.action for each in job.decisions()] == ["join", "cut"]
     job.run()

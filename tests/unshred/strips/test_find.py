@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.making import letter_page, letter_pieces, narrow_pass
-from unshred.paper import parse_paper
+from unshred.model.paper import parse_paper
 from unshred.strips import find_strips
 from unshred.strips.faults import remarks, strip_faults
 from unshred.strips.ink import is_blank, marks

@@ -1,0 +1,59 @@
+"""Options and arguments that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from station.settings import DEFAULT_PORT
+from unshred import Job, UnshredError
+from unshred.job.store.folder import STORE_NAME
+from unshred.matching import MATCHERS
+
+FOLDER = click.Path(file_okay=False, path_type=Path)
+Command = Callable[..., None]
+
+paper_option = click.option(
+    "--paper",
+    multiple=True,
+    metavar="SIZE",
+    help="A size that the sheets may have had: A3, A4, A5, Letter, Legal, or millimetres such as 210x297. "
+    "Repeat it for several. The job remembers it.  [default: A4 and Letter]",
+)
+matcher_option = click.option(
+    "--matcher",
+    type=click.Choice(list(MATCHERS)),
+    help="How seams are scored. The job remembers it.  [default: learned]",
+)
+port_option = click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    help=f"On 127.0.0.1; 0 takes a free one.  [default: {DEFAULT_PORT}]",
+)
+language_option = click.option(
+    "--language",
+    metavar="NAME",
+    help="Of the pages' text, as Tesseract names it, such as deu+eng.  [default: eng]",
+)
+
+
+def place_options(command: Command) -> Command:
+    options = (
+        click.option("--config", type=click.Path(path_type=Path), help="A TOML file of settings. Flags win over it."),
+        click.option("--home", type=FOLDER, help="Where jobs are kept.  [default: ~/.local/share/unshred]"),
+        click.option("--watch", type=FOLDER, help="Scans saved here are taken in.  [default: ~/unshred-inbox]"),
+        click.option(
+            "--device",
+            metavar="NAME",
+            help="A SANE device, or none to leave SANE alone.  [default: the first scanner]",
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def existing_job(folder: Path) -> Job:
+    if not (folder / STORE_NAME).exists():
+        raise UnshredError(f"{folder} is not a job folder.", "Give one that `unshred reconstruct` or the station made.")
+    return Job(folder)

@@ -1,0 +1,85 @@
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks import run
+from benchmarks.bins import EVERY_KIND, TYPESET, Bin
+from benchmarks.truth import Truth
+from tests.making import job_of, letter_pieces, narrow_pass
+from unshred.matching.learned import LearnedMatcher
+from unshred.matching.learned.assemble import beliefs, unswapped
+from unshred.strips import find_strips
+
+
+def figures(folder):
+    job = job_of((folder / "scans").iterdir(), folder / "job")
+    assert {entry["reason"] for entry in job.result()["set_aside"]} <= {"blank"}
+    return Truth(folder / "truth.json").figures(job.result())
+
+
+def test_the_net_is_small():
+    assert files("unshred.matching.learned").joinpath("seam_net.onnx").stat().st_size < 5e6
+
+
+def test_a_seam_scores_the_same_whichever_way_up_its_strips_lie():
+    matcher = LearnedMatcher()
+    strips = find_strips(narrow_pass(letter_pieces()[10:12]).picture, 300).strips
+    first, second, turned = (matcher.describe(strip) for strip in (*strips, strips[1].turned()))
+    scores = matcher.score([first], [second])[0]
+    assert np.sort(scores.ravel())[-1] > 3 * np.sort(scores.ravel())[-2]
+    assert matcher.score([second], [first])[0] == pytest.approx(scores.T, abs=0.1)
+    assert matcher.score([first], [turned])[0][:, ::-1] == pytest.approx(scores, abs=0.1 * float(scores.max()))
+
+
+@given(st.dictionaries(st.tuples(st.integers(0, 5), st.integers(6, 11)), st.floats(-20, 60), min_size=1))
+def test_no_side_is_surely_joined_twice(odds):
+    pairs = np.array(list(odds))
+    sure = pairs[beliefs(pairs, np.array(list(odds.values()))) >= 0.95]
+    assert len(set(sure.ravel())) == sure.size
+
+
+def test_two_equal_rivals_share_the_belief():
+    assert beliefs(np.array([[0, 2], [0, 4]]), np.array([40.0, 40.0])) == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_slight_lead_over_trading_partners_is_no_certainty():
+    pairs, log_odds = np.array([[0, 2], [0, 3], [1, 2], [1, 3]]), np.array([12.5, 12, 12, 12.5])
+    assert unswapped(pairs, log_odds, np.array([2, 3, 0, 1])) == pytest.approx(1 / (1 + np.exp(-1)))
+
+
+@pytest.mark.parametrize(
+    ("pages", "seams", "precision"),
+    [
+        (Bin(EVERY_KIND, 5, colour=True, widths_mm=(7, 12, 9, 6, 10)), 0.97, 0.99),
+        (Bin(TYPESET, 3, cut="clean"), 0.9, 0.97),
+        (Bin(("picture",), 2, cut="clean", colour=True), 0.95, 0.97),
+        (Bin(("form",), 2, twins="filled in", lose=0.3), 0.95, 0.98),
+    ],
+    ids=["every kind", "clean cuts", "clean cuts of photographs", "look-alikes with strips lost"],
+)
+def test_accuracy_on_a_generated_bin(pages, seams, precision, tmp_path):
+    found = figures(pages.write(tmp_path, 11))
+    assert found.seams >= seams
+    assert found.precision >= precision
+    assert found.sure_and_wrong == 0
+
+
+def test_cyrillic_pages_stand_upright(tmp_path):
+    assert figures(Bin(script="cyrillic", pages=3).write(tmp_path, (1, 7))).upright == 1
+
+
+def test_accuracy_on_real_strips(corpus, tmp_path):
+    folder = run.lay_out(corpus, run.SETS, tmp_path / "bin", "--seed", "3", "--pages", "2", "--glass", "297")
+    found = run.measure(corpus, folder, tmp_path / "job")
+    assert found["found"] >= 0.99
+    assert found["seams"] >= 0.96
+    assert found["precision"] >= 0.98
+    assert found["sure_precision"] >= 0.99
+
+
+def test_real_passes_on_black(corpus, tmp_path):
+    (page,) = job_of((corpus / "liang").glob("*.jpg"), tmp_path).result()["pages"]
+    assert [strip["scan"] for strip in page["strips"]] == ["11.jpg", "14.jpg", "10.jpg"]

@@ -1,0 +1,1 @@
+"""From scores and decisions to layouts, and which way up those stand."""

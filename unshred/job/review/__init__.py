@@ -1,0 +1,1 @@
+"""What to ask the operator, and the pictures that go with it."""

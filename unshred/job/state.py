@@ -1,0 +1,25 @@
+"""An open job: its folder, and its pages as they stand."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from unshred.job.store.folder import Folder
+from unshred.job.view import View, Views
+
+
+class JobState:
+    """`Job` takes one in place of a path. The dashboard does that, so that both use one copy of the pages."""
+
+    def __init__(self, root: Path) -> None:
+        self.folder, self.views = Folder(root.absolute()), Views()
+
+    def __fspath__(self) -> str:
+        return str(self.folder.root)
+
+    @contextmanager
+    def viewing(self) -> Iterator[tuple[sqlite3.Connection, View]]:
+        """The store and the pages, both as they were at one moment."""
+        with self.folder.store.reading() as db:
+            yield db, self.views.current(db)

@@ -1,0 +1,1 @@
+"""What a job keeps on disk: its folder and its SQLite file."""

@@ -1,0 +1,65 @@
+"""All that the default matcher keeps of a strip."""
+
+import cv2
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from unshred.matching.learned.bands import CELL, INSIDE, side_bands
+from unshred.matching.learned.channels import INK, facing
+from unshred.matching.learned.coarse import spectrum
+from unshred.matching.learned.net import run_net
+from unshred.matching.learned.outline import describe_outline
+from unshred.model.strip import Strip
+from unshred.strips.ink import marked_rows, marks, paper_colour
+from unshred.units import DPI, Array
+
+NEAR_CUT = 14  # pixels
+FAINTEST_MARK, FAINTEST_SHADE = 35, 10  # grey levels from the paper
+LUMA = (0.299, 0.587, 0.114)
+REACH = 8  # cells round a mark that it changes
+SAMPLE = 24  # cells
+
+
+def describe(strip: Strip) -> dict[str, Array]:
+    """Arrays by name. Those with a leading 2 have the left side, turned half round, and then the right."""
+    strip = strip.at(DPI)
+    spare = len(strip.picture) % (2 * CELL)
+    rows = slice(spare // 2, len(strip.picture) - spare + spare // 2)
+    edges = strip.edges[:, rows]
+    bands = side_bands(cv2.cvtColor(strip.picture[rows], cv2.COLOR_RGB2GRAY), edges)
+    seen = strip.seen[0, rows][::-1], strip.seen[1, rows]
+    cells = np.array([_cells(*side, float(paper_colour(strip) @ LUMA)) for side in zip(bands, seen, strict=True)])
+    left, right = cells
+    outline, roughness = describe_outline(edges, strip.seen[:, rows])
+    marked = marks(strip)[rows]
+    return spectrum(cells[..., :INK], outline) | {
+        "ink": cells[..., :INK].astype(np.float16),
+        "outline": outline.astype(np.float16),
+        "layout": (right[:, INK:-1] + facing(left[:, INK:-1])).astype(np.float16),
+        "way_up": np.array((right[:, -1] - left[:, -1]).sum() / 4),
+        "roughness": roughness,
+        "inked_rows": marked_rows(marked, edges, NEAR_CUT).sum(axis=1),
+        "inked_band": marked_rows(marked, edges, INSIDE).sum(axis=1),
+        "paper": paper_colour(strip),
+        "size": np.array([strip.width_mm, strip.length_mm]),
+    }
+
+
+def _cells(band: Array, seen: Array, paper: float) -> Array:
+    """The net's view of a side. It says the same of all bare paper, so it is shown only a sample of that."""
+    columns = cv2.transpose(band)
+    darkest, at_cut = columns[: INSIDE - 5].min(axis=0), columns[INSIDE - 5 : INSIDE - 2].min(axis=0)
+    shaded = np.abs(columns[: INSIDE - 5].mean(axis=0, dtype=np.float32) - paper) > FAINTEST_SHADE
+    busy = ((darkest < paper - FAINTEST_MARK) | shaded | (at_cut < paper / 2) | ~seen).reshape(-1, CELL).any(axis=1)
+    bare = np.flatnonzero(~maximum_filter1d(busy, 2 * REACH + 1, mode="constant", cval=True))
+    if len(bare) < 2 * SAMPLE:
+        return run_net(band[None])[0]
+    shown = np.ones(len(busy), bool)
+    shown[bare] = False
+    sample = bare[len(bare) // 2 :][:SAMPLE]
+    shown[sample] = True
+    found = run_net(band[shown.repeat(CELL)][None])[0]
+    cells = np.empty((len(busy), found.shape[1]), np.float32)
+    cells[shown] = found
+    cells[bare] = cells[sample].mean(axis=0)
+    return cells

@@ -1,0 +1,1 @@
+"""Plain data: strips, their sides, joins, layouts, pages and sizes of paper."""

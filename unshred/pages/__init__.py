@@ -1,1 +1,0 @@
-"""From joins to pages: their order, their way up, and their pictures."""

@@ -1,0 +1,1 @@
+"""Pictures of pages, of seams, and of each stage for debugging."""
