@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from unshred import Job
-from unshred.model.page import SURE
+from unshred.model.join import SURE
 
 Side = tuple[str, int, str]  # page, index, and "L" or "R" as the page reads
 

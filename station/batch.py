@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from station.tuning import tune_for_matching
 from unshred import Job, UnshredError
-from unshred.model.page import SURE
+from unshred.model.join import SURE
 from unshred.scans.read import files_in, readable_name
 
 

@@ -2,20 +2,13 @@
 
 from dataclasses import asdict
 
-from flask import Blueprint, Response, render_template, request
+from flask import Blueprint, render_template, request
 
 from web.api import current_status
 from web.desk import desk
-from web.job_api import PASS
 from web.requests import Json
 
 routes = Blueprint("dashboard", __name__)
-JOB = "/ui/jobs/<name>"
-
-
-def _jpeg(picture: bytes | None) -> Response:
-    """A page that has changed since the browser heard of it is no error: it is about to ask for the new one."""
-    return Response(picture, mimetype="image/jpeg") if picture else Response(status=204)
 
 
 @routes.get("/")
@@ -46,33 +39,3 @@ def retry_files() -> Json:
 def samples() -> Json:
     desk().show_samples(request.method == "POST")
     return {}
-
-
-@routes.get(JOB + PASS + "/picture")
-def pass_picture(name: str, number: int) -> Response:
-    return _jpeg(desk().job(name).pass_picture(number))
-
-
-@routes.get(JOB + "/aside")
-def set_aside(name: str) -> list[Json]:
-    return desk().job(name).set_aside()
-
-
-@routes.get(JOB + "/pages/<strip>")
-def page(name: str, strip: str) -> Json:
-    return desk().job(name).page_with_layout(strip)
-
-
-@routes.get(JOB + "/pages/<strip>/<key>/<any(small, full):size>")
-def page_picture(name: str, strip: str, key: str, size: str) -> Response:
-    return _jpeg(desk().job(name).page_picture(strip, key, size))
-
-
-@routes.get(JOB + "/seams/<first>/<second>")
-def seam_picture(name: str, first: str, second: str) -> Response:
-    return _jpeg(desk().job(name).seam_picture(first, second))
-
-
-@routes.get(JOB + "/focus/<side>")
-def seam_focus(name: str, side: str) -> Json:
-    return {"focus": desk().job(name).seam_focus(side)}

@@ -74,9 +74,11 @@ def decisions(name: str) -> list[Json]:
 
 @routes.post("/decisions")
 def decide(name: str) -> tuple[Json, int]:
-    sent = body("action", "targets", "operator", "seen")
+    sent = body("action", "targets", "offset", "operator", "seen")
     action, targets = required(sent, "action", str), required(sent, "targets", list)
-    return asdict(desk().job(name).decide(action, *targets, **_signed(sent))), 201
+    return asdict(
+        desk().job(name).decide(action, *targets, offset=optional(sent, "offset", float), **_signed(sent))
+    ), 201
 
 
 @routes.post("/undo")

@@ -6,7 +6,7 @@ from flask import abort, request
 
 Json = dict[str, Any]
 Value = TypeVar("Value")
-NAMES = {str: "text", int: "a whole number", bool: "true or false", list: "a list of text"}
+NAMES = {str: "text", int: "a whole number", float: "a number", bool: "true or false", list: "a list of text"}
 MOST_BYTES = 1_000_000
 
 
@@ -23,7 +23,9 @@ def body(*fields: str) -> Json:
 
 
 def optional(sent: Json, name: str, kind: type[Value]) -> Value | None:
-    value = sent.get(name)
+    value: Any = sent.get(name)
+    if kind is float and type(value) is int and abs(value) < 2**53:
+        value = float(value)
     items = value if isinstance(value, list) else []
     if value is not None and (type(value) is not kind or any(type(item) not in (str, int) for item in items)):
         abort(400, f"{name} must be {NAMES[kind]}.")

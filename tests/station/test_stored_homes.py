@@ -10,7 +10,7 @@ from fixtures.make_home import INBOX, SCANNER, answers
 from station.home import Home
 from tests.making import as_far_as
 from unshred import Job
-from unshred.job.decisions.actions import TARGETS
+from unshred.job.decisions.actions import ACTIONS
 
 HOMES = sorted((Path(__file__).parents[2] / "fixtures").glob("home-format-*"))
 CASE, SECOND = "case-17-m-ller", "second-bag"
@@ -42,7 +42,7 @@ def test_a_job_shows_its_pages_passes_and_decisions_before_any_run(stored, name)
 
 def test_every_kind_of_decision_still_stands_after_a_run(stored, tmp_path):
     then, job = said_then(stored, CASE), Job(stored / "jobs" / CASE)
-    assert {each["action"] for each in then["decisions"]} >= {"undo", "redo", *list(TARGETS)[:13]}
+    assert {each["action"] for each in then["decisions"]} >= {"undo", "redo", *list(ACTIONS)[:13]}
     job.run()
 
     def decided(pages):

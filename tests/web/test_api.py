@@ -1,27 +1,13 @@
 import io
 import re
-import shutil
 import zipfile
 
 import pytest
 
 from benchmarks.running import wait_for
-from station.desk import StationDesk
-from station.home import Home
 from tests.making import HOSTILE
-from web import create_app
 
 JOB = "/api/jobs/default"
-
-
-@pytest.fixture
-def client(solved_folder, tmp_path):
-    home = Home(tmp_path / "home")
-    shutil.copytree(solved_folder, home.jobs / "default")
-    desk = StationDesk(home, tmp_path / "inbox", {"device": "none"})
-    desk.start()
-    yield create_app(desk).test_client()
-    desk.stop()
 
 
 @pytest.mark.parametrize(

@@ -1,30 +1,11 @@
 """The dashboard in real Chromium."""
 
-import shutil
-
-import pytest
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from benchmarks.running import QUIET, Running, station
+from benchmarks.running import Running, station
 from tests.making import HOSTILE, job_of
-
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture
-def tab():
-    """With a list of the errors in its console, and of any alerts."""
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET.split())
-        page, errors = browser.new_page(viewport={"width": 1300, "height": 850}), []
-        page.set_default_timeout(90_000)
-        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("dialog", lambda dialog: (errors.append(dialog.message), dialog.dismiss()))
-        yield page, errors
-        browser.close()
 
 
 def press(page, name):

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unshred.model.page import Page, strip_of
+from unshred.model.page import Page
 from unshred.ocr import cyrillic_way_up, upright_letters
 from unshred.units import Array
 
@@ -22,6 +23,33 @@ Reader = Callable[[Array], float]  # Tesseract's vote on a page's picture at REA
 Ask = Callable[[Reader, Sequence[Page]], list[float]]
 
 
+@dataclass(frozen=True)
+class WaysUp:
+    """By strip: its vote for standing upright as it was found, and for a sheet that was fed sideways.
+
+    Votes belong to strips, so that a page that the operator has just changed has a way up at once.
+    """
+
+    votes: Mapping[str, float]
+    sideways: Mapping[str, float]
+
+    def stand(self, page: Page) -> Page:
+        sideways = sum(self.sideways.get(strip, 0) for strip in page.ids) > 0
+        return replace(page if page_vote(page, self.votes) >= 0 else page.turned(), sideways=sideways)
+
+    def is_close(self, page: Page) -> bool:
+        return is_close(page, self.votes)
+
+
+def find_ways_up(pages: Sequence[Page], votes: Mapping[str, float], ask: Ask) -> WaysUp:
+    """`votes` are the matcher's. Each strip gains its share of what Tesseract reads in its page."""
+    summed = dict(votes)
+    for page, vote in second_opinions(pages, votes, ask):
+        for side in page.lefts:
+            summed[side.strip_id] += vote / len(page.lefts) * (1 if side.is_left else -1)
+    return WaysUp(summed, {})
+
+
 def strip_vote(way_up: float) -> float:
     """From a matcher's log-odds that a strip was found upright."""
     return LOUDEST_STRIP * math.tanh(way_up / LOUDEST_STRIP)
@@ -29,7 +57,7 @@ def strip_vote(way_up: float) -> float:
 
 def page_vote(page: Page, votes: Mapping[str, float]) -> float:
     """Above 0 if the page stands upright."""
-    return sum(votes.get(strip_of(side), 0) * (1 if side[-1] == "L" else -1) for side in page.lefts)
+    return sum(votes.get(side.strip_id, 0) * (1 if side.is_left else -1) for side in page.lefts)
 
 
 def is_close(page: Page, votes: Mapping[str, float]) -> bool:

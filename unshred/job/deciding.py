@@ -1,12 +1,16 @@
 """Recording a decision, an undo or a redo."""
 
 import getpass
+import sqlite3
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from unshred.errors import DecisionError, UnshredError
-from unshred.job.decisions.actions import Actions, check_fresh
+from unshred.job.decisions.actions import Actions
+from unshred.job.decisions.check import check_fresh, check_holds
 from unshred.job.decisions.log import Decision, Effect, record
+from unshred.job.decisions.rules import Rules
 from unshred.job.pipeline import chosen_matcher
 from unshred.job.pool import align
 from unshred.job.state import JobState
@@ -15,34 +19,46 @@ from unshred.scans.read import readable_name
 LONGEST_NAME = 200
 
 
-def decide(state: JobState, action: str, targets: Sequence[str], operator: str | None, seen: int | None) -> Decision:
+def decide(
+    state: JobState, action: str, targets: Sequence[str], offset: float | None, operator: str | None, seen: int | None
+) -> Decision:
     with state.folder.store.writing() as db:
-        view, matcher = state.views.current(db), chosen_matcher(db)
-        count = db.execute("SELECT count(*) FROM passes").fetchone()[0]
-        actions = Actions(view, lambda a, b: align(state.folder, matcher, a, b), count)
+        view = state.views.current(db)
+        passes = db.execute("SELECT count(*) FROM passes").fetchone()[0]
+        actions = Actions(view, partial(align, state.folder, chosen_matcher(db)), passes, offset)
         named = actions.resolve(action, targets)
         check_fresh(view.rules.log, seen, actions.sides(action, named))
-        return record(db, _signature(operator), action, named, actions.effect(action, named))
+        entry = view.rules.log.next_entry(_signature(operator), action, tuple(map(str, named)), offset)
+        return _record(db, view.rules, entry, actions.effect(action, named))
 
 
 def undo(state: JobState, number: int | None, operator: str | None, seen: int | None) -> Decision:
     with state.folder.store.writing() as db:
-        log = state.views.current(db).rules.log
-        check_fresh(log, seen if number is None else None, None)
-        if not log.standing or number not in (None, *log.standing):
+        rules = state.views.current(db).rules
+        check_fresh(rules.log, seen if number is None else None, None)
+        if not rules.log.standing or number not in (None, *rules.log.standing):
             raise DecisionError("There is nothing to undo." if number is None else f"Decision {number} does not stand.")
-        number = number or log.standing[-1]
-        return record(db, _signature(operator), "undo", (str(number),), Effect(sides=log.effects[number].sides))
+        return _step(db, rules, "undo", number or rules.log.standing[-1], operator)
 
 
 def redo(state: JobState, operator: str | None, seen: int | None) -> Decision:
     with state.folder.store.writing() as db:
-        log = state.views.current(db).rules.log
-        check_fresh(log, seen, None)
-        if not log.undone:
+        rules = state.views.current(db).rules
+        check_fresh(rules.log, seen, None)
+        if not rules.log.undone:
             raise DecisionError("There is nothing to redo.")
-        number = log.undone[-1]
-        return record(db, _signature(operator), "redo", (str(number),), Effect(sides=log.effects[number].sides))
+        return _step(db, rules, "redo", rules.log.undone[-1], operator)
+
+
+def _step(db: sqlite3.Connection, rules: Rules, action: str, number: int, operator: str | None) -> Decision:
+    entry = rules.log.next_entry(_signature(operator), action, (str(number),))
+    return _record(db, rules, entry, Effect(sides=rules.log.effects[number].sides))
+
+
+def _record(db: sqlite3.Connection, rules: Rules, entry: Decision, effect: Effect) -> Decision:
+    check_holds(rules, entry, effect)
+    record(db, entry, effect)
+    return entry
 
 
 def _signature(operator: str | None) -> str:

@@ -13,7 +13,7 @@ from unshred.job import deciding, overview, texts
 from unshred.job.cluster import cluster_workers
 from unshred.job.decisions.log import Decision
 from unshred.job.pipeline import Pipeline, chosen_papers, is_solved
-from unshred.job.result import build_result
+from unshred.job.result import current_result
 from unshred.job.review.queue import Review
 from unshred.job.state import JobState
 from unshred.job.store import passes
@@ -107,7 +107,7 @@ class Job:
         with self._folder.store.reading() as db:
             states = dict(db.execute("SELECT state, count(*) FROM passes GROUP BY state").fetchall())
             queued, done, failed, duplicates = (states.get(s, 0) for s in ("queued", "done", "failed", "duplicate"))
-            _, strips, decisions = version(db)
+            strips, decisions = version(db).strips, version(db).decisions
             idle = not queued and is_solved(db)
             return Status(idle, queued, done, failed, duplicates, strips, setting(db, "pages", 0), decisions)
 
@@ -127,7 +127,7 @@ class Job:
     def result(self) -> dict[str, Any]:
         """What result.json would hold now."""
         with self._state.viewing() as (db, view):
-            return build_result(db, view)
+            return current_result(db, view)
 
     def pages(self, *, search: str = "") -> list[dict[str, Any]]:
         """A summary of each page, largest first; with `search`, of those whose text holds all its words."""
@@ -165,13 +165,19 @@ class Job:
             return Review(self._folder, view, chosen_papers(db)).suggestions(view.rules.find_side(side), most)
 
     def decide(
-        self, action: str, *targets: str | int, operator: str | None = None, seen: int | None = None
+        self,
+        action: str,
+        *targets: str | int,
+        offset: float | None = None,
+        operator: str | None = None,
+        seen: int | None = None,
     ) -> Decision:
         """Record a decision. It shows at once, and every later run honours it.
 
+        offset: for a join, how many millimetres the middle of its right strip lies below that of its left one.
         seen: `Status.decisions` when the operator looked. If these strips were decided since, it is refused.
         """
-        return deciding.decide(self._state, action, [str(target) for target in targets], operator, seen)
+        return deciding.decide(self._state, action, [str(target) for target in targets], offset, operator, seen)
 
     def undo(self, number: int | None = None, *, operator: str | None = None, seen: int | None = None) -> Decision:
         """Take back the latest decision that stands, or the one of that number."""

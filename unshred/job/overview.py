@@ -8,7 +8,7 @@ from typing import Any
 
 from unshred.job.store.passes import find_pass, read_passes
 from unshred.job.view import View
-from unshred.model.page import Page, opposite, strip_of
+from unshred.model.page import Page
 from unshred.strips.faults import ADVICE
 
 
@@ -25,20 +25,30 @@ def page_summary(view: View, page: Page) -> dict[str, Any]:
 
 def page_detail(view: View, page: Page) -> dict[str, Any]:
     strips = [
-        {"id": strip_of(left), "label": view.label(left), "left": left, "right": opposite(left)} for left in page.lefts
+        {
+            "id": left.strip_id,
+            "label": view.label(left),
+            "left": left,
+            "right": left.opposite,
+            "column": column,
+            "span": [top, bottom],
+        }
+        for left, column, top, bottom, _ in page.placements
     ]
     joins = [
         {
             "sides": [join.first, join.second],
             "by": join.by,
             "confidence": None if join.by == "placed" else join.confidence,
-            "decision": view.rules.held.get(join.first),
+            "decision": view.rules.joins[join.pair].number if join.pair in view.rules.joins else None,
+            "offset": round(join.offset_mm, 1),
         }
         for join in page.joins
     ]
     return page_summary(view, page) | {
         "strips": strips,
         "joins": joins,
+        "sideways": page.sideways,
         "confirmed_by": view.rules.confirmed.get(page.ids[0]),
         "aside": view.aside.get(page.ids[0]),
     }
@@ -78,5 +88,5 @@ def aside_entry(view: View, strip_id: str) -> dict[str, Any]:
         "label": view.rules.strips[strip_id].label,
         "aside": why,
         "advice": ADVICE.get(why or ""),
-        "repeat_of": view.label(view.rules.acting(strip_id + ":L")) if why == "repeat" else None,
+        "repeat_of": view.rules.strips[view.rules.acting_scan(strip_id)].label if why == "repeat" else None,
     }

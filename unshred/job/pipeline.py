@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -10,13 +10,13 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from unshred import ocr
-from unshred.assembly.upright import READING_DPI, Reader
 from unshred.errors import UnshredError
+from unshred.export.result import entries
 from unshred.files import save_bytes
-from unshred.job import drawing
+from unshred.job import drawing, readings
 from unshred.job.intake import Intake
 from unshred.job.pool import Pool
-from unshred.job.result import build_result, entries
+from unshred.job.result import current_result
 from unshred.job.solve import solve
 from unshred.job.store.database import set_setting, setting
 from unshred.job.store.folder import Folder
@@ -26,7 +26,6 @@ from unshred.job.view import View, Views, version
 from unshred.job.work import Progress, Workers, local_workers
 from unshred.matching import DEFAULT_MATCHER, make_matcher
 from unshred.matching.base import Matcher
-from unshred.model.page import Page
 from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper
 from unshred.render.debug import page_stages, save_stages
 from unshred.units import DPI
@@ -73,16 +72,16 @@ class Pipeline:
         self._solve(pool, workers)
         if debug:
             with self._folder.store.reading() as db:
-                pages = entries(self._views.current(db))
+                pages = [part for _, part in entries(self._views.current(db).pages)]
             for number, page in enumerate(pages, 1):
                 save_stages(debug, f"page-{number:03}", page_stages(page, drawing.render(self._folder, page)))
 
     def save(self, workers: Workers) -> None:
         with self._folder.store.reading() as db:
             view = self._views.current(db)
-            result = build_result(db, view)
+            result = current_result(db, view)
         self._folder.pages.mkdir(exist_ok=True)
-        pages = {self._folder.pages / f"page-{n:03}.png": page for n, page in enumerate(entries(view), 1)}
+        pages = {self._folder.pages / f"page-{n:03}.png": page for n, (_, page) in enumerate(entries(view.pages), 1)}
         pictures = workers.map(
             "Drawing pages",
             len(pages),
@@ -115,30 +114,15 @@ class Pipeline:
             if is_solved(db):
                 return
             problem, rules, papers = _problem(db), self._views.current(db).rules, chosen_papers(db)
-        solution = solve(pool, rules, papers, workers, partial(self._ask, workers))
-        view = View(rules, solution, len(rules.strips))
-        keys = {page.key for page in (*view.pages, *entries(view))}
+        solution = solve(pool, rules, papers, workers, partial(readings.ask, self._folder, workers))
+        solved = max((strip.serial for strip in rules.strips.values()), default=0)
+        view = View(rules, solution, solved)
+        keys = {page.key for page in (*view.pages, *(part for _, part in entries(view.pages)))}
         with self._folder.store.writing() as db:
             solution.write(db)
             set_setting(db, "solved for", [pool.matcher.tag, *problem[1:]])
-            set_setting(db, "solved strips", len(rules.strips))
-            set_setting(db, "pages", len(entries(view)))
+            set_setting(db, "solved strips", solved)
+            set_setting(db, "pages", len(entries(view.pages)))
             set_setting(db, "solution", version(db).solution + 1)
             forget_texts_but(db, keys)
         drawing.forget_pages_but(self._folder, keys)
-
-    def _ask(self, workers: Workers, reader: Reader, pages: Sequence[Page]) -> list[float]:
-        return list(workers.map("Setting pages upright", len(pages), self._read, ((reader, page) for page in pages)))
-
-    def _read(self, reader: Reader, page: Page) -> float:
-        """Tesseract's vote on a page's way up, asked once for each page."""
-        if not ocr.available():
-            return 0.0
-        key = f"{page.key} {reader.__name__}"
-        with self._folder.store.reading() as db:
-            if row := db.execute("SELECT upright FROM readings WHERE page = ?", (key,)).fetchone():
-                return float(row[0])
-        vote = reader(drawing.render(self._folder, page, READING_DPI).picture)
-        with self._folder.store.writing() as db:
-            db.execute("REPLACE INTO readings VALUES (?, ?)", (key, vote))
-        return vote

@@ -13,8 +13,9 @@ from unshred.job.store.folder import Folder
 from unshred.job.work import Workers
 from unshred.matching.base import Description, Matcher, Seam
 from unshred.matching.rivals import KEPT, Rivals, score_block, sides
-from unshred.model.page import Side, pack_shifts, strip_of
-from unshred.units import Array
+from unshred.model.join import pack_shifts
+from unshred.model.side import Side, sides_of
+from unshred.units import Array, pixels
 
 BLOCK = 192  # strips scored at once
 BATCH = 256  # seams refined at once
@@ -67,12 +68,12 @@ class Pool:
                 db.execute("SELECT shifts FROM seams WHERE pair = ?", (code,)).fetchone() for code in self._codes(pairs)
             ]
         return [
-            row[0] if row else align(self.folder, self.matcher, *map(self.name, pair))
+            row[0] if row else align(self.folder, self.matcher, self.name(pair[0]), self.name(pair[1]))
             for row, pair in zip(rows, pairs.tolist(), strict=True)
         ]
 
     def name(self, side: int) -> Side:
-        return f"{self.ids[side // 2]}:{'LR'[side % 2]}"
+        return sides_of(self.ids[side // 2])[side % 2]
 
     def _codes(self, pairs: Array) -> list[int]:
         """One number for each pair, which stays the same as the pool changes."""
@@ -130,11 +131,11 @@ class Pool:
             self._evidence = {code: found for code, found in self._evidence.items() if code not in dropped}
 
 
-def align(folder: Folder, matcher: Matcher, first: Side, second: Side) -> bytes:
+def align(folder: Folder, matcher: Matcher, first: Side, second: Side, near_mm: float | None = None) -> bytes:
     """The shifts at which any two sides fit best."""
-    strips = [whole_description(folder, matcher, strip_of(side)) for side in (first, second)]
-    a, b = ("LR".index(side[-1]) for side in (first, second))
-    shift = float(matcher.score(strips[:1], strips[1:])[1][a, b])
+    strips = [whole_description(folder, matcher, side.strip_id) for side in (first, second)]
+    a, b = first.hand, second.hand
+    shift = float(matcher.score(strips[:1], strips[1:])[1][a, b]) if near_mm is None else pixels(near_mm)
     return pack_shifts(matcher.refine(dict(enumerate(strips)), [((a, 2 + b), shift)])[0].shifts)
 
 

@@ -2,28 +2,36 @@
 
 import sqlite3
 import threading
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from itertools import chain as concatenated
+from itertools import chain
 from typing import NamedTuple
 
-from unshred.assembly.upright import page_vote
 from unshred.job.decisions.log import Log, latest_decision
-from unshred.job.decisions.rules import Found, Rules, read_strips
+from unshred.job.decisions.rules import Rules
 from unshred.job.store.database import setting
 from unshred.job.store.solution import Solution
-from unshred.model.page import Join, Page, Side, chain, pages_from, sides_of, strip_of
+from unshred.job.store.strips import StripRow, read_strips
+from unshred.model.join import Join
+from unshred.model.layout import Layout, laid_out
+from unshred.model.page import Page
+from unshred.model.side import Side, sides_of
 
 
 class Version(NamedTuple):
+    """`revision` counts the times that stored strips were changed, as when a pass is cut again."""
+
     solution: int
+    revision: int
     strips: int
     decisions: int
 
 
 def version(db: sqlite3.Connection) -> Version:
     strips = db.execute("SELECT coalesce(max(serial), 0) FROM strips").fetchone()[0]
-    return Version(setting(db, "solution", 0), strips, latest_decision(db))
+    return Version(setting(db, "solution", 0), setting(db, "strips revision", 0), strips, latest_decision(db))
 
 
 class View:
@@ -33,78 +41,101 @@ class View:
         self.rules, self.solution, self._solved = rules, solution, solved
 
     @cached_property
-    def across(self) -> dict[Side, Join]:
-        return chain(concatenated(self._operators_joins(), self._machines_joins()))
+    def layout(self) -> Layout:
+        return laid_out(self.rules.sizes, chain(self._operators_joins(), self._machines_joins()), self.rules.cuts)
 
     @cached_property
     def aside(self) -> dict[str, str]:
-        """As Rules.aside, without the blanks that are joined."""
+        """As Rules.aside, without the blanks that are joined or confirmed."""
         aside = self.rules.aside.items()
-        return {strip_id: why for strip_id, why in aside if self.across.keys().isdisjoint(sides_of(strip_id))}
+        return {
+            strip: why
+            for strip, why in aside
+            if not self.layout.group(strip).joins and not (why == "blank" and strip in self.rules.confirmed)
+        }
 
     @cached_property
     def pages(self) -> list[Page]:
-        shown = {strip.id for strip in self.rules.strips.values() if strip.serial <= self._solved} - self.aside.keys()
-        shown |= set(map(strip_of, self.across))
-        pages = [self._upright(page) for page in pages_from(sorted(shown), self.across)]
+        """Largest first."""
+        shown = [
+            strip.id
+            for strip in self.rules.strips.values()
+            if strip.id not in self.aside and (strip.serial <= self._solved or self.layout.group(strip.id).joins)
+        ]
+        pages = map(self._upright, self.layout.pages(shown))
         return sorted(pages, key=lambda page: (-len(page.lefts), min(page.lefts)))
 
     @cached_property
     def page_of(self) -> dict[str, Page]:
-        return {strip_id: page for page in self.pages for strip_id in page.ids}
+        return {strip: page for page in self.pages for strip in page.ids}
 
     def find_page(self, strip: str) -> Page:
         """Through any of its strips. One that is set aside is a page of its own here."""
         found = self.rules.find(strip)
-        return self.page_of.get(found.id) or Page((found.id + ":L",))
+        return self.page_of.get(found.id) or next(self.layout.pages([found.id]))
+
+    def join_between(self, a: Side, b: Side) -> Join | None:
+        """With `a` first."""
+        join = self.layout.group(a.strip_id).joins.get(frozenset((a, b)))
+        return join and join.seen_from(a)
+
+    def joins_of(self, strip: str) -> list[Join]:
+        """Each with this strip's side first."""
+        return [join.seen_from(side) for side in sides_of(strip) for join in self._joins_at.get(side, ())]
 
     def label(self, side: Side) -> str:
-        return self.rules.strips[strip_of(side)].label
+        return self.rules.strips[side.strip_id].label
 
     def goes_on(self, end: Side) -> bool:
         """Whether print runs into a page's outer side, and no blank is known to lie beyond it."""
-        strip = self.rules.strips[strip_of(end)]
-        return bool(strip.ink_left if end[-1] == "L" else strip.ink_right) and end not in self._beside_blanks
-
-    @cached_property
-    def _beside_blanks(self) -> set[Side]:
-        blanks = {side for strip_id, why in self.aside.items() if why == "blank" for side in sides_of(strip_id)}
-        return self.solution.sure_neighbours(blanks)
+        strip = self.rules.strips[end.strip_id]
+        return bool(strip.ink_left if end.is_left else strip.ink_right) and end not in self._beside_blanks
 
     def state(self, page: Page) -> str:
-        if all(strip_id in self.rules.confirmed for strip_id in page.ids):
+        if all(strip in self.rules.confirmed for strip in page.ids):
             return "confirmed"
         if any(join.doubtful for join in page.joins):
             return "review"
         return "partial" if not page.joins or any(map(self.goes_on, page.ends)) else "complete"
 
+    @cached_property
+    def _joins_at(self) -> dict[Side, list[Join]]:
+        joins = defaultdict(list)
+        for join in (join for page in self.pages for join in page.joins):
+            joins[join.first].append(join)
+            joins[join.second].append(join)
+        return joins
+
+    @cached_property
+    def _beside_blanks(self) -> set[Side]:
+        blanks = {side for strip, why in self.aside.items() if why == "blank" for side in sides_of(strip)}
+        return self.solution.sure_neighbours(blanks)
+
     def _operators_joins(self) -> Iterator[Join]:
-        for side, join in self.rules.joins.items():
-            if side == join.first and (join.shifts or join.by == "placed"):
-                yield join
-            elif side == join.first:
-                aligned = (each for each in self.solution.joins if {*each[:2]} == {*join[:2]})
-                yield join._replace(shifts=next(aligned, join).seen_from(side).shifts)
+        """Another scan of a strip has another middle, so the solver aligns inherited joins anew."""
+        aligned = {join.pair: join for join in self.solution.joins if join.by == "operator"}
+        for pair, (_, join, inherited) in self.rules.joins.items():
+            if inherited and join.by == "operator" and pair in aligned:
+                yield aligned[pair]
+            yield join
 
     def _machines_joins(self) -> Iterator[Join]:
         rules = self.rules
-        # Few strips of a large job have any rule on them.
-        ruled = rules.aside.keys() | rules.confirmed.keys() | {strip_of(side) for pair in rules.cuts for side in pair}
-        for join in self.solution.joins:
-            if join.by != "machine":
-                continue
-            if strip_of(join.first) not in ruled and strip_of(join.second) not in ruled:
+        ruled = rules.aside.keys() | rules.confirmed.keys()  # few strips of a large job are
+        for join in (join for join in self.solution.joins if join.by == "machine"):
+            if join.first.strip_id not in ruled and join.second.strip_id not in ruled:
                 yield join
                 continue
             a, b = rules.acting(join.first), rules.acting(join.second)
-            allowed = all(rules.can_join(side) and strip_of(side) not in rules.confirmed for side in (a, b))
-            if allowed and frozenset((a, b)) not in rules.cuts:
-                yield Join(a, b, join.by, join.confidence, join.shifts)
+            if all(rules.can_join(side.strip_id) and side.strip_id not in rules.confirmed for side in (a, b)):
+                yield join._replace(first=a, second=b)
 
     def _upright(self, page: Page) -> Page:
-        decided = [self.rules.upright[strip_id] for strip_id in page.ids if strip_id in self.rules.upright]
-        upright = max(decided)[1] in page.lefts if decided else page_vote(page, self.solution.strip_votes) >= 0
-        return page if upright else page.turned()
+        decided = [self.rules.upright[strip] for strip in page.ids if strip in self.rules.upright]
+        if not decided:
+            return self.solution.ways_up.stand(page)
+        _, left, sideways = max(decided)
+        return replace(page if left in page.lefts else page.turned(), sideways=sideways)
 
 
 class Views:
@@ -121,12 +152,10 @@ class Views:
             then, view = self._version, self._view
             if view and then == now:
                 return view
-            strips: dict[str, Found] = view.rules.strips if view and then and then.strips <= now.strips else {}
-            strips = strips | read_strips(db, len(strips))
+            only_added = then and then.revision == now.revision and then.strips <= now.strips
+            strips: dict[str, StripRow] = view.rules.strips if view and only_added else {}
+            strips = strips | read_strips(db, then.strips if then and strips else 0)
             solution = view.solution if view and then and then.solution == now.solution else Solution.read(db)
             log = view.rules.log if view and then and then.decisions == now.decisions else Log(db)
-            self._version, self._view = (
-                now,
-                View(Rules(strips, log), solution, setting(db, "solved strips", 0)),
-            )
+            self._version, self._view = now, View(Rules(strips, log), solution, setting(db, "solved strips", 0))
             return self._view

@@ -15,8 +15,6 @@ Description = dict[str, Array]
 # Strips are numbered by their place in a list. Strip n has the sides 2n, its left, and 2n + 1.
 Pair = tuple[int, int]
 
-SHIFT_STEP = 64  # pixels at 300 dpi
-
 
 @dataclass(frozen=True)
 class Seam:

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from functools import cache
 
-from unshred.model.paper import Paper, widest_page_mm
+from unshred.model.paper import OVERLAP_MM, Paper, widest_page_mm
 
-# Torn sides overlap, so strips measure a little wider than they were cut.
-OVERLAP_MM = 0.25
 SLACK_MM = 2.0
 
 

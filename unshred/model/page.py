@@ -1,128 +1,129 @@
-"""A page as a row of strips, and the names of their sides."""
+"""A page: strips of any length, each in its place, and the joins between them."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
+from unshred.model.join import Join
+from unshred.model.side import Side
 
-from unshred.units import Array
-
-SURE = 0.95  # a join at or above this confidence is one that nobody would check
-SHIFT_UNIT = 8  # shifts are kept in eighths of a pixel
-
-# A strip's id, then ":L" or ":R" for its left or right as it was found.
-Side = str
+OPEN_MM = 25  # whole strips that meet can leave less than this uncovered, where the glass clipped them
 
 
-def sides_of(strip_id: str) -> tuple[Side, Side]:
-    return strip_id + ":L", strip_id + ":R"
+class Placement(NamedTuple):
+    """Where a strip lies. `left` is the side that faces left, which gives its way up. Lengths are millimetres."""
 
-
-def strip_of(side: Side) -> str:
-    return side[:-2]
-
-
-def opposite(side: Side) -> Side:
-    return side[:-1] + ("R" if side[-1] == "L" else "L")
-
-
-def pack_shifts(shifts: Array) -> bytes:
-    return np.round(shifts * SHIFT_UNIT).astype("<i2").tobytes()
-
-
-def unpack_shifts(shifts: bytes) -> Array:
-    """As Seam.shifts. No bytes stand for no shift."""
-    return np.frombuffer(shifts or bytes(2), "<i2") / SHIFT_UNIT
-
-
-def reversed_shifts(shifts: bytes) -> bytes:
-    """The same seam, seen from its other side."""
-    return memoryview(shifts).cast("h")[::-1].tobytes()
-
-
-class Join(NamedTuple):
-    """`shifts` run down `first`. "placed" strips stand side by side across a gap, and share no seam."""
-
-    first: Side
-    second: Side
-    by: Literal["machine", "operator", "placed"]
-    confidence: float
-    shifts: bytes = b""
+    left: Side
+    column: int
+    top: float
+    bottom: float
+    width: float
 
     @property
-    def doubtful(self) -> bool:
-        return self.by == "machine" and self.confidence < SURE
-
-    def seen_from(self, side: Side) -> "Join":
-        if side == self.first:
-            return self
-        return Join(self.second, self.first, self.by, self.confidence, reversed_shifts(self.shifts))
-
-    def other(self, side: Side) -> Side:
-        return self.second if side == self.first else self.first
+    def length(self) -> float:
+        return self.bottom - self.top
 
 
 @dataclass(frozen=True)
 class Page:
-    """The left side of each strip, from left to right, and the joins between. It may be one loose strip."""
+    """It may be one loose strip. Make one with `Page.of`.
 
-    lefts: tuple[Side, ...]
+    placements: column by column from the left, and in each column from the top.
+    joins: each with its left strip first, in the order of those strips. In a page of whole strips, join n lies
+    between strips n and n + 1.
+    sideways: the sheet was fed sideways, so the picture is turned a quarter clockwise. Left and top, here, are as
+    before that turn.
+    """
+
+    placements: tuple[Placement, ...]
     joins: tuple[Join, ...] = ()
+    sideways: bool = False
+
+    @classmethod
+    def of(cls, placements: Collection[Placement], joins: Iterable[Join] = (), sideways: bool = False) -> "Page":
+        """From placements and joins in any order, and with any origin."""
+        first, top = min(each.column for each in placements), min(each.top for each in placements)
+        moved = [
+            Placement(left, column - first, round(upper - top, 2), round(lower - top, 2), width)
+            for left, column, upper, lower, width in placements
+        ]
+        moved.sort(key=lambda each: (each.column, each.top))
+        place = {each.left: number for number, each in enumerate(moved)}
+        joins = [join.seen_from(join.second) if join.first in place else join for join in joins]
+        joins.sort(key=lambda join: (place[join.first.opposite], place[join.second]))
+        return cls(tuple(moved), tuple(joins), sideways)
+
+    @cached_property
+    def lefts(self) -> tuple[Side, ...]:
+        return tuple(each.left for each in self.placements)
 
     @cached_property
     def ids(self) -> list[str]:
-        return [strip_of(side) for side in self.lefts]
+        return [left.strip_id for left in self.lefts]
+
+    @cached_property
+    def place_of(self) -> dict[str, int]:
+        """By a strip's id, its number in `placements`."""
+        return {strip: place for place, strip in enumerate(self.ids)}
 
     @property
-    def ends(self) -> tuple[Side, Side]:
-        return self.lefts[0], opposite(self.lefts[-1])
+    def is_row(self) -> bool:
+        """Whether each column holds one strip, as in a page of whole strips."""
+        return self.placements[-1].column == len(self.placements) - 1
+
+    @cached_property
+    def ends(self) -> list[Side]:
+        """The sides that have room for another neighbour."""
+        covered: Counter[Side] = Counter()
+        for join in self.joins:
+            a, b = (self.placements[self.place_of[side.strip_id]] for side in (join.first, join.second))
+            covered.update(dict.fromkeys(join.pair, round(min(a.bottom, b.bottom) - max(a.top, b.top))))
+        return [
+            side
+            for each in self.placements
+            for side in (each.left, each.left.opposite)
+            if each.length - covered[side] >= min(OPEN_MM, each.length / 2)
+        ]
 
     @cached_property
     def key(self) -> str:
-        """Changes whenever the page's picture would."""
+        """Changes whenever the layout of the page's picture would."""
         joins = b"".join(join.shifts + bytes([join.by == "placed"]) for join in self.joins)
-        return hashlib.sha256("".join(self.lefts).encode() + joins).hexdigest()[:20]
+        columns = "" if self.is_row else str([each.column for each in self.placements])
+        return hashlib.sha256(f"{''.join(self.lefts)}{columns}{'↻' * self.sideways}".encode() + joins).hexdigest()[:20]
 
     def turned(self) -> "Page":
-        return Page(
-            tuple(opposite(side) for side in reversed(self.lefts)),
-            tuple(join.seen_from(join.second) for join in reversed(self.joins)),
-        )
+        """Half round."""
+        placements = [
+            Placement(left.opposite, -column, -bottom, -top, width)
+            for left, column, top, bottom, width in self.placements
+        ]
+        return Page.of(placements, self.joins, self.sideways)
 
-    def part(self, start: int, stop: int) -> "Page":
-        return Page(self.lefts[start:stop], self.joins[start : stop - 1])
+    def quarter_turned(self) -> "Page":
+        """Clockwise."""
+        return replace(self.turned() if self.sideways else self, sideways=not self.sideways)
+
+    def parts(self, joins: Collection[Join]) -> list["Page"]:
+        """The pages that it falls into if only these of its joins hold, from the left."""
+        if len(joins) == len(self.joins):
+            return [self]
+        part = {strip: [strip] for strip in self.ids}
+        for join in joins:
+            smaller, larger = sorted((part[join.first.strip_id], part[join.second.strip_id]), key=len)
+            if smaller is not larger:
+                larger += smaller
+                part.update(dict.fromkeys(smaller, larger))
+        found: dict[int, tuple[list[Placement], list[Join]]] = {}
+        for each in self.placements:
+            found.setdefault(id(part[each.left.strip_id]), ([], []))[0].append(each)
+        for join in joins:
+            found[id(part[join.first.strip_id])][1].append(join)
+        return [Page.of(placements, within, self.sideways) for placements, within in found.values()]
 
     def joined_parts(self) -> list["Page"]:
         """The page, split at its gaps."""
-        stops = [place for place, join in enumerate(self.joins, 1) if join.by == "placed"]
-        return [self.part(*span) for span in zip([0, *stops], [*stops, len(self.lefts)], strict=True)]
-
-
-def chain(joins: Iterable[Join]) -> dict[Side, Join]:
-    """The joins by either side. One is left out if an earlier one took its side, or if it would close a ring."""
-    across: dict[Side, Join] = {}
-    far_end: dict[Side, Side] = {}
-    for join in joins:
-        a, b = join.first, join.second
-        left, right = far_end.get(a) or opposite(a), far_end.get(b) or opposite(b)
-        if a not in across and b not in across and left != b and a != b:
-            across[a] = across[b] = join
-            far_end[left], far_end[right] = right, left
-    return across
-
-
-def pages_from(ids: Iterable[str], across: Mapping[Side, Join]) -> Iterator[Page]:
-    """Every strip once, in rows that are either way up."""
-    closed: set[Side] = set()
-    for outer in (side for strip_id in ids for side in sides_of(strip_id)):
-        if outer in across or outer in closed:
-            continue
-        lefts, joins = [outer], []
-        while (right := opposite(lefts[-1])) in across:
-            joins.append(across[right].seen_from(right))
-            lefts.append(joins[-1].second)
-        closed.add(right)
-        yield Page(tuple(lefts), tuple(joins))
+        return self.parts([join for join in self.joins if join.by != "placed"])

@@ -16,6 +16,8 @@ NAMED = {
 DEFAULT_PAPER = ("A4", "Letter")
 CLIPPED = 0.07  # the share of a strip that may lie off the glass
 STRETCH = 0.025  # and by which it may measure too long
+OVERLAP_MM = 0.25  # torn sides overlap, so strips measure this much wider than they were cut
+SHORTEST_SHEET_MM = 110  # shorter strips are treated as pieces, which suits a very small sheet too
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,9 @@ def widest_page_mm(strip_length_mm: float, papers: Sequence[Paper]) -> float:
     return max(
         across for along, across in fitting if along == fitting[0][0] or strip_length_mm >= along * (1 - CLIPPED)
     )
+
+
+def are_whole(length_mm: float, other_length_mm: float) -> bool:
+    """Whether two strips could each run the whole way down one sheet, so that they would lie about level."""
+    shorter, longer = sorted((length_mm, other_length_mm))
+    return shorter >= SHORTEST_SHEET_MM and shorter >= (1 - 2 * CLIPPED) * longer

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
-from unshred.matching.base import SHIFT_STEP
-from unshred.model.page import Page, unpack_shifts
+from unshred.model.join import SHIFT_STEP, unpack_shifts
+from unshred.model.page import Page
 from unshred.model.strip import Strip
 from unshred.pictures import is_grey
 from unshred.strips.windows import between
@@ -32,7 +32,7 @@ def render_page(page: Page, strips: Sequence[Strip], dpi: float) -> Rendering:
     """`strips` are the page's, as they were found. Nothing is painted in."""
     scale = dpi / DPI
     strips = [
-        strip.at(dpi).turned() if left[-1] == "R" else strip.at(dpi)
+        strip.at(dpi) if left.is_left else strip.at(dpi).turned()
         for left, strip in zip(page.lefts, strips, strict=True)
     ]
     rows = _rows(page, strips, scale)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.making import job_of, largest_page, sizes
 from unshred import Job, UnshredError
-from unshred.job.decisions.actions import TARGETS
+from unshred.job.decisions.actions import ACTIONS
 from unshred.matching import learned
 
 
@@ -100,9 +100,9 @@ def test_any_decisions_keep_every_strip_once_and_can_all_be_undone(solved_folder
     ids = sorted(entry["id"] for entry in before["pages"][0]["strips"])
     choices = {"strip": ids, "side": [f"{each}:{side}" for each in ids for side in "LR"], "pass": [1, 2, 3]}
     for _ in range(12):
-        action, (kind, count) = random.choice(list(TARGETS.items()))
+        action, (_, kinds, *_) = random.choice(list(ACTIONS.items()))
         with suppress(UnshredError):
-            job.decide(action, *random.choices(choices[kind], k=count or 2))
+            job.decide(action, *(random.choice(choices[kind]) for kind in kinds))
         if random.random() < 0.2:
             job.run()
         result = job.result()

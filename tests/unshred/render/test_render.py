@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from unshred.model.page import Join, Page
+from unshred.model.join import Join
+from unshred.model.layout import Size, laid_out
+from unshred.model.side import Side
 from unshred.model.strip import Strip
 from unshred.render.page import GAP, render_page
 
@@ -17,7 +19,9 @@ def strip(colour=(250, 250, 250)):
 
 
 def drawn(left, right, by="machine"):
-    return render_page(Page(("a:L", "b:L"), (Join("a:R", "b:L", by, 1.0),)), [left, right], 300).picture
+    sizes = {"a": Size(left.width_mm, left.length_mm), "b": Size(right.width_mm, right.length_mm)}
+    (page,) = laid_out(sizes, [Join(Side("a:R"), Side("b:L"), by, 1.0)]).pages("ab")
+    return render_page(page, [left, right], 300).picture
 
 
 @pytest.mark.parametrize("is_nick", [False, True])

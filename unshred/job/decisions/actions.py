@@ -1,202 +1,255 @@
-"""What each of the operator's actions means, and when it is refused."""
+"""What each of the operator's actions means. Whether it can hold beside the others is for `check.py` to say."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
+from typing import Literal, NamedTuple
 
 from unshred.errors import DecisionError, NotFoundError, UnshredError
-from unshred.job.decisions.log import Effect, Log
+from unshred.job.decisions.log import Effect
 from unshred.job.view import View
-from unshred.model.page import Join, Side, chain, opposite, sides_of, strip_of
+from unshred.model.join import Join, even_shifts
+from unshred.model.layout import Contact, laid_out, shared_length
+from unshred.model.page import Page
+from unshred.model.paper import are_whole
+from unshred.model.side import Side, sides_of
 
-# By action: what it takes, and how many. None is one or more.
-TARGETS: dict[str, tuple[str, int | None]] = {
-    "join": ("side", 2),
-    "cut": ("side", 2),
-    "place": ("side", 2),
-    "move": ("side", 2),
-    "skip": ("side", None),
-    "upright": ("side", 1),
-    "confirm": ("side", None),
-    "turn-strip": ("strip", 1),
-    "set-aside": ("strip", 1),
-    "put-back": ("strip", 1),
-    "use-repeat": ("strip", 1),
-    "discard": ("pass", 1),
-    "restore": ("pass", 1),
-}
-
-
-def check_fresh(log: Log, seen: int | None, sides: Sequence[Side] | None) -> None:
-    """Refuse if any of these sides, or with None anything at all, was decided after decision `seen`."""
-    for number in () if seen is None else (number for number in log.entries if number > seen):
-        if sides is None or set(sides) & set(log.effects[number].sides):
-            raise DecisionError(f"This view is out of date: {log.credit(number)} came since.", "Look again.")
+# The shifts at which two sides fit best: close to an offset in millimetres, or with None anywhere.
+Align = Callable[[Side, Side, float | None], bytes]
 
 
 class Actions:
-    """`align` gives the shifts of a seam, and `passes` is how many the job has."""
+    """`passes` is how many the job has. `offset` is the operator's, for the actions that take one."""
 
-    def __init__(self, view: View, align: Callable[[Side, Side], bytes], passes: int) -> None:
-        self._view, self._rules, self._align, self._passes = view, view.rules, align, passes
+    def __init__(self, view: View, align: Align, passes: int, offset: float | None = None) -> None:
+        self._view, self._rules, self._align, self._passes, self._offset = view, view.rules, align, passes, offset
 
     def resolve(self, action: str, targets: Sequence[str]) -> tuple[str, ...]:
         """The targets by their lasting names."""
-        if action not in TARGETS:
-            raise UnshredError(f"There is no action {action!r}.", f"Use one of {', '.join(TARGETS)}.")
-        kind, count = TARGETS[action]
-        if len(targets) != (count or len(targets) or 1):
-            raise UnshredError(f"{action} takes {count or 'one or more'} of: {kind}.", f"It was given {len(targets)}.")
-        if kind == "pass":
-            if targets[0] not in map(str, range(1, self._passes + 1)):
-                raise NotFoundError(f"There is no pass {targets[0]} in this job.")
-            return (targets[0],)
-        return tuple(self._rules.find_side(t) if kind == "side" else self._rules.find(t).id for t in targets)
+        if action not in ACTIONS:
+            raise UnshredError(f"There is no action {action!r}.", f"Use one of {', '.join(ACTIONS)}.")
+        _, kinds, more, takes_offset = ACTIONS[action]
+        if len(targets) < len(kinds) or (len(targets) > len(kinds) and not more):
+            wanted = " and ".join(f"a {kind}" for kind in kinds) + (f", then any {more}s" if more else "")
+            raise UnshredError(f"{action} takes {wanted}.", f"It was given {len(targets)}.")
+        if self._offset is not None and not takes_offset:
+            raise UnshredError(f"{action} takes no offset.", "Leave it out.")
+        return tuple(self._find(kinds[n] if n < len(kinds) else more, target) for n, target in enumerate(targets))
 
     def sides(self, action: str, targets: Sequence[str]) -> list[Side]:
         """Those that the action is about."""
-        kind = TARGETS[action][0]
-        if kind == "side" and action not in ("confirm", "upright"):
-            return list(targets)
-        if kind == "pass":
+        if ACTIONS[action].targets == ("pass",):
             targets = [strip.id for strip in self._rules.strips.values() if strip.pass_number == int(targets[0])]
-        return [side for target in targets for side in sides_of(strip_of(target) if kind == "side" else target)]
+        elif action in ("confirm", "upright"):
+            targets = [Side(target).strip_id for target in targets]
+        return [side for each in targets for side in ([each] if isinstance(each, Side) else sides_of(each))]
 
     def effect(self, action: str, targets: Sequence[str]) -> Effect:
-        effect: Effect = getattr(self, "_" + action.replace("-", "_"))(*targets)
-        about = [side for pair in (*effect.joins, *effect.cuts) for side in pair[:2]]
+        effect = ACTIONS[action].effect(self, *targets)
+        about = [side for pair in (*(join.pair for join in effect.joins), *effect.cuts) for side in pair]
         effect.sides = [] if action == "skip" else sorted({*self.sides(action, targets), *about})
         return effect
 
-    def _join(self, a: Side, b: Side) -> Effect:
-        return self._relink([(a, b)])
+    def join(self, a: Side, b: Side) -> Effect:
+        return Effect(joins=[self._joined(a, b, self._offset)])
 
-    def _place(self, a: Side, b: Side) -> Effect:
-        self._check_joins([Join(a, b, "placed", 1.0)])
-        return Effect(joins=[(a, b, "placed", "")])
+    def place(self, a: Side, b: Side) -> Effect:
+        self._check_new(a, b, self._offset)
+        if self._offset is not None:
+            shifts = even_shifts(self._offset)
+        else:
+            shifts = b"" if self._are_whole(a, b) else self._align(a, b, None)
+        return Effect(joins=[Join(a, b, "placed", 1.0, shifts)])
 
-    def _cut(self, a: Side, b: Side) -> Effect:
-        if strip_of(a) == strip_of(b):
+    def cut(self, a: Side, b: Side) -> Effect:
+        if a.strip_id == b.strip_id:
             raise DecisionError("A strip has no seam with itself.")
-        if self._is_held(a, b):
-            raise self._contradiction(f"{self._name(a)} stands beside {self._name(b)}", self._rules.held[a])
+        self._check_not_held(a, b)
         return Effect(cuts=[(a, b)])
 
-    def _move(self, side: Side, to: Side) -> Effect:
-        return self._relink([(side, to)], leaving=strip_of(side))
+    def move(self, side: Side, to: Side, *others: str) -> Effect:
+        """The strips that move keep their joins with each other, and leave all other neighbours."""
+        strips, join = {side.strip_id, *others}, self._joined(side, to, self._offset)
+        seams = [seam for strip in sorted(strips) for seam in self._view.joins_of(strip)]
+        inner = [seam for seam in seams if seam.second.strip_id in strips and seam.first < seam.second]
+        layout = laid_out(self._rules.sizes, inner)
+        if layout.group(side.strip_id).spots.keys() != strips or to.strip_id in strips:
+            raise DecisionError("The strips to be moved must hang together, and be moved to another.")
+        leaving = [seam for seam in seams if seam.second.strip_id not in strips and seam.pair != join.pair]
+        moved = [seam if seam.by == "placed" else seam._replace(by="operator", confidence=1.0) for seam in inner]
+        arriving, displaced = self._arrival(join, strips, inner)
+        leaving = [seam for seam in (*leaving, *displaced) if seam.pair not in arriving]
+        return Effect(joins=[*moved, join], cuts=self._cuts(leaving))
 
-    def _turn_strip(self, strip_id: str) -> Effect:
-        neighbours = self._seams(strip_id)
-        if not neighbours:
-            return self._upright(opposite(self._view.find_page(strip_id).lefts[0]))
-        effect = self._relink([(opposite(side), other) for side, other in neighbours], leaving=strip_id)
+    def turn_strip(self, strip: str) -> Effect:
+        page, seams = self._view.find_page(strip), self._view.joins_of(strip)
+        if not seams:
+            return self.upright(page.lefts[0].opposite)
+        joins = [
+            self._joined(a.opposite, b, None) if page.is_row and self._are_whole(a, b) else self._in_place(seam)
+            for seam in seams
+            for a, b in [(seam.first, seam.second)]
+        ]
         # The page must not follow the strip round.
-        effect.left = next(left for left in self._view.page_of[strip_id].lefts if strip_of(left) != strip_id)
-        return effect
+        left = next(left for left in page.lefts if left.strip_id != strip)
+        return Effect(joins=joins, cuts=self._cuts(seams), left=left, sideways=page.sideways)
 
-    def _skip(self, *sides: Side) -> Effect:
+    def skip(self, *sides: Side) -> Effect:
         return Effect(skip=list(sides))
 
-    def _upright(self, left: Side) -> Effect:
-        self._check_open(strip_of(left))
-        return Effect(left=left)
+    def upright(self, left: Side) -> Effect:
+        self._check_in_play(left.strip_id)
+        return Effect(left=left, sideways=self._view.find_page(left.strip_id).sideways)
 
-    def _confirm(self, *lefts: Side) -> Effect:
-        ids = [strip_of(left) for left in lefts]
+    def turn_page(self, strip: str) -> Effect:
+        self._check_in_play(strip)
+        page = self._view.find_page(strip).quarter_turned()
+        return Effect(left=page.lefts[0], sideways=page.sideways)
+
+    def confirm(self, *lefts: Side) -> Effect:
+        """All of the page's joins are recorded, so that it holds even if earlier decisions on it are undone."""
+        ids = [left.strip_id for left in lefts]
         if len(set(ids)) < len(ids):
             raise DecisionError("A strip cannot stand twice in a page.")
-        for strip_id in ids:
-            self._check_open(strip_id)
-        for end in (lefts[0], opposite(lefts[-1])):
-            if end in self._rules.held:
-                raise self._contradiction(f"the page goes on beyond {self._name(end)}", self._rules.held[end])
-        seams = [(opposite(a), b) for a, b in pairwise(lefts)]
-        # The operator's earlier joins and gaps are repeated, so that the page holds if those are undone.
-        held = [self._rules.joins[a].seen_from(a) for a, b in seams if self._is_held(a, b)]
-        effect = self._relink([seam for seam in seams if not self._is_held(*seam)])
-        effect.joins += [(join.first, join.second, join.by, join.shifts.hex()) for join in held]
-        effect.left, effect.confirm = lefts[0], ids
-        return effect
+        for strip in ids:
+            self._check_in_play(strip)
+        page = self._view.find_page(ids[0])
+        if shown := _part_listed(page, lefts):
+            joins = list(shown.joins)
+        else:
+            seams = [(a.opposite, b) for a, b in pairwise(lefts)]
+            joins = [self._view.join_between(a, b) or self._joined(a, b, None) for a, b in seams]
+        joins = [join if join.by == "placed" else join._replace(by="operator", confidence=1.0) for join in joins]
+        return Effect(joins=joins, left=lefts[0], sideways=page.sideways, confirm=ids)
 
-    def _set_aside(self, strip_id: str) -> Effect:
-        self._check_open(strip_id)
-        for side, other in self._seams(strip_id):
-            self._cut(side, other)
-        return Effect(aside={strip_id: True})
+    def set_aside(self, strip: str) -> Effect:
+        self._check_in_play(strip)
+        self._cuts(self._view.joins_of(strip))
+        return Effect(aside={strip: True})
 
-    def _put_back(self, strip_id: str) -> Effect:
-        why = self._view.aside.get(strip_id)
+    def put_back(self, strip: str) -> Effect:
+        why, row = self._view.aside.get(strip), self._rules.strips[strip]
         if why is None:
-            raise DecisionError(f"Strip {self._label(strip_id)} is in play already.")
+            raise DecisionError(f"Strip {row.label} is in play already.")
         if why == "discarded":
-            raise DecisionError(f"Strip {self._label(strip_id)} is in a discarded pass.", "Restore the pass.")
-        if why == "repeat" and not self._rules.strips[strip_id].repeats:
-            strip_id = strip_of(self._rules.acting(strip_id + ":L"))  # it is the later scan that was mistaken for it
-        return Effect(aside={strip_id: False})
+            raise DecisionError(f"Strip {row.label} is in a discarded pass.", "Restore the pass.")
+        # If it is a first scan, then it is the later one that was mistaken for it.
+        mistaken = strip if row.repeats else self._rules.acting_scan(strip)
+        return Effect(aside={strip: False}, distinct=[mistaken] if why == "repeat" else [])
 
-    def _use_repeat(self, strip_id: str) -> Effect:
-        if self._view.aside.get(strip_id) != "repeat":
-            raise DecisionError(f"Strip {self._label(strip_id)} is not set aside as a repeat.")
-        return Effect(use=strip_id)
+    def use_repeat(self, strip: str) -> Effect:
+        if self._view.aside.get(strip) != "repeat":
+            raise DecisionError(f"Strip {self._rules.strips[strip].label} is not set aside as a repeat.")
+        return Effect(use=strip)
 
-    def _discard(self, number: str) -> Effect:
-        for strip_id, decision in self._rules.confirmed.items():
-            if self._rules.strips[strip_id].pass_number == int(number):
-                raise self._contradiction(f"strip {self._label(strip_id)} is in a confirmed page", decision)
+    def discard(self, number: str) -> Effect:
         return Effect(discard={number: True})
 
-    def _restore(self, number: str) -> Effect:
+    def restore(self, number: str) -> Effect:
         if int(number) not in self._rules.discarded:
             raise DecisionError(f"Pass {number} is not discarded.")
         return Effect(discard={number: False})
 
-    def _relink(self, seams: Sequence[tuple[Side, Side]], leaving: str | None = None) -> Effect:
-        """Join these seams, after cutting the strip `leaving` from its other neighbours."""
-        old = [seam for seam in self._seams(leaving) if seam not in seams] if leaving else []
-        cuts = [cut for seam in old for cut in self._cut(*seam).cuts]
-        self._check_joins([Join(a, b, "operator", 1.0) for a, b in seams])
-        return Effect(joins=[(a, b, "operator", self._shifts(a, b).hex()) for a, b in seams], cuts=cuts)
+    def _find(self, kind: str, target: str) -> str:
+        if kind != "pass":
+            return self._rules.find_side(target) if kind == "side" else self._rules.find(target).id
+        if target not in map(str, range(1, self._passes + 1)):
+            raise NotFoundError(f"There is no pass {target} in this job.")
+        return target
 
-    def _check_joins(self, joins: Sequence[Join]) -> None:
-        rules = self._rules
-        for a, b, by, *_ in joins:
-            for side in (a, b):
-                self._check_open(strip_of(side))
-                if side in rules.held:
-                    other = self._name(rules.joins[side].other(side))
-                    raise self._contradiction(f"{self._name(side)} stands beside {other}", rules.held[side])
-            if by != "placed" and frozenset((a, b)) in rules.cuts:
-                raise self._contradiction(
-                    f"{self._name(a)} does not join {self._name(b)}", rules.cuts[frozenset((a, b))]
-                )
-        if len(chain([*rules.joins.values(), *joins])) < len(rules.joins) + 2 * len(joins):
-            raise DecisionError("That would join a strip to itself, or close a ring of your own joins.")
+    def _joined(self, a: Side, b: Side, offset: float | None) -> Join:
+        """With no offset, a seam that is on show stays as the operator saw it."""
+        self._check_new(a, b, offset)
+        shown = self._view.join_between(a, b) if offset is None else None
+        return Join(a, b, "operator", 1.0, shown.shifts if shown else self._align(a, b, offset))
 
-    def _check_open(self, strip_id: str) -> None:
-        if strip_id in self._rules.confirmed:
-            raise self._contradiction(
-                f"strip {self._label(strip_id)} is in a confirmed page", self._rules.confirmed[strip_id]
-            )
-        if not self._rules.can_join(strip_id + ":L"):
-            why = self._rules.aside[strip_id]
-            raise DecisionError(f"Strip {self._label(strip_id)} is set aside ({why}).", "Put it back first.")
+    def _in_place(self, seam: Join) -> Join:
+        """The seam once its first strip is turned round where it lies."""
+        self._check_new(seam.first.opposite, seam.second, None)
+        return Join(seam.first.opposite, seam.second, "operator", 1.0, even_shifts(seam.offset_mm))
 
-    def _is_held(self, a: Side, b: Side) -> bool:
-        return a in self._rules.joins and self._rules.joins[a].other(a) == b
+    def _arrival(
+        self, join: Join, strips: Collection[str], inner: Sequence[Join]
+    ) -> tuple[set[frozenset[Side]], list[Join]]:
+        """The sides that will meet once `strips` are moved, and the seams of the strips that now lie in that place.
 
-    def _seams(self, strip_id: str) -> list[tuple[Side, Side]]:
-        across = self._view.across
-        return [(side, across[side].other(side)) for side in sides_of(strip_id) if side in across]
+        Beside a whole strip nothing is pushed out: the page parts there.
+        """
+        if self._are_whole(join.first, join.second):
+            return set(), []
+        page = self._view.find_page(join.second.strip_id)
+        staying = [
+            seam for seam in page.joins if seam.first.strip_id not in strips and seam.second.strip_id not in strips
+        ]
+        layout = laid_out(self._rules.sizes, [*staying, *inner])
+        move = layout.move(Contact(join.second, join.first, join.offset_mm))
+        in_the_way = {strip for pair in layout.overlaps(move) for strip in pair if strip not in strips}
+        meeting = {frozenset(contact[:2]) for contact in layout.contacts(move)}
+        return meeting, [seam for strip in sorted(in_the_way) for seam in self._view.joins_of(strip)]
 
-    def _shifts(self, a: Side, b: Side) -> bytes:
-        """As the operator saw them, if the seam was on show."""
-        shown = self._view.across.get(a)
-        return shown.seen_from(a).shifts if shown and shown.other(a) == b else self._align(a, b)
+    def _cuts(self, seams: Sequence[Join]) -> list[tuple[Side, Side]]:
+        return [cut for seam in seams for cut in self.cut(seam.first, seam.second).cuts]
+
+    def _are_whole(self, a: Side, b: Side) -> bool:
+        return are_whole(*(self._rules.strips[side.strip_id].length_mm for side in (a, b)))
+
+    def _check_new(self, a: Side, b: Side, offset: float | None) -> None:
+        for side in (a, b):
+            self._check_in_play(side.strip_id)
+        self._check_not_held(a, b)
+        sizes = self._rules.sizes[a.strip_id], self._rules.sizes[b.strip_id]
+        if offset is not None and not (math.isfinite(offset) and shared_length(*sizes, offset) > 0):
+            most = (sizes[0].length + sizes[1].length) / 2
+            raise UnshredError("At that offset the two strips miss each other.", f"Give one within ±{most:.0f} mm.")
+
+    def _check_not_held(self, a: Side, b: Side) -> None:
+        if held := self._rules.joins.get(frozenset((a, b))):
+            raise self._contradiction(f"{self._rules.name(a)} stands beside {self._rules.name(b)}", held.number)
+
+    def _check_in_play(self, strip: str) -> None:
+        label = self._rules.strips[strip].label
+        if strip in self._rules.confirmed:
+            raise self._contradiction(f"strip {label} is in a confirmed page", self._rules.confirmed[strip])
+        if not self._rules.can_join(strip):
+            raise DecisionError(f"Strip {label} is set aside ({self._rules.aside[strip]}).", "Put it back first.")
 
     def _contradiction(self, fact: str, number: int) -> DecisionError:
         return DecisionError(f"That contradicts {self._rules.log.credit(number)}: {fact}.", "Undo that one first.")
 
-    def _label(self, strip_id: str) -> str:
-        return self._rules.strips[strip_id].label
 
-    def _name(self, side: Side) -> str:
-        return self._view.label(side) + side[-2:]
+def _part_listed(page: Page, lefts: Sequence[Side]) -> Page | None:
+    """The part of a page that has just these strips in this order, with the page either way up."""
+    ids = {left.strip_id for left in lefts}
+    parts = page.parts([join for join in page.joins if {join.first.strip_id, join.second.strip_id} <= ids])
+    part = next(part for part in parts if lefts[0].strip_id in part.place_of)
+    return next((each for each in (part, part.turned()) if each.lefts == tuple(lefts)), None)
+
+
+Kind = Literal["side", "strip", "pass"]
+
+
+class Action(NamedTuple):
+    """`targets` are the kinds of those that it needs, and `more` the kind of any that may follow."""
+
+    effect: Callable[..., Effect]
+    targets: tuple[Kind, ...]
+    more: Kind | Literal[""] = ""
+    takes_offset: bool = False
+
+
+ACTIONS = {
+    "join": Action(Actions.join, ("side", "side"), takes_offset=True),
+    "cut": Action(Actions.cut, ("side", "side")),
+    "place": Action(Actions.place, ("side", "side"), takes_offset=True),
+    "move": Action(Actions.move, ("side", "side"), "strip", takes_offset=True),
+    "skip": Action(Actions.skip, ("side",), "side"),
+    "upright": Action(Actions.upright, ("side",)),
+    "confirm": Action(Actions.confirm, ("side",), "side"),
+    "turn-strip": Action(Actions.turn_strip, ("strip",)),
+    "set-aside": Action(Actions.set_aside, ("strip",)),
+    "put-back": Action(Actions.put_back, ("strip",)),
+    "use-repeat": Action(Actions.use_repeat, ("strip",)),
+    "discard": Action(Actions.discard, ("pass",)),
+    "restore": Action(Actions.restore, ("pass",)),
+    "turn-page": Action(Actions.turn_page, ("strip",)),
+}

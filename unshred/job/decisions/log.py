@@ -2,42 +2,66 @@
 
 import json
 import sqlite3
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from unshred.job.store.database import now
-from unshred.model.page import Side
+from unshred.model.join import Join
+from unshred.model.side import Side
 
 
 @dataclass(frozen=True)
 class Decision:
-    """One entry of a job's log. The target of "undo" and of "redo" is the number of another."""
+    """One entry of a job's log. The target of "undo" and of "redo" is the number of another.
+
+    `offset` is the one that the operator gave for a join, in millimetres.
+    """
 
     number: int
     time: str
     operator: str
     action: str
     targets: tuple[str, ...]
+    offset: float | None = None
 
 
 @dataclass
 class Effect:
     """What a decision asks of the solver. It is stored, so it means the same under every later model.
 
-    joins: (side, side, "operator" or "placed", shifts as hex). left: a side that is a left one on its page.
+    joins: the operator's own. cuts: sides that must not meet. skip: the sides of a question not to be asked again.
+    left: a side that is a left one on its page. sideways: whether that page is given a quarter turn.
     aside: by strip, whether it is set aside or put back. use: the scan of a strip that is to stand for it.
+    distinct: scans that were taken for repeats, and are paper of their own.
     discard: by pass, whether it is discarded or restored. sides: all that the decision is about.
     """
 
-    joins: list[tuple[Side, Side, str, str]] = field(default_factory=list)
+    joins: list[Join] = field(default_factory=list)
     cuts: list[tuple[Side, Side]] = field(default_factory=list)
     skip: list[Side] = field(default_factory=list)
     left: Side | None = None
+    sideways: bool = False
     confirm: list[str] = field(default_factory=list)
     aside: dict[str, bool] = field(default_factory=dict)
     use: str | None = None
+    distinct: list[str] = field(default_factory=list)
     discard: dict[str, bool] = field(default_factory=dict)
     sides: list[Side] = field(default_factory=list)
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> "Effect":
+        effect = cls(**stored)
+        joins = stored.get("joins", ())
+        effect.joins = [Join(Side(a), Side(b), by, 1.0, bytes.fromhex(shifts)) for a, b, by, shifts in joins]
+        effect.cuts = [(Side(a), Side(b)) for a, b in effect.cuts]
+        effect.skip, effect.sides = list(map(Side, effect.skip)), list(map(Side, effect.sides))
+        effect.left = Side(effect.left) if effect.left else None
+        return effect
+
+    def stored(self) -> dict[str, Any]:
+        joins = [(join.first, join.second, join.by, join.shifts.hex()) for join in self.joins]
+        return {name: value for name, value in (vars(self) | {"joins": joins}).items() if value}
 
 
 class Log:
@@ -46,35 +70,52 @@ class Log:
     def __init__(self, db: sqlite3.Connection) -> None:
         self.entries: dict[int, Decision] = {}
         self.effects: dict[int, Effect] = {}
+        self.standing: list[int] = []
         self.undone: list[int] = []
-        standing: set[int] = set()
-        for number, time, operator, action, targets, effect in db.execute("SELECT * FROM decisions ORDER BY number"):
-            entry = self.entries[number] = Decision(number, time, operator, action, tuple(json.loads(targets)))
-            self.effects[number] = Effect(**json.loads(effect))
-            if action == "undo":
-                self.undone.append(int(entry.targets[0]))
-                standing.remove(self.undone[-1])
-            elif action == "redo":
-                standing.add(self.undone.pop())
-            else:
-                standing.add(number)
-                self.undone.clear()
-        self.standing = sorted(standing)
+        for row in db.execute("SELECT * FROM decisions ORDER BY number"):
+            named: dict[str, Any] = {name: row[name] for name in Decision.__dataclass_fields__}
+            entry = replace(Decision(**named), targets=tuple(json.loads(row["targets"])))
+            self._append(entry, Effect.from_stored(json.loads(row["effect"])))
+
+    def next_entry(self, operator: str, action: str, targets: tuple[str, ...], offset: float | None = None) -> Decision:
+        return Decision(len(self.entries) + 1, now(), operator, action, targets, offset)
+
+    def followed_by(self, entry: Decision, effect: Effect) -> "Log":
+        """The log as it would be with one more entry."""
+        longer = copy(self)
+        vars(longer).update((name, copy(value)) for name, value in vars(self).items())
+        longer._append(entry, effect)
+        return longer
 
     def credit(self, number: int) -> str:
         entry = self.entries[number]
         return f"decision {number} ({entry.action}, by {entry.operator} at {entry.time})"
+
+    def _append(self, entry: Decision, effect: Effect) -> None:
+        if entry.action == "undo":
+            self.undone.append(int(entry.targets[0]))
+            self.standing.remove(self.undone[-1])
+        elif entry.action == "redo":
+            self.standing = sorted([*self.standing, self.undone.pop()])
+        else:
+            if entry.action == "put-back" and not effect.distinct:
+                # Format 1 did not say. Putting back what the operator had not set aside means that it is no repeat.
+                effect.distinct = [strip for strip in effect.aside if not self._is_set_aside(strip)]
+            self.standing.append(entry.number)
+            self.undone.clear()
+        self.entries[entry.number], self.effects[entry.number] = entry, effect
+
+    def _is_set_aside(self, strip: str) -> bool:
+        said = (self.effects[number].aside for number in reversed(self.standing))
+        return next((aside[strip] for aside in said if strip in aside), False)
 
 
 def latest_decision(db: sqlite3.Connection) -> int:
     return int(db.execute("SELECT coalesce(max(number), 0) FROM decisions").fetchone()[0])
 
 
-def record(db: sqlite3.Connection, operator: str, action: str, targets: tuple[str, ...], effect: Effect) -> Decision:
-    decision = Decision(latest_decision(db) + 1, now(), operator, action, targets)
-    stated: dict[str, Any] = {name: value for name, value in vars(effect).items() if value}
+def record(db: sqlite3.Connection, entry: Decision, effect: Effect) -> None:
     db.execute(
-        "INSERT INTO decisions VALUES (?, ?, ?, ?, ?, ?)",
-        (decision.number, decision.time, operator, action, json.dumps(targets), json.dumps(stated)),
+        "INSERT INTO decisions VALUES (:number, :time, :operator, :action, :targets, :effect, :offset)",
+        vars(entry) | {"targets": json.dumps(entry.targets), "effect": json.dumps(effect.stored())},
     )
-    return decision

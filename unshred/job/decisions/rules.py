@@ -1,84 +1,85 @@
 """Which strips are in play, and what the standing decisions ask of them."""
 
-import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from unshred.errors import NotFoundError
 from unshred.job.decisions.log import Effect, Log
-from unshred.model.page import Join, Side, chain, opposite, strip_of
+from unshred.job.store.strips import StripRow
+from unshred.model.join import Join, Pair
+from unshred.model.layout import Layout, Size
+from unshred.model.side import Side, sides_of
 
 
-class Found(NamedTuple):
-    """A row of the table of strips."""
+class Stance(NamedTuple):
+    """The way up that a decision gave a page."""
 
-    serial: int
-    id: str
-    pass_number: int
-    place: int
-    fault: str | None
-    repeats: str | None
-    repeats_turned: bool
-    torn: bool
-    ink_left: bool
-    ink_right: bool
-    width_mm: float
-    length_mm: float
-
-    @property
-    def label(self) -> str:
-        return f"{self.pass_number}-{self.place}"
+    number: int
+    left: Side
+    sideways: bool
 
 
-def read_strips(db: sqlite3.Connection, after: int = 0) -> dict[str, Found]:
-    return {row["id"]: Found(*row) for row in db.execute("SELECT * FROM strips WHERE serial > ?", (after,))}
+class Asked(NamedTuple):
+    """A join that a decision asks for. It is `inherited` if another scan of one of its strips is in play now."""
+
+    number: int
+    join: Join
+    inherited: bool
 
 
 class Rules:
     """Numbers here are those of decisions.
 
     aside: by strip, why it is out of play. A blank is out of play only until something joins it.
-    joins: the operator's, by either side; `held` has their numbers.
-    upright: by strip, the number and its left side.
+    joins: the operator's joins that hold, and `layout` the groups that they make.
+    refused: those that do not hold, each with the strips in its way. See `check.py`.
     """
 
-    def __init__(self, strips: dict[str, Found], log: Log) -> None:
+    def __init__(self, strips: dict[str, StripRow], log: Log) -> None:
         self.strips, self.log = strips, log
-        effects = {number: log.effects[number] for number in log.standing}
-        discard = {int(number): yes for effect in effects.values() for number, yes in effect.discard.items()}
+        self.effects = {number: log.effects[number] for number in log.standing}
+        discard = {int(number): yes for effect in self.effects.values() for number, yes in effect.discard.items()}
         self.discarded = {number for number, yes in discard.items() if yes}
         self._stand_ins: dict[str, str] = {}
-        self.aside = self._set_aside(effects.values())
-        self.cuts: dict[frozenset[Side], int] = {}
+        self.aside = self._set_aside()
+        self.cuts: dict[Pair, int] = {}
         self.skipped: set[frozenset[Side]] = set()
-        self.upright: dict[str, tuple[int, Side]] = {}
+        self.upright: dict[str, Stance] = {}
         self.confirmed: dict[str, int] = {}
-        asked: dict[Join, int] = {}
-        for number, effect in effects.items():
-            for join in self._joins(effect):
-                asked.setdefault(join, number)
+        for number, effect in self.effects.items():
             self.cuts |= {frozenset(map(self.acting, pair)): number for pair in effect.cuts}
             self.skipped.add(frozenset(map(self.acting, effect.skip)))
-            self.confirmed |= {self._stand_ins.get(strip_id, strip_id): number for strip_id in effect.confirm}
+            self.confirmed |= dict.fromkeys(map(self.acting_scan, effect.confirm), number)
             if effect.left:
-                self.upright[strip_of(self.acting(effect.left))] = number, self.acting(effect.left)
-        self.joins = chain(asked)
-        self.held = {side: asked[join] for side, join in self.joins.items()}
+                left = self.acting(effect.left)
+                self.upright[left.strip_id] = Stance(number, left, effect.sideways)
+        self.joins: dict[Pair, Asked] = {}
+        self.refused: list[tuple[Asked, list[str]]] = []
+        self.layout = Layout(self.sizes, self.cuts)
+        self._lay_out()
 
-    def can_join(self, side: Side) -> bool:
-        return self.aside.get(strip_of(side), "blank") == "blank"
+    @cached_property
+    def sizes(self) -> dict[str, Size]:
+        return {strip.id: strip.size for strip in self.strips.values()}
+
+    def can_join(self, strip: str) -> bool:
+        return self.aside.get(strip, "blank") == "blank"
+
+    def acting_scan(self, strip: str) -> str:
+        """Of all scans of a strip, the one that is in play."""
+        return self._stand_ins.get(strip, strip)
 
     def acting(self, side: Side) -> Side:
-        """The same side in that scan of its strip which is in play."""
-        scanned = strip_of(side)
-        if scanned not in self._stand_ins:
+        """The same side in the scan that is in play."""
+        acting = self._stand_ins.get(side.strip_id)
+        if acting is None:
             return side
-        acting = self._stand_ins[scanned]
-        turned = self.strips[scanned].repeats_turned != self.strips[acting].repeats_turned
-        return acting + (opposite(side) if turned else side)[-2:]
+        turned = self.strips[side.strip_id].repeats_turned != self.strips[acting].repeats_turned
+        return (side.opposite if turned else side).of(acting)
 
-    def find(self, name: str) -> Found:
+    def find(self, name: str) -> StripRow:
         """By its id, or by its pass and place."""
         found = self.strips.get(name) or next((s for s in self.strips.values() if s.label == name), None)
         if found is None:
@@ -88,36 +89,57 @@ class Rules:
         return found
 
     def find_side(self, name: str) -> Side:
-        if not name.endswith((":L", ":R")):
+        if name not in sides_of(Side(name).strip_id):
             raise NotFoundError(f"{name!r} is not a side of a strip.", "Add :L or :R to the strip, as in 37-12:L.")
-        return self.find(strip_of(name)).id + name[-2:]
+        return Side(name).of(self.find(Side(name).strip_id).id)
 
-    def _set_aside(self, effects: Iterable[Effect]) -> dict[str, str]:
+    def name(self, side: Side) -> str:
+        """By its strip's label."""
+        return side.of(self.strips[side.strip_id].label)
+
+    def _set_aside(self) -> dict[str, str]:
         chosen: dict[str, bool] = {}
         preferred: dict[str, int] = {}
-        for order, effect in enumerate(effects, 1):
+        distinct: set[str] = set()
+        for number, effect in self.effects.items():
+            if effect.use and chosen.get(effect.use):
+                del chosen[effect.use]
             chosen |= effect.aside
-            preferred |= {effect.use: order} if effect.use else {}
+            distinct.update(effect.distinct)
+            # A page is confirmed on the scans that were on show.
+            preferred |= dict.fromkeys([effect.use] if effect.use else effect.confirm, number)
         aside = {strip.id: strip.fault for strip in self.strips.values() if strip.fault and strip.id not in chosen}
-        aside |= {strip_id: "operator" for strip_id, yes in chosen.items() if yes}
+        aside |= {strip: "operator" for strip, yes in chosen.items() if yes}
         repeats = defaultdict(list)
         for strip in self.strips.values():
             if strip.pass_number in self.discarded:
                 aside[strip.id] = "discarded"
-            if strip.repeats and strip.id not in chosen:
+            if strip.repeats and strip.id not in distinct:
                 repeats[strip.repeats].append(strip.id)
         for first, later in repeats.items():
-            scans = [scan for scan in (first, *later) if aside.get(scan) != "discarded"]
-            if scans:
+            if scans := [scan for scan in (first, *later) if aside.get(scan) != "discarded"]:
                 acting = max(scans, key=lambda scan: preferred.get(scan, 0))
                 aside |= {scan: "repeat" for scan in scans if scan != acting}
                 self._stand_ins |= {scan: acting for scan in (first, *later) if scan != acting}
         return aside
 
-    def _joins(self, effect: Effect) -> Iterable[Join]:
-        for first, second, by, shifts in effect.joins:
-            a, b = self.acting(first), self.acting(second)
-            if self.can_join(a) and self.can_join(b):
-                # Another scan of a strip has another middle, so the solver aligns it anew.
-                kept = bytes.fromhex(shifts) if (a, b) == (first, second) else b""
-                yield Join(a, b, "placed" if by == "placed" else "operator", 1.0, kept)
+    def _lay_out(self) -> None:
+        """A new pass can wake a join that rested on a discarded strip. It must give way, so inherited ones go last."""
+        asked = [each for number, effect in self.effects.items() for each in self._asked(number, effect)]
+        for each in sorted(asked, key=lambda each: (not self.effects[each.number].confirm, each.inherited)):
+            strips = [each.join.first.strip_id, each.join.second.strip_id]
+            if self.confirmed.get(strips[0]) != self.confirmed.get(strips[1]) or not all(map(self.can_join, strips)):
+                self.refused.append((each, strips))
+            elif not self.layout.add(each.join):
+                self.refused.append((each, self.layout.obstacles(each.join)))
+            elif earlier := self.joins.get(each.join.pair):
+                self.joins[each.join.pair] = earlier._replace(number=min(earlier.number, each.number))
+            else:
+                self.joins[each.join.pair] = each
+
+    def _asked(self, number: int, effect: Effect) -> Iterator[Asked]:
+        """A join with a strip of a discarded pass rests until that pass is restored, or the strip scanned again."""
+        for join in effect.joins:
+            a, b = self.acting(join.first), self.acting(join.second)
+            if "discarded" not in (self.aside.get(a.strip_id), self.aside.get(b.strip_id)):
+                yield Asked(number, join._replace(first=a, second=b), (a, b) != (join.first, join.second))

@@ -8,7 +8,9 @@ from unshred.job.pool import align
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
 from unshred.matching.base import Matcher
-from unshred.model.page import Join, Side, chain, opposite, pages_from, strip_of
+from unshred.model.join import Join
+from unshred.model.layout import laid_out
+from unshred.model.side import Side, sides_of
 from unshred.render.page import GAP, render_page
 from unshred.strips.ink import marked_rows, marks
 from unshred.units import DPI, Array
@@ -19,34 +21,28 @@ HALF_WIDTH, NEAR_CUT = 230, 44  # pixels at 300 dpi
 
 def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: Side) -> Array:
     """The seam runs down the middle, between each side's neighbours, the way up that `first`'s page stands."""
-    shown = view.across.get(first)
-    if not shown or shown.other(first) != second:
-        shown = Join(first, second, "machine", 0, align(folder, matcher, first, second))
-    joins = [shown]
-    for side in (first, second):
-        for _ in range(CONTEXT):
-            if beyond := view.across.get(opposite(side)):
-                joins.append(beyond)
-                side = beyond.other(opposite(side))
-    across = chain(joins)
-    pages = pages_from(dict.fromkeys(strip_of(side) for side in (first, *across)), across)
-    page = next(page for page in pages if strip_of(first) in page.ids)
+    seam = view.join_between(first, second) or Join(first, second, "machine", 0, align(folder, matcher, first, second))
+    joins, sides = [seam], [first, second]
+    for _ in range(CONTEXT):
+        beyond = [join for side in sides for join in view.joins_of(side.strip_id) if join.first != side]
+        joins, sides = joins + beyond, [join.second for join in beyond]
+    page = next(laid_out(view.rules.sizes, joins).pages([first.strip_id]))
     if (first in page.lefts) != _is_left(view, first):
         page = page.turned()
     drawn = render_page(page, [folder.load_strip(strip_id) for strip_id in page.ids], DPI)
-    seam = round(float(drawn.borders[page.ids.index(strip_of(first)), int(first not in page.lefts)].mean()))
+    middle = round(float(drawn.borders[page.ids.index(first.strip_id), int(first not in page.lefts)].mean()))
     padded = cv2.copyMakeBorder(drawn.picture, 0, 0, HALF_WIDTH, HALF_WIDTH, cv2.BORDER_CONSTANT, value=(GAP,) * 3)
-    return padded[:, seam : seam + 2 * HALF_WIDTH]
+    return padded[:, middle : middle + 2 * HALF_WIDTH]
 
 
 def inkiest_place(folder: Folder, view: View, side: Side) -> float:
     """Where most strokes reach a side, from 0 at the top of its page to 1."""
-    strip = folder.load_strip(strip_of(side)).at(DPI)
-    inked = marked_rows(marks(strip), strip.edges, NEAR_CUT)["LR".index(side[-1])]
+    strip = folder.load_strip(side.strip_id).at(DPI)
+    inked = marked_rows(marks(strip), strip.edges, NEAR_CUT)[side.hand]
     strokes = gaussian_filter1d(np.abs(np.diff(inked.astype(float))), 150, mode="constant")
     place = float(strokes.argmax() / len(strokes)) if strokes.any() else 0.5
-    return place if _is_left(view, strip_of(side) + ":L") else 1 - place
+    return place if _is_left(view, sides_of(side.strip_id)[0]) else 1 - place
 
 
 def _is_left(view: View, side: Side) -> bool:
-    return side in view.find_page(strip_of(side)).lefts
+    return side in view.find_page(side.strip_id).lefts

@@ -11,7 +11,7 @@ from unshred.job.pipeline import chosen_matcher
 from unshred.job.pool import whole_description
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.model.page import Side, strip_of
+from unshred.model.side import Side
 
 MOST_STRIPS = 4  # in a part that is left over
 MOST_SHARE = 0.15  # of all strips. With more, their neighbours are likelier to be still in the bag.
@@ -32,8 +32,8 @@ def ranked_ends(folder: Folder, side: Side, ends: tuple[Side, ...]) -> list[tupl
     """The ends, likeliest first, each with a rough chance that it meets `side`."""
     with folder.store.reading() as db:
         matcher = chosen_matcher(db)
-    places = {strip_id: place for place, strip_id in enumerate(dict.fromkeys(map(strip_of, (side, *ends))))}
-    own, *others = (2 * places[strip_of(each)] + "LR".index(each[-1]) for each in (side, *ends))
+    places = {strip_id: place for place, strip_id in enumerate(dict.fromkeys(each.strip_id for each in (side, *ends)))}
+    own, *others = (2 * places[each.strip_id] + each.hand for each in (side, *ends))
     with folder.store.held_open():
         strips = [whole_description(folder, matcher, strip_id) for strip_id in places]
     odds = np.exp(matcher.long_shots(strips, own, np.array(others)).clip(max=50))

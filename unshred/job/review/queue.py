@@ -7,13 +7,12 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from unshred.assembly.upright import is_close
 from unshred.job.review.leftovers import leftover_ends, ranked_ends
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.matching.rows import OVERLAP_MM, SLACK_MM
-from unshred.model.page import Side, strip_of
-from unshred.model.paper import Paper, widest_page_mm
+from unshred.matching.rows import SLACK_MM
+from unshred.model.paper import OVERLAP_MM, Paper, widest_page_mm
+from unshred.model.side import Side
 
 RIVALS_SHOWN = 4
 WORTH_ASKING = 0.01  # the chance of a join that was not made
@@ -60,17 +59,22 @@ class Review:
             "kind": "seam",
             "sides": [side, other],
             "labels": [view.label(side), view.label(other)],
-            "joined": side in view.across and view.across[side].other(side) == other,
+            "joined": view.join_between(side, other) is not None,
             "chance": round(chance, 4),
             "rivals": self._offers(side, (rival for rival in rivals if rival[0] != other), RIVALS_SHOWN),
         }
 
     def _offers(self, side: Side, ranked: Ranked, most: int) -> list[dict[str, Any]]:
         view = self._view
-        page = view.page_of.get(strip_of(side))
+        page = view.page_of.get(side.strip_id)
         far_end = {*page.ends} - {side} if page and side in page.ends else set()
         possible = (
-            {"side": other, "label": view.label(other), "chance": round(chance, 4), "taken": other in view.across}
+            {
+                "side": other,
+                "label": view.label(other),
+                "chance": round(chance, 4),
+                "taken": other not in view.find_page(other.strip_id).ends,
+            }
             for other, chance in ranked
             if other not in far_end and self._is_askable(other) and frozenset((side, other)) not in self._rules.cuts
         )
@@ -102,7 +106,7 @@ class Review:
             answered = frozenset((a, b)) in rules.cuts or frozenset((a, b)) in rules.skipped
             if chance >= least and not answered and not asked & {a, b} and self._fit_one_page(a, b):
                 asked |= {a, b}
-                first, second = (len(view.page_of[strip_of(side)].lefts) for side in (a, b))
+                first, second = (len(view.page_of[side.strip_id].lefts) for side in (a, b))
                 yield chance * _stake(first, second), (a, b) if first >= second else (b, a), chance
 
     @cached_property
@@ -124,7 +128,7 @@ class Review:
         refused = defaultdict(set)
         for number in self._rules.cuts.values():
             if (decision := self._rules.log.entries[number]).action == "cut":
-                refused[decision.targets[0]].add(decision.targets[1])
+                refused[Side(decision.targets[0])].add(Side(decision.targets[1]))
         return refused
 
     def _unseen_ends(self, side: Side) -> list[tuple[Side, float]]:
@@ -140,12 +144,12 @@ class Review:
 
     @cached_property
     def _ways_up(self) -> list[Side]:
-        skipped = {strip_of(side) for sides in self._rules.skipped if len(sides) == 1 for side in sides}
+        skipped = {side.strip_id for sides in self._rules.skipped if len(sides) == 1 for side in sides}
         settled = skipped | self._rules.upright.keys()
         return sorted(
             page.lefts[0]
             for page in self._view.pages
-            if is_close(page, self._view.solution.strip_votes) and settled.isdisjoint(page.ids)
+            if self._view.solution.ways_up.is_close(page) and settled.isdisjoint(page.ids)
         )
 
     @cached_property
@@ -156,7 +160,7 @@ class Review:
             strips = [self._rules.strips[strip_id] for strip_id in page.ids]
             width = sum(strip.width_mm - OVERLAP_MM for strip in strips)
             widest = widest_page_mm(max(strip.length_mm for strip in strips), self._papers)
-            ends |= {a: (b, width, widest) for a, b in (page.ends, page.ends[::-1]) if self._is_askable(a)}
+            ends |= {a: (page.ends[-1 - n], width, widest) for n, a in enumerate(page.ends) if self._is_askable(a)}
         return ends
 
     def _fitting_ends(self, side: Side) -> Iterator[Side]:
@@ -172,8 +176,12 @@ class Review:
 
     def _is_askable(self, side: Side) -> bool:
         """Nobody can judge a blank's seam by eye."""
-        rules, strip_id = self._rules, strip_of(side)
-        return strip_id not in self._view.aside and strip_id not in rules.confirmed and side not in rules.held
+        rules, strip_id = self._rules, side.strip_id
+        return (
+            strip_id not in self._view.aside
+            and strip_id not in rules.confirmed
+            and not any(side in pair for pair in rules.joins)
+        )
 
 
 def _stake(strips: int, other_strips: int) -> float:

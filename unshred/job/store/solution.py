@@ -8,8 +8,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
+from unshred.assembly.upright import WaysUp
 from unshred.job.store.database import read_arrays, write_arrays
-from unshred.model.page import SURE, Join, Side, sides_of
+from unshred.model.join import SURE, Join
+from unshred.model.side import Side, sides_of
 from unshred.units import Array
 
 
@@ -28,6 +30,7 @@ class Solution:
     shifts: Array = field(default_factory=lambda: np.empty((0, 0), "<i2"))
     pairs: Array = field(default_factory=lambda: np.empty((0, 2), int))
     chances: Array = field(default_factory=lambda: np.empty(0))
+    sideways: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def read(cls, db: sqlite3.Connection) -> "Solution":
@@ -45,8 +48,9 @@ class Solution:
         return {side: number for number, side in enumerate(self.sides)}
 
     @cached_property
-    def strip_votes(self) -> dict[str, float]:
-        return dict(zip(self.ids.astype(str).tolist(), self.votes.tolist(), strict=True))
+    def ways_up(self) -> WaysUp:
+        ids = self.ids.astype(str).tolist()
+        return WaysUp(*(dict(zip(ids, votes.tolist(), strict=False)) for votes in (self.votes, self.sideways)))
 
     @cached_property
     def joins(self) -> list[Join]:

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.ndimage import gaussian_filter1d
 
-from unshred.matching.base import SHIFT_STEP, Description, Pair, Seam
+from unshred.matching.base import Description, Pair, Seam
 from unshred.matching.learned.bands import CELL
 from unshred.matching.learned.channels import LAYOUT_SIGNS, facing
 from unshred.matching.learned.coarse import OUTLINE_WEIGHT
+from unshred.model.join import SHIFT_STEP
 from unshred.units import Array
 
 BLOCK = SHIFT_STEP // CELL  # cells that share one shift

@@ -1,0 +1,35 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.running import QUIET
+from station.desk import StationDesk
+from station.home import Home
+from web import create_app
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture
+def tab():
+    """With a list of the errors in its console, and of any alerts."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET.split())
+        page, errors = browser.new_page(viewport={"width": 1300, "height": 850}), []
+        page.set_default_timeout(90_000)
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("dialog", lambda dialog: (errors.append(dialog.message), dialog.dismiss()))
+        yield page, errors
+        browser.close()
+
+
+@pytest.fixture
+def client(solved_folder, tmp_path):
+    home = Home(tmp_path / "home")
+    shutil.copytree(solved_folder, home.jobs / "default")
+    desk = StationDesk(home, tmp_path / "inbox", {"device": "none"})
+    desk.start()
+    yield create_app(desk).test_client()
+    desk.stop()
