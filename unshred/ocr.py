@@ -2,11 +2,12 @@
 
 import logging
 import os
+import subprocess
 import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import pytesseract
@@ -21,6 +22,16 @@ SURE_ORIENTATION = 4  # it takes scraps of Latin for Cyrillic, but with less con
 TIME_LIMIT = 60  # seconds
 
 log = logging.getLogger(__name__)
+
+
+class Word(NamedTuple):
+    """line: counted from 0 in reading order. box: left, top, right and bottom, in pixels. confidence: out of 100."""
+
+    text: str
+    line: int
+    box: tuple[int, int, int, int]
+    confidence: float
+    paragraph: int
 
 
 @cache
@@ -114,3 +125,37 @@ def _ask(call: Callable[..., dict[str, Any]], picture: Array, options: str) -> d
 def _one_thread() -> None:
     """Its threads only fight ours for the cores."""
     os.environ.setdefault("OMP_THREAD_LIMIT", "1")
+
+
+def find_words(grey: Array, dpi: float, language: str, *options: str) -> list[Word]:
+    """Return the words in a grey picture, in reading order."""
+    table = _run(grey, "-l", language, "--dpi", f"{dpi:.0f}", "-c", "tessedit_create_tsv=1", *options)
+    heads, *rows = (line.split("\t") for line in table.split("\n"))
+    words: list[Word] = []
+    lines: dict[tuple[str, ...], int] = {}
+    paragraphs: dict[tuple[str, ...], int] = {}
+    for row in (dict(zip(heads, row, strict=False)) for row in rows):
+        if text := row.get("text", "").strip():
+            left, top, width, height = (int(row[name]) for name in ("left", "top", "width", "height"))
+            paragraph = row["block_num"], row["par_num"]
+            line = lines.setdefault((*paragraph, row["line_num"]), len(lines))
+            box = left, top, left + width, top + height
+            words.append(Word(text, line, box, float(row["conf"]), paragraphs.setdefault(paragraph, len(paragraphs))))
+    return words
+
+
+def _run(grey: Array, *options: str) -> str:
+    """The picture goes through a pipe, so that no copy of it is left behind if we are stopped."""
+    picture = b"P5 %d %d 255\n" % grey.shape[::-1] + grey.tobytes()
+    try:
+        done = subprocess.run(
+            ["tesseract", "stdin", "stdout", *options],
+            input=picture,
+            capture_output=True,
+            timeout=10 * TIME_LIMIT,
+            env={"OMP_THREAD_LIMIT": "1"} | dict(os.environ),
+            check=True,
+        )
+    except (OSError, subprocess.SubprocessError) as error:
+        raise UnshredError(f"Tesseract failed on a page ({error}).", "Export it as PNG.") from error
+    return done.stdout.decode(errors="replace")

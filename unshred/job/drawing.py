@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,46 +11,66 @@ from unshred.files import save_bytes
 from unshred.job.store.folder import Folder
 from unshred.model.page import Page
 from unshred.pictures import encode_picture
-from unshred.render.page import Rendering, render_page
+from unshred.render.page import RENDERER_VERSION, Rendering, render_page
 from unshred.units import DPI
 
 BORDER_POINTS = 17
 
 
-def render(folder: Folder, page: Page, dpi: float = DPI) -> Rendering:
-    """At `dpi`, or at that of the page's best scan if that is lower."""
+def render(folder: Folder, page: Page, dpi: float = DPI, *, clean: bool = False) -> Rendering:
+    """Draw the page at `dpi`, or at that of its best scan if that is lower. `clean` asks for the reading copy."""
     strips = [folder.load_strip(strip_id) for strip_id in page.ids]
-    return render_page(page, strips, min(dpi, max(strip.dpi for strip in strips)))
+    return render_page(page, strips, min(dpi, max(strip.dpi for strip in strips)), clean=clean)
 
 
-def page_picture(folder: Folder, page: Page, dpi: float, suffix: str) -> bytes:
-    """Rendered only if it has not been."""
-    return _cached(folder, page, dpi, suffix, suffix)
+def page_picture(folder: Folder, page: Page, dpi: float, suffix: str, *, clean: bool = False) -> bytes:
+    """Return the page as a ".png" or ".jpg" file, from the cache if it is there."""
+    path = _cache_path(folder, page, dpi, "-clean" * clean + suffix)
+    with suppress(OSError):
+        return path.read_bytes()
+    drawn = render(folder, page, dpi, clean=clean)
+    _keep(_cache_path(folder, page, dpi, ".json"), _layout(drawn))
+    return _keep(path, encode_picture(drawn.picture, drawn.dpi, suffix))
 
 
 def page_layout(folder: Folder, page: Page, dpi: float) -> dict[str, Any]:
-    """The size of the page's JPEG, and evenly spaced points down each strip's left and right border in it."""
-    return json.loads(_cached(folder, page, dpi, ".jpg", ".json"))
-
-
-def _cached(folder: Folder, page: Page, dpi: float, picture_suffix: str, wanted: str) -> bytes:
-    stem = folder.cache / f"page-{page.key}-{dpi:.0f}"
-    with suppress(FileNotFoundError):
-        return stem.with_suffix(wanted).read_bytes()
+    """Return the `width` and `height` of the page's picture in either tone, and its `outlines` and `seams`."""
+    path = _cache_path(folder, page, dpi, ".json")
+    with suppress(OSError, ValueError):
+        return json.loads(path.read_bytes())
     drawn = render(folder, page, dpi)
-    height, width = drawn.picture.shape[:2]
-    borders = drawn.borders[..., np.linspace(0, height - 1, BORDER_POINTS).astype(int)].round(1)
-    made = {
-        picture_suffix: encode_picture(drawn.picture, drawn.dpi, picture_suffix),
-        ".json": json.dumps({"width": width, "height": height, "borders": borders.tolist()}).encode(),
-    }
-    for suffix, data in made.items():
-        with suppress(OSError):  # a full disk must not hide the pages
-            save_bytes(stem.with_suffix(suffix), data)
-    return made[wanted]
+    # Whoever asks for the layout is about to show the picture.
+    _keep(_cache_path(folder, page, dpi, ".jpg"), encode_picture(drawn.picture, drawn.dpi, ".jpg"))
+    return json.loads(_keep(path, _layout(drawn)))
 
 
 def forget_pages_but(folder: Folder, keys: set[str]) -> None:
+    """Delete the cached pictures of all other pages, and all that an older renderer drew."""
     for path in folder.cache.glob("page-*"):
-        if path.name.split("-")[1] not in keys:
-            path.unlink(missing_ok=True)
+        _, key, version, *_ = *path.name.split("-"), ""
+        if key not in keys or version != f"v{RENDERER_VERSION}":
+            with suppress(OSError):
+                path.unlink()
+
+
+def _cache_path(folder: Folder, page: Page, dpi: float, ending: str) -> Path:
+    return folder.cache / f"page-{page.key}-v{RENDERER_VERSION}-{dpi:.0f}{ending}"
+
+
+def _keep(path: Path, data: bytes) -> bytes:
+    with suppress(OSError):  # a full disk or a read-only job must not hide the pages
+        save_bytes(path, data)
+    return data
+
+
+def _layout(drawn: Rendering) -> bytes:
+    height, width = drawn.paper.shape
+    rows = np.linspace(0, drawn.borders.shape[-1] - 1, BORDER_POINTS).astype(int)
+    layout = {
+        "width": width,
+        "height": height,
+        "outlines": [line.astype(float).round(1).tolist() for line in drawn.outlines],
+        "seams": [line.astype(float).round(1).tolist() for line in drawn.seams],
+        "borders": drawn.borders[..., rows].round(1).tolist(),
+    }
+    return json.dumps(layout).encode()

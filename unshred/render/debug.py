@@ -42,9 +42,9 @@ def pass_stages(
 
 def page_stages(page: Page, drawn: Rendering) -> dict[str, bytes]:
     """The page with each seam in the colour of its confidence, and without."""
-    seams, rows = drawn.picture.copy(), np.arange(len(drawn.picture))
-    for join, border in zip(page.joins, drawn.borders[:-1, 1], strict=True):
-        line = np.column_stack([border, rows]).round().astype(np.int32)
+    seams = drawn.picture.copy()
+    for join, seam in zip(page.joins, drawn.seams, strict=True):
+        line = seam.round().astype(np.int32)
         cv2.polylines(seams, [line], False, RED if join.doubtful else GREEN, 3 if join.doubtful else 1)
     stages = {"7-seams": seams, "8-page": drawn.picture}
     return {name: encode_picture(stage, drawn.dpi, ".jpg") for name, stage in stages.items()}

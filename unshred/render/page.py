@@ -14,21 +14,34 @@ from unshred.pictures import is_grey
 from unshred.strips.windows import between
 from unshred.units import DPI, Array
 
-GAP = 170  # the grey where there is no paper
+RENDERER_VERSION = 2  # raise it whenever pictures change, so that what was cached or read from them is made anew
+ABSENT = 170  # the grey where there is no paper
+GAP = ABSENT
 PLACED_GAP = 70  # pixels at 300 dpi
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is half backing, and would draw a line down each seam
 
 
 @dataclass(frozen=True)
 class Rendering:
-    """picture: RGB at `dpi`. borders: (strips, 2 sides, rows), the columns between which each strip lies."""
+    """A page's picture, and where its strips lie in it. Points are (x, y) in the picture's pixels.
+
+    picture: (rows, columns, 3) RGB at `dpi`.
+    paper: (rows, columns), true where there is paper.
+    outlines: an (n, 2) polygon for each of the page's placements.
+    seams: an (n, 2) line for each of the page's joins, over the stretch that its two strips share.
+    """
 
     picture: Array
     dpi: float
+    paper: Array
+    outlines: list[Array]
+    seams: list[Array]
     borders: Array
 
 
-def render_page(page: Page, strips: Sequence[Strip], dpi: float) -> Rendering:
+def render_page(
+    page: Page, strips: Sequence[Strip], dpi: float, *, clean: bool = False, level: bool = True
+) -> Rendering:
     """`strips` are the page's, as they were found. Nothing is painted in."""
     scale = dpi / DPI
     strips = [
@@ -44,8 +57,18 @@ def render_page(page: Page, strips: Sequence[Strip], dpi: float) -> Rendering:
     for strip, row, border, offset in zip(strips, rows, borders, offsets, strict=True):
         plane = cv2.cvtColor(strip.picture, cv2.COLOR_RGB2GRAY if grey else cv2.COLOR_RGB2RGBA)
         _paste(canvas, taken, plane, row, border, offset, RIM * scale)
-    cv2.copyTo(np.full_like(canvas, GAP), (~taken).view(np.uint8), canvas)
-    return Rendering(cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB), dpi, borders)
+    cv2.copyTo(np.full_like(canvas, 255 if clean else ABSENT), (~taken).view(np.uint8), canvas)
+    picture = cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB)
+    y = np.linspace(0, len(picture) - 1, 17).astype(int)
+    sides = [[np.column_stack([edge[y], y]) for edge in border] for border in borders]
+    outlines = [np.vstack([left, right[::-1]]) for left, right in sides]
+    seams = [(sides[n][1] + sides[n + 1][0]) / 2 for n in range(len(page.joins))]
+    if page.sideways:
+        outlines, seams = (
+            [np.column_stack([len(picture) - line[:, 1], line[:, 0]]) for line in lines] for lines in (outlines, seams)
+        )
+        picture, taken = cv2.rotate(picture, cv2.ROTATE_90_CLOCKWISE), np.rot90(taken, -1)
+    return Rendering(picture, dpi, taken, outlines, seams, borders)
 
 
 def _rows(page: Page, strips: Sequence[Strip], scale: float) -> list[Array]:
