@@ -1,5 +1,7 @@
 """Errors that name their cause and their remedy."""
 
+import errno
+
 
 class UnshredError(Exception):
     """Something that the user can mend. `str(error)` gives the cause and then the remedy."""
@@ -23,3 +25,19 @@ class DecisionError(UnshredError):
 
 class NotFoundError(UnshredError):
     """A name that is no strip, side or pass of the job."""
+
+
+class DiskFullError(UnshredError, OSError):
+    """There is no room to write. It is also an OSError, for programs that catch those."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause, remedy)
+        self.errno, self.strerror = errno.ENOSPC, "the disk is full"
+
+
+class DamagedJobError(UnshredError):
+    """An SQLite file that is gone, or no longer holds what was written to it."""
+
+
+class ReadOnlyError(UnshredError):
+    """A change to a job that lies where nothing can be written."""

@@ -1,5 +1,6 @@
 """Writing files so that a crash leaves the old one or the new one, never a part."""
 
+import errno
 import hashlib
 import json
 import math
@@ -12,24 +13,42 @@ from typing import IO
 
 import numpy as np
 
+from unshred.errors import DamagedJobError, DiskFullError
 from unshred.units import Array
 
 ALIGNMENT = 8
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
+
+
+def disk_full(path: object) -> DiskFullError:
+    return DiskFullError(f"The disk is full, so {path} cannot be written.", "Make room and try again: nothing is lost.")
+
+
+@contextmanager
+def naming_full_disk(path: Path) -> Iterator[None]:
+    """Raises DiskFullError if the block runs out of room. It names `path`, unless the system names a file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in NO_ROOM and not isinstance(error, DiskFullError):
+            raise disk_full(error.filename or path) from error
+        raise
 
 
 @contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` when the block ends. `durable` waits until it is on the disk."""
-    handle, name = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".tmp")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            yield file
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        Path(name).replace(path)
-    finally:
-        Path(name).unlink(missing_ok=True)
+    with naming_full_disk(path):
+        handle, name = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".tmp")
+        try:
+            with os.fdopen(handle, "wb") as file:
+                yield file
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            Path(name).replace(path)
+        finally:
+            Path(name).unlink(missing_ok=True)
 
 
 def save_bytes(path: Path, data: bytes, *, durable: bool = False) -> None:
@@ -50,9 +69,16 @@ def pack(arrays: Mapping[str, Array]) -> bytes:
 
 
 def unpack(data: bytes) -> dict[str, Array]:
-    start, arrays = data.index(b"\n") + 1, {}
-    for name, kind, shape in json.loads(data[:start]):
-        start += -start % ALIGNMENT
-        arrays[name] = np.frombuffer(data, kind, math.prod(shape), start).reshape(shape)
-        start += arrays[name].nbytes
+    """The arrays that `pack` was given, read-only."""
+    try:
+        start, arrays = data.index(b"\n") + 1, {}
+        for name, kind, shape in json.loads(data[:start]):
+            start += -start % ALIGNMENT
+            arrays[name] = np.frombuffer(data, kind, math.prod(shape), start).reshape(shape)
+            start += arrays[name].nbytes
+    except (ValueError, TypeError) as error:  # SQLite does not check what a row holds
+        raise DamagedJobError(
+            "This job's job.sqlite is damaged: stored arrays cannot be read.",
+            "Restore it from a backup, or reconstruct the job's scans/ into a new folder.",
+        ) from error
     return arrays

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from unshred.errors import UnshredError
-from unshred.files import unpack
+from unshred.errors import DiskFullError, UnshredError
+from unshred.files import naming_full_disk, unpack
 from unshred.job.store.database import Store
+from unshred.job.store.troubles import damaged
 from unshred.model.strip import Strip
 from unshred.pictures import decode_picture
 from unshred.units import DPI
@@ -23,11 +24,18 @@ class Folder:
     def __init__(self, root: Path) -> None:
         self.root = root
         self.scans, self.strips, self.pages, self.cache = (root / n for n in ("scans", "strips", "pages", "cache"))
+        path = root / STORE_NAME
         try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.store = Store(root / STORE_NAME)  # first, so that a newer job is refused untouched
-            for folder in (self.scans, self.strips, self.cache):
-                folder.mkdir(exist_ok=True)
+            # SQLite would take an empty file for a new job.
+            if path.is_file() and not path.stat().st_size and any(self.scans.glob("*")):
+                raise damaged(path, "it is empty")
+            with naming_full_disk(root):
+                root.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self.store = Store(path)  # first, so that a newer job is refused untouched
+                for folder in (self.scans, self.strips, self.cache):
+                    folder.mkdir(exist_ok=True)
+        except DiskFullError:
+            raise
         except OSError as error:
             raise UnshredError(
                 f"{root} cannot be used as a job folder ({error.strerror}).",

@@ -1,0 +1,53 @@
+"""SQLite's errors, put as what the user can mend: a full disk, or a damaged file."""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from unshred.errors import DamagedJobError, UnshredError
+from unshred.files import disk_full, naming_full_disk
+
+NEARLY_FULL = 1 << 20  # bytes free, below which a failure to open or write is laid to the disk
+NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
+FILE_TROUBLE = ("SQLITE_IOERR", "SQLITE_CANTOPEN")
+DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_IOERR_READ", "SQLITE_IOERR_SHORT_READ")
+# Signs of damage that have no code of their own.
+DAMAGE_MESSAGES = ("Could not decode to UTF-8", "no such table", "unsupported file format")
+
+
+class StoredValueError(sqlite3.DataError):
+    """A row holds something that we never wrote."""
+
+
+def damaged(path: Path, sign: object) -> DamagedJobError:
+    scans = path.with_name("scans")
+    otherwise = f", or reconstruct {scans} into a new folder" if scans.is_dir() else ""
+    return DamagedJobError(f"{path} is damaged ({sign}).", f"Restore it from a backup{otherwise}.")
+
+
+@contextmanager
+def naming_troubles(path: Path) -> Iterator[None]:
+    """Round any use of the SQLite file at `path`. Other errors, such as a broken constraint, pass unchanged."""
+    try:
+        with naming_full_disk(path.parent):
+            yield
+    except sqlite3.DatabaseError as error:
+        if named := _named(error, path):
+            raise named from error
+        raise
+
+
+def _named(error: sqlite3.DatabaseError, path: Path) -> UnshredError | None:
+    code = getattr(error, "sqlite_errorname", "")  # errors that Python raises itself have none
+    if code.startswith(DAMAGE) or str(error).startswith(DAMAGE_MESSAGES) or isinstance(error, StoredValueError):
+        return damaged(path, error)
+    if code in NO_ROOM:
+        return disk_full(path)
+    if code.startswith(FILE_TROUBLE):
+        if path.parent.is_dir() and shutil.disk_usage(path.parent).free < NEARLY_FULL:
+            return disk_full(path)
+        if not path.exists():
+            return DamagedJobError(f"{path} is missing.", "Put its folder back, or restore it from a backup.")
+    return None
