@@ -17,6 +17,7 @@ def _weights() -> bytes:
 
 @cache
 def _session() -> onnxruntime.InferenceSession:
+    # For a program that imported ONNX Runtime before unshred, whose __init__.py turns telemetry off wholly.
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # callers run strips side by side
