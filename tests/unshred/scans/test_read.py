@@ -14,7 +14,8 @@ from PIL import Image
 
 from tests.making import letter_pieces, narrow_pass
 from unshred.errors import ScanError
-from unshred.scans.read import MOST_BYTES, MOST_FRAMES, MOST_PIXELS, count_frames, files_in, read_scan
+from unshred.scans.limits import MOST_BYTES, MOST_FRAMES, MOST_PIXELS
+from unshred.scans.read import files_in, list_frames, read_scan
 from unshred.strips import find_strips
 
 
@@ -97,7 +98,7 @@ def test_a_pass_gives_the_same_strips_however_it_is_saved(way):
 def test_each_page_of_a_file_is_a_pass(kind, tmp_path):
     pages = [Image.new("RGB", (600 + 10 * n, 900), "black") for n in range(3)]
     (tmp_path / "scan").write_bytes(saved(pages[0], kind, save_all=True, append_images=pages[1:]))
-    assert count_frames(tmp_path / "scan") == 3
+    assert list_frames(tmp_path / "scan") == [0, 1, 2]
     assert [read_scan(tmp_path / "scan", frame).picture.shape[1] for frame in range(3)] == [600, 610, 620]
 
 
@@ -134,7 +135,7 @@ def test_too_many_pages_and_bytes_are_refused(tmp_path):
         file.truncate(MOST_BYTES + 1)
     for name, cause in (("many.tif", "more than 200 pages"), ("large.jpg", "larger than 1024 MB")):
         with pytest.raises(ScanError, match=cause):
-            count_frames(tmp_path / name)
+            list_frames(tmp_path / name)
 
 
 def test_litter_is_left_out(tmp_path):

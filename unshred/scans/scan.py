@@ -1,0 +1,24 @@
+"""One frame of a file, as the later stages see it."""
+
+from dataclasses import dataclass
+
+from unshred.units import DPI, Array
+
+SQUARE_TOLERANCE = 0.01  # by which the resolutions across and down may differ through rounding alone
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A picture with square pixels, the way up and the way round that a viewer shows it."""
+
+    picture: Array  # (rows, columns, 3) RGB, 8 bits
+    dpi: float | None  # as the file says, which may be false
+    camera: bool = False  # its EXIF says that a camera took it
+
+
+def square_resolution(across: float, down: float) -> tuple[float, float]:
+    """The resolutions, in dpi, to read a picture at. Oblong pixels get the one between theirs that is nearest DPI."""
+    if abs(down / across - 1) < SQUARE_TOLERANCE:
+        return across, down
+    middle = sorted((across, DPI, down))[1]
+    return middle, middle
