@@ -2,4 +2,6 @@
 
 from unshred.strips.find import find_strips
 
-__all__ = ["find_strips"]
+FINDER_VERSION = 2  # stored with each pass; raise it when cutting an old pass again would give better strips
+
+__all__ = ["FINDER_VERSION", "find_strips"]

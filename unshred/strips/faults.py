@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 import cv2
 import numpy as np
 
-from unshred.model.paper import CLIPPED, Paper
+from unshred.model.paper import Paper
 from unshred.model.strip import Strip
-from unshred.strips.bands import COARSE_DPI
 from unshred.strips.find import Finding
+from unshred.strips.track import COARSE_DPI
 from unshred.units import Array, pixels
 
 ADVICE = {
@@ -22,8 +21,6 @@ ADVICE = {
     "white": "Print with no backing behind it. Lay these strips under the backing, and scan them again.",
     "dark": "Dark print cannot be told from the black backing here. Scan it again under a coloured sheet.",
 }
-SHORTEST_MM = 110
-WHOLE = 0.8  # share of the length of the pass's longest strip
 SMALLEST_PIECE = 50 * pixels(1, COARSE_DPI) ** 2  # 50 mm²; less is dust or a scrap
 LETTERS = 25  # marks on the white beside the backing that are more than dust
 HIDDEN = 0.35  # share of a strip's sides
@@ -35,17 +32,14 @@ class Remark:
     outline: list[list[int]]  # in the scan's pixels
 
 
-def strip_faults(strips: Sequence[Strip], papers: Sequence[Paper]) -> list[str | None]:
-    """For each strip: "crossed", "short" or None."""
-    longest = max((strip.length_mm for strip in strips), default=0)
-    sides = [side for paper in papers for side in (paper.short_mm, paper.long_mm)]
-    faults: list[str | None] = []
-    for strip in strips:
-        fits = any(abs(strip.length_mm / side - 1) <= CLIPPED for side in sides)
-        # Whole strips of a paper that nobody named are as long as each other.
-        short = strip.length_mm < max(SHORTEST_MM, WHOLE * min(longest, max(sides)))
-        faults.append("short" if short and not fits else None)
-    for first, second in combinations(range(len(strips)), 2):
+def strip_faults(strips: Sequence[Strip], papers: Sequence[Paper] = ()) -> list[str | None]:
+    """For each strip: "crossed" or None. A strip of any length is usable, so `papers` makes no difference."""
+    faults: list[str | None] = [None] * len(strips)
+    if not strips:
+        return faults
+    low, high = (np.array([extreme(strip.spine, axis=0) for strip in strips]) for extreme in (np.min, np.max))
+    reaches = (low[:, None] <= high).all(axis=2)
+    for first, second in np.argwhere(np.triu(reaches & reaches.T, 1)).tolist():
         if _cross(strips[first], strips[second]):
             faults[first] = faults[second] = "crossed"
     return faults
@@ -53,8 +47,6 @@ def strip_faults(strips: Sequence[Strip], papers: Sequence[Paper]) -> list[str |
 
 def _cross(a: Strip, b: Strip) -> bool:
     """Whether their centre lines meet."""
-    if (a.spine.min(axis=0) > b.spine.max(axis=0)).any() or (b.spine.min(axis=0) > a.spine.max(axis=0)).any():
-        return False
 
     def straddles(line: Array, other: Array) -> Array:
         step, towards = np.diff(line, axis=0)[:, None], other[None] - line[:-1, None]

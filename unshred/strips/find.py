@@ -8,9 +8,12 @@ import numpy as np
 from unshred.model.strip import BLACK, Strip, shrunk
 from unshred.pictures import is_grey
 from unshred.strips.backing import DARK, SAME_COLOUR, Backing, detect_backing
-from unshred.strips.bands import COARSE_DPI, Band, find_bands
 from unshred.strips.flatten import MARGIN, SPINE_POINTS, flatten
+from unshred.strips.follow import follow_strips
+from unshred.strips.glass import Glass
 from unshred.strips.ink import RIM, marks
+from unshred.strips.pieces import find_pieces
+from unshred.strips.track import COARSE_DPI, LONG, Track
 from unshred.strips.windows import between
 from unshred.units import DPI, MM_PER_INCH, Array, Mapper, millimetres
 
@@ -70,8 +73,9 @@ def _find(picture: Array, dpi: float, each: Mapper) -> Finding:
     level = backing.threshold if backing.coloured or backing.colour.min() > DARK else FAINT
     mask = cv2.threshold(backing.contrast(small), level, 255, cv2.THRESH_BINARY)[1]
     source = cv2.extractChannel(picture, 0) if is_grey(small) else picture
-    flattened = each(lambda band: (band, flatten(source, dpi, band, backing)), find_bands(mask))
-    strips = [strip for band, strip in flattened if not _is_lid(band, strip)]
+    glass = Glass.of(source, dpi, backing, mask)
+    flattened = each(lambda track: (track, flatten(glass, track)), _tracks(glass))
+    strips = [strip for track, strip in flattened if not _is_lid(track, strip)]
     if cut_out:
         return Finding(strips or [_whole(picture, dpi)], dpi)
     # Strips that lie across the glass are numbered from the top.
@@ -80,9 +84,19 @@ def _find(picture: Array, dpi: float, each: Mapper) -> Finding:
     return Finding(strips, dpi, backing, small, mask)
 
 
-def _is_lid(band: Band, strip: Strip) -> bool:
+def _tracks(glass: Glass) -> list[Track]:
+    long = follow_strips(glass)
+    short = find_pieces(glass, long)
+    if barred := [blob for track in short if track.length >= LONG for blob in track.blobs]:
+        # Print has parted a long strip into short blobs.
+        long = follow_strips(glass, barred)
+        short = find_pieces(glass, long)
+    return long + short
+
+
+def _is_lid(track: Track, strip: Strip) -> bool:
     """White beside the backing looks like a strip that lies against the glass's border."""
-    if min(band.backed) > 0.1:
+    if min(track.backed) > 0.1:
         return False
     # Print lies within the paper. The frame's shadow and the backing's corners reach in from outside.
     marked = marks(strip)

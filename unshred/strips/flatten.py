@@ -1,4 +1,4 @@
-"""From a band in a pass to a straight picture of its strip."""
+"""From a track in a pass to a straight picture of its strip."""
 
 import cv2
 import numpy as np
@@ -6,19 +6,20 @@ from scipy.interpolate import CubicSpline
 
 from unshred.model.strip import BLACK, Strip, resample, stretch
 from unshred.strips.backing import Backing
-from unshred.strips.bands import COARSE_DPI, STEP, Band, normals
+from unshred.strips.glass import SPECK, Glass
 from unshred.strips.trace import trace_edge
+from unshred.strips.track import Track, normals
 from unshred.strips.windows import between
 from unshred.units import DPI, Array, pixels
 
-MARGIN = 22  # pixels at 300 dpi kept on either side of the band
-OVERRUN = 2 * STEP  # coarse pixels searched beyond the band for the paper's end
+MARGIN = 22  # pixels at 300 dpi kept on either side of the track
 SPINE_POINTS = 33
 
 
-def flatten(picture: Array, dpi: float, band: Band, backing: Backing) -> Strip:
-    """The strip that `band` marks in a pass, which is RGB or one plane of grey."""
-    centre, width = _centre_line(band, dpi / COARSE_DPI, picture.shape)
+def flatten(glass: Glass, track: Track) -> Strip:
+    """The strip that lies along `track`."""
+    picture, dpi, backing = glass.picture, glass.dpi, glass.backing
+    centre, width = _centre_line(track, glass.scale, picture.shape)
     half = int(np.ceil(width.max() / 2 + MARGIN * dpi / DPI))
     normal = normals(centre).astype(np.float32)
     across = np.arange(-half, half, dtype=np.float32) + 0.5
@@ -26,12 +27,27 @@ def flatten(picture: Array, dpi: float, band: Band, backing: Backing) -> Strip:
     x, y = (np.column_stack([centre[:, axis], normal[:, axis]]).astype(np.float32) @ steps for axis in (0, 1))
     flat = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderValue=backing.colour.tolist())
     flat = flat if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
+    if track.blobs:
+        coarse = ((axis + 0.5) / glass.scale - 0.5 for axis in (x, y))
+        flat[_other_paper(glass, track, *coarse)] = backing.colour
     rows, edges, seen = trace_strip(flat, dpi, half + np.outer([-0.5, 0.5], width), backing)
     centre, normal = centre[rows], normal[rows]
     some = np.linspace(0, len(centre) - 1, SPINE_POINTS).round().astype(int)
     left, right = (centre[some] + normal[some] * (edge[some, None] - half) for edge in edges)
     picture = on_black(flat[rows], edges, dpi, backing)
     return Strip(picture, edges, seen, dpi, (left + right) / 2, np.concatenate([left, right[::-1]]))
+
+
+def _other_paper(glass: Glass, track: Track, x: Array, y: Array) -> Array:
+    """Which of the coarse points (x, y) lie on or beside paper that is not the track's."""
+    left, top = (max(0, int(axis.min()) - 1) for axis in (x, y))
+    labels = glass.labels[top : int(y.max()) + 3, left : int(x.max()) + 3]
+    own = np.isin(labels, track.blobs).view(np.uint8)
+    others = ((labels > 0) & (glass.boxes[labels, cv2.CC_STAT_AREA] > SPECK)).view(np.uint8) & ~own
+    others = cv2.dilate(others, None) & ~own
+    track.paint(inside := np.zeros_like(own), grow=0, origin=(left, top))
+    others[(inside > 0) & (labels == 0)] = 0
+    return cv2.remap(others, x - left, y - top, cv2.INTER_NEAREST) > 0
 
 
 def trace_strip(flat: Array, dpi: float, expected: Array, backing: Backing) -> tuple[slice, Array, Array]:
@@ -67,21 +83,16 @@ def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
     return cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
 
 
-def _centre_line(band: Band, scale: float, shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """Points one pixel apart along the band and a little beyond, and the width at each."""
-    points = (band.centre + 0.5) * scale - 0.5
-    overrun = OVERRUN / STEP
-    points = np.vstack(
-        [
-            points[0] + (points[0] - points[1]) * overrun,
-            points,
-            points[-1] + (points[-1] - points[-2]) * overrun,
-        ]
-    )
+def _centre_line(track: Track, scale: float, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """Points one pixel apart along the track and a little beyond, and the width at each."""
+    points = (track.centre + 0.5) * scale - 0.5
+    outward = points[[0, -1]] - points[[1, -2]]
+    outward *= (np.maximum(track.overrun, 0.5) * scale / np.linalg.norm(outward, axis=1))[:, None]
+    points = np.vstack([points[0] + outward[0], points, points[-1] + outward[1]])
     distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
     along = np.arange(distance[-1])
     centre = CubicSpline(distance, points, bc_type="natural")(along)
-    width = np.interp(along, distance[1:-1], band.width * scale)
+    width = np.interp(along, distance[1:-1], track.width * scale)
     on_glass = np.flatnonzero(((centre > -0.5) & (centre < np.array(shape[1::-1]) - 0.5)).all(axis=1))
     rows = slice(on_glass[0], on_glass[-1] + 1)
     return centre[rows], width[rows]

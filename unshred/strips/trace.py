@@ -13,7 +13,7 @@ from scipy.ndimage import (
 )
 
 from unshred.strips.backing import Backing
-from unshred.strips.bands import fill_gaps
+from unshred.strips.track import fill_gaps
 from unshred.strips.windows import windows
 from unshred.units import Array
 

@@ -122,10 +122,12 @@ def test_crossed_strips_are_not_matched_as_if_whole():
     assert faults == [None, "crossed", "crossed"]
 
 
-def test_a_torn_strip_and_a_cross_cut_piece_are_pointed_out():
+def test_a_torn_strip_and_a_cross_cut_piece_are_in_play():
     a, b, c = letter_pieces()[10:13]
     picture = put(put(put(glass(), a, 300), b, 700, rows=slice(0, 1700)), c, 1200, rows=slice(1000, 1350))
-    assert faults_of(picture) == ([None, "short"], ["piece"])
+    assert faults_of(picture) == ([None] * 3, [])
+    lengths = [len(strip.picture) for strip in find_strips(picture, 300).strips]
+    assert lengths == pytest.approx([3508, 1700, 350], abs=4)
 
 
 def test_strips_on_white_are_pointed_out():

@@ -1,60 +1,61 @@
-"""Long bands of paper in a coarse mask of a pass.
+"""Long strips in a coarse mask of a pass.
 
-A band is followed from a seed by its two edges. Either is enough, so a strip that touches another is
-still followed; where both vanish, under dark print, the band coasts until they come back.
+A strip is followed from a seed by its two edges. Either is enough, so a strip that touches another is
+still followed; where both vanish, under dark print, the track coasts until they come back.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from unshred.strips.gaps import Gap, judge_gap
+from unshred.strips.glass import Glass
+from unshred.strips.track import COARSE_DPI, LONG, NARROWEST, OVERRUN, WIDEST, Track, fill_gaps
 from unshred.units import Array, pixels
 
-COARSE_DPI = 75
-NARROWEST, WIDEST = pixels(2, COARSE_DPI), pixels(17, COARSE_DPI)
-SHORTEST = pixels(40, COARSE_DPI)
 STEP = 6  # rows that are judged together
-REACH = 130  # how far a band may stray from the straight line through its seed
+REACH = 130  # how far a strip may stray from the straight line through its seed
 SLACK = 3.0  # how far an edge may be from where it was expected
 LONGEST_COAST = round(pixels(270, COARSE_DPI) / STEP)
+STUB, MANY_STUBS = 50 * pixels(1, COARSE_DPI) ** 2, 24  # so many short blobs of 50 mm² are pieces
+# Square gaps that look like backing are taken for printed bars if they are few, and the whole is as long as a sheet.
+MOST_BARS, SHEET = 2, pixels(190, COARSE_DPI)
 
 
-@dataclass(frozen=True)
-class Band:
-    """In the mask's pixels. centre: (n, 2) points (x, y), a step apart; width: (n,).
-
-    backed: for each side, the share of its length along which backing shows beside it.
-    """
-
-    centre: Array
-    width: Array
-    backed: tuple[float, float]
-
-
-def find_bands(mask: Array) -> list[Band]:
-    """The bands in a uint8 mask at COARSE_DPI that is 255 on paper."""
-    mask = _without_print(mask)
-    seeds, claimed = _seeds(mask), np.zeros_like(mask)
-    bands = []
+def follow_strips(glass: Glass, also: Sequence[int] = ()) -> list[Track]:
+    """The tracks of the strips that are LONG or longer. They start in long blobs, and in the blobs `also`."""
+    short = np.hypot(*glass.boxes[:, 2:4].T) < LONG
+    # On black, a short blob may be all that shows of a strip with a dark picture on it.
+    if not glass.backing.coloured and np.sum(short & (glass.boxes[:, cv2.CC_STAT_AREA] > STUB)) < MANY_STUBS:
+        short[:] = False
+    short[list(also)] = False
+    if short[1:].all():
+        return []
+    seeds, claimed = _seeds(glass.mask), np.zeros_like(glass.mask)
+    seeds = seeds[~short[glass.labels_at(seeds[:, :2])]]
+    tracks = []
+    done = np.zeros_like(claimed)
     # A seed beside dark print gives part of a strip, with no backing along one side. Whole ones go first.
     for least_backed in (0.5, 0.0):
-        tried = cv2.dilate(claimed, np.ones((5, 5), np.uint8))
+        tried = cv2.dilate(claimed, np.ones((5, 5), np.uint8)) | done
         for x, y, angle in _untried(seeds, tried):
             cv2.circle(tried, (int(x), int(y)), STEP, 255, -1)
-            band = _follow(mask, claimed, np.array([x, y]), angle)
-            if band is None:
+            track = _follow(glass, claimed, np.array([x, y]), angle)
+            if track is None:
                 continue
-            if min(band.backed) >= least_backed and _is_strip(band, claimed):
-                _paint(claimed, band, grow=-1)
-                _paint(tried, band, grow=1)
-                bands.append(band)
+            if min(track.backed) >= least_backed and _is_strip(track, claimed):
+                track.paint(claimed, grow=-1)
+                track.paint(tried, grow=1)
+                tracks.append(track)
+            elif track.length < LONG and min(track.backed) > 0.8:
+                track.paint(tried, grow=1)
+                track.paint(done, grow=1)
             else:
-                cv2.polylines(tried, [band.centre.round().astype(np.int32)], False, 255, 3)
-    return bands
+                cv2.polylines(tried, [track.centre.round().astype(np.int32)], False, 255, 3)
+    return tracks
 
 
 def _untried(seeds: Array, tried: Array) -> Iterator[list[float]]:
@@ -66,17 +67,9 @@ def _untried(seeds: Array, tried: Array) -> Iterator[list[float]]:
         left = left[1:]
 
 
-def _without_print(mask: Array) -> Array:
-    """Small holes filled."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(~mask, connectivity=4)
-    small = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT]) < WIDEST
-    return mask | (small * np.uint8(255)).take(labels)
-
-
-def _is_strip(band: Band, claimed: Array) -> bool:
-    x, y = band.centre.astype(int).clip(0, np.array(claimed.shape[::-1]) - 1).T
-    long_enough = (len(band.centre) - 1) * STEP >= SHORTEST
-    return bool(long_enough and band.width.mean() >= NARROWEST and np.mean(claimed[y, x] > 0) < 0.25)
+def _is_strip(track: Track, claimed: Array) -> bool:
+    x, y = track.centre.astype(int).clip(0, np.array(claimed.shape[::-1]) - 1).T
+    return bool(track.length >= LONG and track.width.mean() >= NARROWEST and np.mean(claimed[y, x] > 0) < 0.25)
 
 
 def _seeds(mask: Array) -> Array:
@@ -91,7 +84,7 @@ def _seeds(mask: Array) -> Array:
     xx, yy, xy = (cv2.blur(product, (61, 61))[y, x] for product in (dx * dx, dy * dy, dx * dy))
     straightness = np.hypot(xx - yy, 2 * xy) / (xx + yy + 1e-6)
     width = np.round(2 * depth[y, x]).astype(int)
-    # Touching strips make a band that is too wide, and a ruled line two that are too narrow.
+    # Touching strips make a stretch that is too wide, and a ruled line two that are too narrow.
     area = gaussian_filter1d(np.bincount(width, weights=width * straightness), 1.5, mode="constant")
     usual = area[width] > 0.5 * area.max()
     order = np.lexsort((-straightness, np.where(usual, -np.inf, -(width // 4))))
@@ -99,7 +92,8 @@ def _seeds(mask: Array) -> Array:
     return np.column_stack([x, y, 0.5 * np.arctan2(2 * xy, xx - yy)])[order]
 
 
-def _follow(mask: Array, claimed: Array, seed: Array, angle: float) -> Band | None:
+def _follow(glass: Glass, claimed: Array, seed: Array, angle: float) -> Track | None:
+    mask = glass.mask
     across = np.array([np.cos(angle), np.sin(angle)])
     along = np.array([-across[1], across[0]])
     corners = np.array([[0, 0], [0, 1], [1, 0], [1, 1]]) * mask.shape[::-1]
@@ -126,19 +120,49 @@ def _follow(mask: Array, claimed: Array, seed: Array, angle: float) -> Band | No
     rows = np.concatenate([before[:0:-1], after])
     if len(rows) < 3:
         return None
-    middle, width = _smooth(rows)
     down = (np.arange(len(rows)) - (len(before) - 1)) * STEP
+    first, last = _between_breaks(glass, seed - (0.5 + REACH) * across, across, rows, down)
+    kept = np.flatnonzero((down > first) & (down < last) & ~np.isnan(rows).all(axis=1))
+    if len(kept) < 3 or np.isnan(rows[kept].sum(axis=1)).all():
+        return None
+    rows, down = rows[kept[0] : kept[-1] + 1], down[kept[0] : kept[-1] + 1]
+    middle, width = _smooth(rows)
     centre = seed + np.outer(middle - 0.5 - REACH, across) + np.outer(down, along)
     backed = []
     for side, outward in enumerate((-1, 1)):
         beside = centre + np.outer(outward * (width / 2 + 3), across)
         on_glass = ((beside >= 0) & (beside < mask.shape[::-1])).all(axis=1)
         backed.append(float(np.mean(on_glass & ~np.isnan(rows[:, side]))))
-    return Band(centre, width, (backed[0], backed[1]))
+    overrun = min(OVERRUN, down[0] - first), min(OVERRUN, last - down[-1])
+    return Track(centre, width, (backed[0], backed[1]), overrun)
+
+
+def _between_breaks(glass: Glass, origin: Array, across: Array, rows: Array, down: Array) -> tuple[float, float]:
+    """How far before and after the seed the walk crossed bare backing to another strip; infinite where it did not.
+
+    rows: the edges at each step, as distances `across` from `origin`; down: each step's distance from the seed.
+    """
+    along = np.array([-across[1], across[0]])
+    width = float(np.nanmedian(rows[:, 1] - rows[:, 0]))
+    middle = fill_gaps(np.where(np.isnan(rows[:, 0]), rows[:, 1] - width / 2, rows[:, 0] + width / 2))
+    places = np.arange(down[0] - 1.5 * OVERRUN, down[-1] + 1.5 * OVERRUN)
+    line = origin + np.outer(places, along) + np.outer(np.interp(places, down, middle), across)
+    labels = np.sort(glass.labels_at(line[:, None] + np.outer(np.linspace(-0.4, 0.4, 7) * width, across)))[:, 3]
+    solid = np.flatnonzero(labels)
+    changes = np.flatnonzero(np.diff(labels[solid]))
+    gaps: dict[Gap, list[float]] = {kind: [] for kind in Gap}
+    for start, stop in zip(solid[changes], solid[changes + 1], strict=True):
+        near, far = places[[start, stop] if places[start] >= 0 else [stop, start]]
+        gaps[judge_gap(glass, line[start], line[stop], width)].append(
+            near + np.clip((far - near) / 2, -OVERRUN, OVERRUN)
+        )
+    barred = len(gaps[Gap.EITHER]) <= MOST_BARS and np.ptp(down) >= SHEET
+    breaks = np.array(gaps[Gap.BACKING] + ([] if barred else gaps[Gap.EITHER]))
+    return breaks[breaks < 0].max(initial=-np.inf), breaks[breaks >= 0].min(initial=np.inf)
 
 
 def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
-    """Rows of (left, right) from the seed to the band's end; NaN where an edge did not show."""
+    """Rows of (left, right) from the seed to the strip's end; NaN where an edge did not show."""
     rows = [(left, right)]
     starts, ends = ([row.tobytes() for row in edges] for edges in (change > 0, change < 0))
     middle, width, slope = (left + right) / 2, right - left, 0.0
@@ -192,22 +216,3 @@ def _smooth(rows: Array) -> tuple[Array, Array]:
     pad = 24
     padded = np.pad(gaussian_filter1d(middle, 1, mode="nearest"), pad, mode="reflect", reflect_type="odd")
     return gaussian_filter1d(padded, 6)[pad:-pad], width
-
-
-def fill_gaps(curve: Array) -> Array:
-    """The curve with straight lines across its NaNs."""
-    known = np.flatnonzero(~np.isnan(curve))
-    return np.interp(np.arange(len(curve)), known, curve[known])
-
-
-def _paint(canvas: Array, band: Band, grow: float) -> None:
-    reach = normals(band.centre) * (band.width / 2 + grow)[:, None]
-    polygon = np.concatenate([band.centre - reach, (band.centre + reach)[::-1]])
-    cv2.fillPoly(canvas, [polygon.round().astype(np.int32)], 255)
-
-
-def normals(line: Array) -> Array:
-    """Unit vectors to the right of a line that runs down the picture."""
-    tangent = np.gradient(line, axis=0)
-    tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
-    return np.column_stack([tangent[:, 1], -tangent[:, 0]])

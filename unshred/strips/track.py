@@ -1,0 +1,53 @@
+"""Where a strip lies in a pass, to about a third of a millimetre, before its edges are traced."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from unshred.units import Array, pixels
+
+COARSE_DPI = 75  # a pass is searched at this resolution
+NARROWEST, WIDEST = pixels(2, COARSE_DPI), pixels(17, COARSE_DPI)
+LONG = pixels(60, COARSE_DPI)  # a longer strip is followed along its edges, and a shorter one is fitted at once
+OVERRUN = 12.0
+
+
+@dataclass(frozen=True)
+class Track:
+    """A strip's course, in pixels at COARSE_DPI.
+
+    centre: (n, 2) points (x, y) along it; width: (n,).
+    backed: for each side, the share of its length along which backing shows beside it.
+    overrun: how far beyond the first and the last point to look for the paper's end.
+    blobs: the labels of the blobs that it lies in, if all other paper is to be ignored.
+    """
+
+    centre: Array
+    width: Array
+    backed: tuple[float, float] = (1.0, 1.0)
+    overrun: tuple[float, float] = (OVERRUN, OVERRUN)
+    blobs: tuple[int, ...] = ()
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm(np.diff(self.centre, axis=0), axis=1).sum())
+
+    def paint(self, canvas: Array, grow: float, origin: tuple[int, int] = (0, 0)) -> None:
+        """Fill its area, `grow` pixels wider on either side, with 255, on a canvas whose corner is at `origin`."""
+        reach = normals(self.centre) * (self.width / 2 + grow)[:, None]
+        polygon = np.concatenate([self.centre - reach, (self.centre + reach)[::-1]]) - origin
+        cv2.fillPoly(canvas, [polygon.round().astype(np.int32)], 255)
+
+
+def normals(line: Array) -> Array:
+    """Unit vectors to the right of a line that runs down the picture."""
+    tangent = np.gradient(line, axis=0)
+    tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
+    return np.column_stack([tangent[:, 1], -tangent[:, 0]])
+
+
+def fill_gaps(curve: Array) -> Array:
+    """The curve with straight lines across its NaNs."""
+    known = np.flatnonzero(~np.isnan(curve))
+    return np.interp(np.arange(len(curve)), known, curve[known])
