@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from unshred.synth.chopping import break_strips, cross_cut
 from unshred.synth.pages import make_page
 from unshred.synth.passes import BLACK_BACKING, cut_out, lay, write_bin
 from unshred.synth.shredder import Shredder, shred
@@ -26,6 +27,7 @@ class Bin:
     """Pages take turns through `kinds` and `widths_mm`.
 
     twins: "copies" prints each page twice, and "filled in" also writes other words on each copy.
+    length_mm, aligned: of cross-cut pieces. broken: the share of strips that are torn.
     """
 
     kinds: Sequence[str] = ("prose",)
@@ -40,6 +42,9 @@ class Bin:
     lose: float = 0.0
     backing: tuple[int, int, int] = BLACK_BACKING
     one_per_file: bool = False
+    length_mm: float | None = None
+    aligned: bool = False
+    broken: float = 0.0
 
     def sheets(self, rng: np.random.Generator) -> list[Array]:
         sheets: list[Array] = []
@@ -59,6 +64,11 @@ class Bin:
         for number, sheet in enumerate(self.sheets(rng)):
             width = self.widths_mm[number % len(self.widths_mm)]
             pages.append(shred(sheet, replace(CUTS[self.cut], width_mm=width, skew_degrees=self.skew_degrees), rng))
+        if self.length_mm:
+            clean = self.cut == "clean"
+            pages = [cross_cut(page, self.length_mm, rng, aligned=self.aligned, clean=clean) for page in pages]
+        elif self.broken:
+            pages = [break_strips(page, self.broken, rng) for page in pages]
         if self.one_per_file:
             write_bin(cut_out(pages, rng), folder, suffix=".png")
         else:

@@ -20,6 +20,8 @@ STEP = 6  # rows that are judged together
 REACH = 130  # how far a strip may stray from the straight line through its seed
 SLACK = 3.0  # how far an edge may be from where it was expected
 LONGEST_COAST = round(pixels(270, COARSE_DPI) / STEP)
+SIGHT = 12  # steps from which the direction at a gap is taken
+FAR_OUT_OF_LINE = 2.5  # see _stray
 STUB, MANY_STUBS = 50 * pixels(1, COARSE_DPI) ** 2, 24  # so many short blobs of 50 mm² are pieces
 # Square gaps that look like backing are taken for printed bars if they are few, and the whole is as long as a sheet.
 MOST_BARS, SHEET = 2, pixels(190, COARSE_DPI)
@@ -152,13 +154,31 @@ def _between_breaks(glass: Glass, origin: Array, across: Array, rows: Array, dow
     changes = np.flatnonzero(np.diff(labels[solid]))
     gaps: dict[Gap, list[float]] = {kind: [] for kind in Gap}
     for start, stop in zip(solid[changes], solid[changes + 1], strict=True):
+        gap = judge_gap(glass, line[start], line[stop], width)
+        stray = _stray(rows, down, places[start], places[stop])
+        if stray > FAR_OUT_OF_LINE or (gap is Gap.EITHER and not stray <= 1):
+            gap = Gap.BACKING
         near, far = places[[start, stop] if places[start] >= 0 else [stop, start]]
-        gaps[judge_gap(glass, line[start], line[stop], width)].append(
-            near + np.clip((far - near) / 2, -OVERRUN, OVERRUN)
-        )
+        gaps[gap].append(near + np.clip((far - near) / 2, -OVERRUN, OVERRUN))
     barred = len(gaps[Gap.EITHER]) <= MOST_BARS and np.ptp(down) >= SHEET
     breaks = np.array(gaps[Gap.BACKING] + ([] if barred else gaps[Gap.EITHER]))
     return breaks[breaks < 0].max(initial=-np.inf), breaks[breaks >= 0].min(initial=np.inf)
+
+
+def _stray(rows: Array, down: Array, start: float, stop: float) -> float:
+    """How far out of line the stretches either side of a gap are, as a share of what a strip's bend allows.
+
+    NaN where one of them shows too little to tell.
+    """
+    middle = rows.mean(axis=1)
+    shown = ~np.isnan(middle)
+    before, after = np.flatnonzero(shown & (down < start))[-SIGHT:], np.flatnonzero(shown & (down > stop))[:SIGHT]
+    if min(len(before), len(after)) < 3:
+        return math.nan
+    first, second = (np.polyfit(down[part] - (start + stop) / 2, middle[part], 1) for part in (before, after))
+    turn, offset = np.abs(first - second)
+    gap, sight = stop - start, STEP * min(len(before), len(after))
+    return float(max(offset / (2 + 0.03 * gap), turn / (0.01 + 2 / sight + 0.0001 * gap)))
 
 
 def _walk(change: Array, taken: Array, left: float, right: float) -> Array:

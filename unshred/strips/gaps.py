@@ -17,7 +17,7 @@ INNER = 0.8  # share of a strip's width that its torn sides do not reach
 AROUND = 28  # how much is looked at beside the gap and beyond it
 HALO = 4  # how far paper lightens the backing beside it
 SQUARE = 1.5  # how far a straight end strays from a line
-TIPS = 24  # how far the points of an end reach into a gap
+TIPS = 16  # how far the points of an end reach into a gap
 # In levels of brightness.
 SAME_SHADE = 2.5
 PAPER = 26  # the contrast above which a smoothed pixel on black is plainly no backing
@@ -100,5 +100,5 @@ def _end_slope(patch: Array, half: float, backing: Backing) -> float:
     end = paper[min(len(paper) // 2, AROUND + TIPS) :: -1].argmax(axis=0)
     columns = np.arange(len(end))
     line = np.polyfit(columns, end, 1)
-    straight = np.percentile(np.abs(end - np.polyval(line, columns)), 90) <= SQUARE
+    straight = np.percentile(np.abs(end - np.polyval(line, columns)), 80) <= SQUARE
     return float(line[0]) if straight and abs(line[0]) <= SLANT else np.nan

@@ -11,11 +11,15 @@ import numpy as np
 
 from unshred.pictures import save_picture
 from unshred.synth.shredder import Piece
-from unshred.units import DPI, Array
+from unshred.units import DPI, Array, millimetres
 
 GLASS_WIDTH = 2550
 END_ROOM = 90  # pixels of glass beyond each end of the longest strip
+GLASS_LENGTH = 3688  # for pieces
+STRIP_TILT, PIECE_TILT = 0.6, 10.0  # degrees
 BLACK_BACKING = (26, 26, 28)
+
+Colour = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -30,12 +34,23 @@ def lay(
     pages: Sequence[Sequence[Piece]],
     rng: np.random.Generator,
     *,
-    backing: tuple[int, int, int] = BLACK_BACKING,
+    backing: Colour = BLACK_BACKING,
     flip: float = 0.5,
-    tilt_degrees: float = 0.6,
+    tilt_degrees: float | None = None,
     lose: float = 0.0,
 ) -> Iterator[Laid]:
-    """Passes at 300 dpi that hold the pages' strips, but for the share that is lost."""
+    """Passes at 300 dpi that hold the pages' strips or pieces, but for the share that is lost.
+
+    Each lies askew by up to `tilt_degrees`, or by as much as is usual for its length.
+    """
+    if any(piece.place for page in pages for piece in page):
+        return _in_columns(pages, rng, backing, flip, tilt_degrees, lose)
+    return _side_by_side(pages, rng, backing, flip, STRIP_TILT if tilt_degrees is None else tilt_degrees, lose)
+
+
+def _side_by_side(
+    pages: Sequence[Sequence[Piece]], rng: np.random.Generator, backing: Colour, flip: float, tilt: float, lose: float
+) -> Iterator[Laid]:
     height = max(len(piece.picture) for page in pages for piece in page) + 2 * END_ROOM
     glass, frontier = np.empty((0, 0, 3), np.uint8), np.full(height, GLASS_WIDTH)
     strips: list[dict[str, Any]] = []
@@ -43,7 +58,7 @@ def lay(
         if lose and rng.random() < lose:
             strips.append(truth | {"scan": None})
             continue
-        picture, cover, spine = _posed(piece, height, rng.random() < flip, tilt_degrees, rng)
+        picture, cover, spine = _posed(piece, height, rng.random() < flip, tilt, rng)
         paper = cover > 0
         left = np.where(paper.any(axis=1), paper.argmax(axis=1), GLASS_WIDTH)
         right = np.where(paper.any(axis=1), paper.shape[1] - paper[:, ::-1].argmax(axis=1), -GLASS_WIDTH)
@@ -60,10 +75,42 @@ def lay(
     yield Laid(_scanned(glass, rng), strips)
 
 
+def _in_columns(
+    pages: Sequence[Sequence[Piece]],
+    rng: np.random.Generator,
+    backing: Colour,
+    flip: float,
+    tilt: float | None,
+    lose: float,
+) -> Iterator[Laid]:
+    """Pieces one below another, and the columns side by side."""
+    height = max(GLASS_LENGTH, *(len(piece.picture) + 2 * END_ROOM for page in pages for piece in page))
+    glass, x, y, widest = np.full((height, GLASS_WIDTH, 3), backing, np.uint8), 30, 30, 0
+    strips: list[dict[str, Any]] = []
+    for truth, piece in _shuffled(pages, rng):
+        if lose and rng.random() < lose:
+            strips.append(truth | {"scan": None})
+            continue
+        most = min(PIECE_TILT, np.degrees(50 / len(piece.picture))) if tilt is None else tilt
+        picture, cover, spine = _turned(piece, rng.uniform(-most, most) + 180 * (rng.random() < flip), rng)
+        rows, columns = cover.shape
+        if y + rows > height - 30:
+            x, y, widest = x + widest + int(rng.integers(15, 35)), 30, 0
+        if x + columns > GLASS_WIDTH - 30:
+            yield Laid(_scanned(glass, rng), strips)
+            glass, x, y, widest, strips = np.full_like(glass, backing), 30, 30, 0, []
+        area = glass[y : y + rows, x : x + columns]
+        area[:] = cv2.blendLinear(picture, np.ascontiguousarray(area), cover, 1 - cover)
+        strips.append(truth | {"spine": np.add(spine, (x, y)).round().astype(int).tolist()})
+        y, widest = y + rows + int(rng.integers(25, 70)), max(widest, columns)
+    yield Laid(_scanned(glass, rng), strips)
+
+
 def cut_out(pages: Sequence[Sequence[Piece]], rng: np.random.Generator, *, flip: float = 0.5) -> Iterator[Laid]:
     """Each strip as a picture of its own, with no backing."""
     for truth, piece in _shuffled(pages, rng):
-        picture = piece.picture[:, round(piece.span[0]) : round(piece.span[1])]
+        top, bottom = _ends(piece)
+        picture = piece.picture[round(top) : round(bottom), round(piece.span[0]) : round(piece.span[1])]
         spine = [[picture.shape[1] // 2, 0], [picture.shape[1] // 2, len(picture) - 1]]
         step = -1 if rng.random() < flip else 1
         yield Laid(np.ascontiguousarray(picture[::step, ::step]), [truth | {"spine": spine[::step]}])
@@ -83,11 +130,49 @@ def write_bin(passes: Iterable[Laid], folder: Path, *, suffix: str = ".jpg") -> 
 
 def _shuffled(pages: Sequence[Sequence[Piece]], rng: np.random.Generator) -> list[tuple[dict[str, Any], Piece]]:
     pieces = [
-        ({"page": f"page-{number:03}", "index": index, "ink": piece.inked}, piece)
+        ({"page": f"page-{number:03}", "index": index, "ink": piece.inked} | _place(piece), piece)
         for number, page in enumerate(pages, 1)
         for index, piece in enumerate(page)
     ]
     return [pieces[index] for index in rng.permutation(len(pieces))]
+
+
+def _place(piece: Piece) -> dict[str, Any]:
+    """What truth.json says of part of a strip: its column, and its span and width in millimetres."""
+    if piece.place is None:
+        return {}
+    span = [round(millimetres(row), 1) for row in (piece.place.top, piece.place.bottom)]
+    return {"index": piece.place.column, "span": span, "width": round(millimetres(piece.span[1] - piece.span[0]), 1)}
+
+
+def _ends(piece: Piece) -> tuple[float, float]:
+    """The rows of its own picture at which the piece ends."""
+    if piece.place is None:
+        return 0, len(piece.picture)
+    return piece.place.top - piece.place.first_row, piece.place.bottom - piece.place.first_row
+
+
+def _turned(piece: Piece, degrees: float, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """The piece bent and turned, and cropped to its paper: its picture, its cover and its spine."""
+    rows, columns = piece.cover.shape
+    bow = rng.normal(0, piece.bend * np.sqrt(rows / GLASS_LENGTH))
+    middle = np.array([columns - 1, rows - 1]) / 2
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turn = np.array([[cosine, sine], [-sine, cosine]])
+    half = np.ceil((middle + np.array([abs(bow), 0])) @ np.abs(turn)).astype(int) + 2
+    x, y = np.arange(-half[0], half[0] + 1), np.arange(-half[1], half[1] + 1)[:, None]
+    across, down = cosine * x + sine * y, cosine * y - sine * x
+    curve = down / middle[1]
+    across = across - bow * curve**2
+    down = down + across * 2 * bow * curve / middle[1]
+    maps = (across + middle[0]).astype(np.float32), (down + middle[1]).astype(np.float32)
+    cover = cv2.remap(piece.cover, *maps, cv2.INTER_LINEAR)
+    left, top, width, height = cv2.boundingRect((cover > 0).view(np.uint8))
+    paper = np.s_[top : top + height, left : left + width]
+    picture = cv2.remap(piece.picture, *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    along = np.linspace(*_ends(piece), 9) - 0.5 - middle[1]
+    spine = np.column_stack([bow * (along / middle[1]) ** 2, along]) @ turn + half - (left, top)
+    return np.ascontiguousarray(picture[paper]), np.ascontiguousarray(cover[paper]), spine
 
 
 def _posed(

@@ -8,7 +8,7 @@ import numpy as np
 from unshred.errors import ScanError
 from unshred.model.paper import NAMED
 from unshred.model.strip import resample
-from unshred.scans.read import count_frames, read_print
+from unshred.scans.read import list_frames, read_print
 from unshred.units import DPI, Array, millimetres, pixels
 
 MARGIN_MM = 10
@@ -17,7 +17,7 @@ MARGIN_MM = 10
 def printed_pages(path: Path) -> Iterator[Array]:
     """Upright A4 and Letter pages keep their size. Anything else is fitted onto A4, turned if it is wide."""
     try:
-        for frame in range(count_frames(path)):
+        for frame in list_frames(path):
             scan = read_print(path, frame)
             picture = scan.picture if len(scan.picture) >= scan.picture.shape[1] else np.rot90(scan.picture).copy()
             size = [millimetres(side, scan.dpi or DPI) for side in picture.shape[1::-1]]

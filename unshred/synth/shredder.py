@@ -32,14 +32,28 @@ class Shredder:
 
 
 @dataclass(frozen=True)
+class Place:
+    """Where part of a strip lay on its page: its column, the rows of its two ends, and its picture's first row."""
+
+    column: int
+    top: float
+    bottom: float
+    first_row: int
+
+
+@dataclass(frozen=True)
 class Piece:
-    """picture: RGB; cover: float32, 1 on paper; span: the columns of its two cuts, tearing aside."""
+    """A strip, or the part of one that `place` names.
+
+    picture: RGB; cover: float32, 1 on paper; span: the columns of its two cuts, tearing aside.
+    """
 
     picture: Array
     cover: Array
     span: tuple[float, float]
     inked: bool
     bend: float
+    place: Place | None = None
 
 
 def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Piece]:
