@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 from scipy import sparse
 from scipy.ndimage import gaussian_filter1d, median_filter, minimum_filter1d
@@ -15,19 +14,16 @@ from scipy.sparse.linalg import splu
 
 from unshred.model.join import SHIFT_STEP, Join
 from unshred.model.page import Page
-from unshred.model.strip import BLACK, Strip, stretch
+from unshred.model.strip import Strip
 from unshred.units import DPI, Array, pixels
 
 PLACED_GAP = 70
-TORN_OVERLAP = 1.0  # torn sides lie over each other, one showing the paper's core
 SAMPLE_STEP = 16  # between the points at which two sides are made to meet
 END_ZONE = 24  # a strip's end may be pointed or crushed, so its edges say little there
 STIFFNESS = 1.0  # how much a pixel of stretch between knots counts against a pixel of misfit at one point
 PLACED_WEIGHT = 0.1  # a gap gives way to real seams
 MISFIT = 2.0  # a seam that is out by much more than this in a loop is likely wrong, and counts for less
 ANCHOR_WEIGHT = 1e-4
-DEEPEST_BLUR = 2.0
-BARE = 120  # the least shade of paper whose edge can be measured
 
 
 @dataclass(frozen=True)
@@ -70,16 +66,24 @@ class Meeting(NamedTuple):
     right_rows: Array
 
 
-def fit_meshes(page: Page, strips: Sequence[Strip]) -> tuple[list[Mesh], list[Meeting]]:
-    """Return a mesh for each strip and a meeting for each join. `strips` stand the way up that the page does."""
-    edges = [_paper_edges(strip) for strip in strips]
+def fit_meshes(
+    page: Page, strips: Sequence[Strip], edges: Sequence[Array], overlap: float
+) -> tuple[list[Mesh], list[Meeting]]:
+    """Return a mesh for each strip and a meeting for each join.
+
+    strips: the way up that the page stands. edges: (2, length) for each. overlap: of two sides that are joined.
+    """
+    edges = [each.copy() for each in edges]
     knots = [_knots(each.shape[1]) for each in edges]
     meetings = [_meeting(page, join, edges) for join in page.joins]
-    steps = [_step_across(join, meeting, edges) for join, meeting in zip(page.joins, meetings, strict=True)]
+    steps = [
+        _step_across(meeting, edges) + (PLACED_GAP if join.by == "placed" else -overlap)
+        for join, meeting in zip(page.joins, meetings, strict=True)
+    ]
     moves = _solve(page, knots, meetings, steps)
     for join, meeting, step in zip(page.joins, meetings, steps, strict=True):
         if join.by != "placed":
-            _trim_nicks(meeting, step, edges, strips)
+            _trim_nicks(meeting, step + overlap, edges, strips)
     meshes = []
     for rows, move, edge in zip(knots, moves, edges, strict=True):
         columns = edge.mean(axis=1) + np.array([-1.0, 1.0])
@@ -99,24 +103,6 @@ def _knots(length: int) -> Array:
     return np.linspace(-SHIFT_STEP / 2, length + SHIFT_STEP / 2, length // SHIFT_STEP + 2)
 
 
-def _paper_edges(strip: Strip) -> Array:
-    """Return the strip's edges at 300 dpi, moved in to where the paper is half as light as it is further in.
-
-    A traced edge lies out in the scan's blur, by more on black than on colour. Summed over a page, that is 2%.
-    """
-    scale = strip.dpi / DPI
-    rows = np.linspace(0, len(strip.picture) - 1, 49).astype(int)[1:-1]
-    depths = np.arange(-1, 8, 0.5)
-    x = strip.edges[:, rows, None] + np.array([scale, -scale])[:, None, None] * depths - 0.5
-    y = np.broadcast_to(np.arange(len(rows))[:, None], x.shape)
-    maps = (each.reshape(-1, len(depths)).astype(np.float32) for each in (x, y))
-    shades = cv2.remap(strip.picture[rows, :, 1], *maps, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    profiles = np.maximum.accumulate(np.sort(shades.reshape(x.shape), axis=1)[:, 2 * len(rows) // 3], axis=1)
-    blur = [np.interp((BLACK + int(each[-1])) / 2, each, depths) if each[-1] > BARE else 0 for each in profiles]
-    edges = stretch(strip.edges, max(1, round(len(strip.picture) / scale))) / scale
-    return edges + (np.clip(blur, 0, DEEPEST_BLUR) * (1, -1))[:, None].astype(np.float32)
-
-
 def _meeting(page: Page, join: Join, edges: Sequence[Array]) -> Meeting:
     left, right = page.place_of[join.first.strip_id], page.place_of[join.second.strip_id]
     left_length, right_length = edges[left].shape[1], edges[right].shape[1]
@@ -132,14 +118,13 @@ def _edge_at(edge: Array, rows: Array) -> Array:
     return edge[rows.astype(int).clip(0, len(edge) - 1)]
 
 
-def _step_across(join: Join, meeting: Meeting, edges: Sequence[Array]) -> Array:
+def _step_across(meeting: Meeting, edges: Sequence[Array]) -> Array:
     """Return how far right of the left strip's first column the right strip's lies, so that their edges interlock."""
     left, right = edges[meeting.left][1], edges[meeting.right][0]
     step = _edge_at(left, meeting.left_rows) - _edge_at(right, meeting.right_rows)
     ends = min(-(-END_ZONE // SAMPLE_STEP), (len(step) - 1) // 2)
     step = step[np.arange(len(step)).clip(ends, len(step) - 1 - ends)]
-    step = gaussian_filter1d(median_filter(step, 5, mode="mirror"), 3, mode="nearest")
-    return step + (PLACED_GAP if join.by == "placed" else -TORN_OVERLAP)
+    return gaussian_filter1d(median_filter(step, 5, mode="mirror"), 3, mode="nearest")
 
 
 def _solve(page: Page, knots: Sequence[Array], meetings: Sequence[Meeting], steps: Sequence[Array]) -> list[Array]:

@@ -10,13 +10,15 @@ import numpy as np
 from unshred.model.page import Page
 from unshred.model.strip import Strip, resample
 from unshred.pictures import is_grey
+from unshred.render.clean import MISSING, missing_paper, paper_colours, whitened, without_specks
 from unshred.render.ends import paper_ends
 from unshred.render.level import SKETCH_DPI, Move, levelling, sheet_slope
 from unshred.render.mesh import Meeting, Mesh, fit_meshes, moved
 from unshred.render.paste import paste
+from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap
 from unshred.units import DPI, Array
 
-RENDERER_VERSION = 3  # raise it whenever pictures change, so that what was cached or read from them is made anew
+RENDERER_VERSION = 4  # raise it whenever pictures change, so that what was cached or read from them is made anew
 ABSENT = 170  # the grey where there is no paper
 GAP = ABSENT
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
@@ -52,21 +54,25 @@ def render_page(
     """
     scale = dpi / DPI
     strips = [strip if left.is_left else strip.turned() for left, strip in zip(page.lefts, strips, strict=True)]
-    meshes, meetings = fit_meshes(page, strips)
+    rims = [measure_rims(strip) for strip in strips]
+    overlap = seam_overlap(rims)
+    meshes, meetings = fit_meshes(page, strips, [each.edges for each in rims], overlap)
     ends = [paper_ends(strip) for strip in strips]
     meshes, size = _framed(meshes)
     if level and page.joins:
         meshes, size = _framed(moved(meshes, _levelling(page, strips, meshes, ends, size)))
     # OpenCV is quickest on one channel, and then on four.
     grey = all(is_grey(strip.picture) for strip in strips)
-    planes = (
-        _smaller(cv2.cvtColor(strip.picture, cv2.COLOR_RGB2GRAY if grey else cv2.COLOR_RGB2RGBA), dpi / strip.dpi)
-        for strip in strips
-    )
+    papers = paper_colours(strips) if clean else [None] * len(strips)
+    planes = (_plane(*each, dpi, grey) for each in zip(strips, rims, papers, strict=True))
     width, height = np.ceil(size * scale).astype(int)
-    canvas, paper = paste(planes, meshes, ends, (height, width, *([] if grey else [4])), scale, max(RIM * scale, 1))
-    canvas = cv2.copyTo(np.full_like(canvas, 255 if clean else ABSENT), (~paper).view(np.uint8), canvas)
+    rim = (RIM + overlap / 5) * scale + max(0, 1 - scale)
+    canvas, paper = paste(planes, meshes, ends, (height, width, *([] if grey else [4])), scale, rim)
     outlines = [scale * _outline(mesh) for mesh in meshes]
+    if clean:
+        canvas = _filled(without_specks(canvas, scale), missing_paper(paper, outlines, dpi), MISSING)
+    else:
+        canvas = _filled(canvas, ~paper, ABSENT)
     seams = [scale * _seam(meeting, meshes) for meeting in meetings]
     rows = np.arange(height)
     borders = np.array(
@@ -77,6 +83,23 @@ def render_page(
         canvas, paper = cv2.rotate(canvas, cv2.ROTATE_90_CLOCKWISE), np.rot90(paper, -1)
     picture = cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB)
     return Rendering(picture, dpi, np.ascontiguousarray(paper), outlines, seams, borders)
+
+
+def _plane(strip: Strip, rims: Rims, paper: Array | None, dpi: float, grey: bool) -> Array:
+    """Return the strip's picture at `dpi`, as grey or RGBA. Given its `paper`'s colours, it is whitened."""
+    # Rims are too narrow to be cleaned at less than 300 dpi.
+    working = dpi if paper is None else max(dpi, min(strip.dpi, DPI))
+    plane = _smaller(
+        cv2.cvtColor(strip.picture, cv2.COLOR_RGB2GRAY if grey else cv2.COLOR_RGB2RGBA), working / strip.dpi
+    )
+    if not grey:
+        remove_backing_colour(plane, rims.edges, working / DPI)
+    return plane if paper is None else _smaller(whitened(plane, paper, rims, working / DPI), dpi / working)
+
+
+def _filled(canvas: Array, mask: Array, shade: int) -> Array:
+    cv2.subtract(canvas, canvas, canvas, mask.view(np.uint8))
+    return cv2.add(canvas, (shade,) * 4, canvas, mask.view(np.uint8))
 
 
 def _levelling(page: Page, strips: Sequence[Strip], meshes: Sequence[Mesh], ends: Sequence[Array], size: Array) -> Move:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import cv2
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from unshred.render.mesh import Mesh
+from unshred.render.rims import runs
 from unshred.strips.windows import between
 from unshred.units import Array
 
@@ -35,19 +35,11 @@ def paste(
             continue
         picture, inside, first = _stretched(plane, mesh, end, np.arange(top, bottom), scale, rim)
         where = np.arange(top, bottom), (first + margin).clip(0, canvas.shape[1] - inside.shape[1])
-        runs = _runs(canvas, inside.shape[1])
-        under = runs[where]
+        under = runs(canvas, inside.shape[1])[where]
         # Where two strips overlap, the print of either shows rather than the bare rim of the other.
-        runs[where] = cv2.copyTo(cv2.min(under, picture), inside.view(np.uint8), under)
-        _runs(paper, inside.shape[1])[where] |= inside
+        runs(canvas, inside.shape[1])[where] = cv2.copyTo(cv2.min(under, picture), inside.view(np.uint8), under)
+        runs(paper, inside.shape[1])[where] |= inside
     return canvas[:, margin:-margin], paper[:, margin:-margin]
-
-
-def _runs(canvas: Array, width: int) -> Array:
-    """Return a view in which [row, column] is the run of `width` pixels that starts there."""
-    rows, columns, *channels = canvas.shape
-    down, across, *deep = canvas.strides
-    return as_strided(canvas, (rows, columns - width + 1, width, *channels), (down, across, across, *deep))
 
 
 def _stretched(plane: Array, mesh: Mesh, ends: Array, y: Array, scale: float, rim: float) -> tuple[Array, Array, Array]:

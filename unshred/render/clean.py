@@ -1,0 +1,115 @@
+"""The reading copy's tones: even white paper, with no shadow at the seams. No step darkens a pixel of paper.
+
+Lengths are pixels at 300 dpi, and shades run from 0 to 255.
+"""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from unshred.model.strip import Strip
+from unshred.render.rims import DEPTHS, Rims, rim_bands
+from unshred.units import DPI, Array, pixels
+
+BLOCK = 64  # rows that share one measure of the paper's colour
+UNEVEN = 0.92  # along one strip, what is darker than this share of its paper is print
+LONG_STRIP_MM = 100
+DIMMEST_LONG, DIMMEST_SHORT = 0.7, 0.88  # of the page's paper: a strip with nothing lighter is printed all over
+DIMMEST_PAPER = 150
+RIM_DEPTH = 9
+SHADOW_LENGTH = 45  # longer than the stem of a letter
+DEEPEST_SHADOW = 0.55  # of the paper's shade
+RIM_INK, INNER_INK = 150, 225  # what counts as ink in the rim, and just inside it
+FAINTEST = (
+    242,
+    230,
+)  # once blurred, a mark is dropped if lighter than the first, and kept whole if darker than the second
+SPECK_BLUR = 1.2
+MISSING = 226  # the grey of paper that is missing within the page
+LEAST_MISSING_MM = 1.5
+HOLE_STEP = 4  # pixels of the picture: holes are found at this much less detail
+
+
+def paper_colours(strips: Sequence[Strip]) -> list[Array]:
+    """Return for each strip the RGB colour of its bare paper, as (blocks from the top, 3)."""
+    blocks = [_block_colours(strip) for strip in strips]
+    own = np.array([_lightest(each, 0.8) for each in blocks])
+    page = _lightest(own, 0.7)
+    page *= max(1, DIMMEST_PAPER / max(page.mean(), 1))
+    colours = []
+    for strip, each, paper in zip(strips, blocks, own, strict=True):
+        dimmest = DIMMEST_LONG if strip.length_mm > LONG_STRIP_MM else DIMMEST_SHORT
+        paper = paper if (paper >= dimmest * page).all() else page
+        bare = np.where((each >= UNEVEN * paper).all(axis=1, keepdims=True), each, paper)
+        colours.append(uniform_filter1d(maximum_filter1d(bare, 3, axis=0), 3, axis=0).clip(1))
+    return colours
+
+
+def whitened(plane: Array, paper: Array, rims: Rims, scale: float) -> Array:
+    """Return a strip's grey or RGBA picture, at `scale` times 300 dpi, with its paper white out to its edges."""
+    colours = paper[:, 1:2] if plane.ndim == 2 else np.column_stack([paper, np.full(len(paper), 255)])[:, None]
+    along = cv2.resize(colours.round().astype(np.uint8), (1, len(plane)), interpolation=cv2.INTER_LINEAR)
+    plane = cv2.divide(plane, along.repeat(plane.shape[1], axis=1), scale=255)
+    for hand, (band, first_depths) in enumerate(rim_bands(plane, rims.edges, scale, RIM_DEPTH)):
+        depths = first_depths + np.arange(band.shape[1])[:, None] / scale
+        shades = np.ascontiguousarray(np.moveaxis(band, 1, 0)).astype(np.float32)
+        lit = np.interp(depths, DEPTHS, rims.light[hand].clip(0.3)).astype(np.float32)
+        band[:] = np.moveaxis(_unshadowed(np.atleast_3d(shades), lit, scale).reshape(shades.shape), 0, 1)
+    return plane
+
+
+def without_specks(canvas: Array, scale: float) -> Array:
+    """Return a whitened page with the grain of its paper, and what shows through from the back, made white too."""
+    darkest = canvas if canvas.ndim == 2 else cv2.min(cv2.min(*(planes := cv2.split(canvas))[:2]), planes[2])
+    soft = cv2.GaussianBlur(darkest, (0, 0), max(SPECK_BLUR * scale, 0.3))
+    kept = cv2.LUT(soft, np.interp(np.arange(256), FAINTEST[::-1], (255, 0)).astype(np.uint8))
+    kept = kept if canvas.ndim == 2 else cv2.merge([kept] * canvas.shape[2])
+    return cv2.bitwise_not(cv2.multiply(cv2.bitwise_not(canvas), kept, scale=1 / 255))
+
+
+def missing_paper(paper: Array, outlines: Sequence[Array], dpi: float) -> Array:
+    """Return a mask of the holes and gaps within the page's convex outline, leaving out the hairlines at seams."""
+    within = np.zeros_like(paper[::HOLE_STEP, ::HOLE_STEP], np.uint8)
+    cv2.fillConvexPoly(within, cv2.convexHull((np.vstack(outlines) / HOLE_STEP).astype(np.int32)), 1)
+    within[paper[::HOLE_STEP, ::HOLE_STEP]] = 0
+    least = int(pixels(LEAST_MISSING_MM, dpi) / HOLE_STEP) | 1
+    holes = cv2.dilate(cv2.erode(within, np.ones((least, least), np.uint8)), np.ones((least + 2, least + 2), np.uint8))
+    holes = cv2.resize(holes, None, fx=HOLE_STEP, fy=HOLE_STEP, interpolation=cv2.INTER_NEAREST)
+    return holes[: len(paper), : paper.shape[1]].view(bool) & ~paper
+
+
+def _block_colours(strip: Strip) -> Array:
+    count = max(1, round(len(strip.picture) * DPI / strip.dpi / BLOCK))
+    rows = np.linspace(0, len(strip.picture) - 1, 16 * count).astype(int)
+    left, right = strip.edges[:, rows, None]
+    columns = (left + (right - left) * np.linspace(0.15, 0.85, 8)).astype(int).clip(0, strip.picture.shape[1] - 1)
+    return _lightest(strip.picture[rows[:, None], columns].reshape(count, -1, 3), 0.6)
+
+
+def _lightest(colours: Array, share: float) -> Array:
+    """Return the mean of those RGB colours, of (..., n, 3), that are just lighter than this share of them."""
+    first = int(share * colours.shape[-2])
+    order = np.argsort(colours.sum(axis=-1), axis=-1)[..., first : first + 1 + colours.shape[-2] // 6]
+    return np.take_along_axis(colours, order[..., None], axis=-2).mean(axis=-2)
+
+
+def _unshadowed(shades: Array, lit: Array, scale: float) -> Array:
+    """Return a rim, which is (pixels from the edge inward, rows, channels), with nothing left in it but ink.
+
+    lit: (pixels, rows), the share of the light that bare paper usually returns there.
+    """
+    grey = np.minimum(shades[..., shades.shape[2] // 3] / lit, 255)
+    # A shadow runs along the edge, and deepens towards it. What goes on further in is print.
+    along = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((1, round(SHADOW_LENGTH * scale) | 1), np.uint8))
+    along = np.maximum.accumulate(cv2.blur(along, (5, 1)), axis=0)
+    shadow = ((along + 1) / (along[-1] + 1)).clip(DEEPEST_SHADOW, 1)
+    shades = np.minimum(shades / (lit * shadow)[..., None], 255)
+    # Crushed fibres and the blade's teeth leave faint marks that no stroke leads to.
+    soft = cv2.GaussianBlur(shades[..., :3].min(axis=2), (0, 0), scale)
+    reach = round(2 * scale)
+    ink = cv2.dilate((soft < RIM_INK).view(np.uint8), np.ones((2 * reach + 1,) * 2, np.uint8))
+    ink |= maximum_filter1d(soft[-1] < INNER_INK, 4 * reach + 1)
+    shades[:-1][ink[:-1] == 0] = 255
+    return shades

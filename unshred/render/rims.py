@@ -1,0 +1,105 @@
+"""The rim of a strip: the last half millimetre of each side, where paper, shadow and backing mix.
+
+Depths are pixels at 300 dpi, inward from the edge.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from unshred.model.strip import BLACK, Strip, stretch
+from unshred.units import DPI, Array
+
+DEPTHS = np.arange(-1, 9, 0.5)
+BARE = 120  # the least shade of paper whose rim can be measured
+DEEPEST_BLUR = 2.0
+FULLY_LIT = 0.92  # of the way from black to the paper's shade
+SHARP_SHOULDER = 1.5  # how far inside a square edge a 300 dpi scan shows it fully lit
+CLEAR_BEVEL = 0.5
+OVERLAP = 3.6  # of bevelled sides: it brings real typewritten pages to their true pitch
+TORN = 0.3  # how far a torn edge strays, at the median, from the middle of its course TEAR_STEP before and after
+TEAR_STEP = 32
+COLOURED_DEPTH = 5
+
+
+class Rims(NamedTuple):
+    """A strip's two rims.
+
+    edges: (2, length at 300 dpi), where the paper is half as light as it is further in. A traced edge lies further
+    out in the scan's blur, by more on black than on colour, which adds up to 2% of a page's width.
+    bevel: how much wider the rims' dim part is than blur would make it. None if the strip is too dark to tell.
+    light: (2, DEPTHS), the shade of bare paper at each depth from `edges`, as a share of its shade further in.
+    """
+
+    edges: Array
+    bevel: float | None
+    light: Array
+
+
+def measure_rims(strip: Strip) -> Rims:
+    scale = strip.dpi / DPI
+    rows = np.linspace(0, len(strip.picture) - 1, 49).astype(int)[1:-1]
+    x = strip.edges[:, rows, None] + np.array([scale, -scale])[:, None, None] * DEPTHS - 0.5
+    y = np.broadcast_to(np.arange(len(rows))[:, None], x.shape)
+    x_map, y_map = (each.reshape(-1, len(DEPTHS)).astype(np.float32) for each in (x, y))
+    shades = cv2.remap(strip.picture[rows, :, 1], x_map, y_map, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    profiles = np.maximum.accumulate(np.sort(shades.reshape(x.shape), axis=1)[:, 2 * len(rows) // 3], axis=1)
+    blurs, bevels, light = np.zeros(2, np.float32), [], np.ones((2, len(DEPTHS)))
+    for hand, profile in enumerate(profiles.astype(float)):
+        if profile[-1] > BARE:
+            half, full = np.interp(BLACK + np.array([0.5, FULLY_LIT]) * (profile[-1] - BLACK), profile, DEPTHS)
+            blurs[hand] = min(max(half, 0), DEEPEST_BLUR)
+            bevels.append(full - half - SHARP_SHOULDER / min(scale, 1))
+            light[hand] = np.interp(DEPTHS + blurs[hand], DEPTHS, profile / profile[-1])
+    edges = stretch(strip.edges, max(1, round(len(strip.picture) / scale))) / np.float32(scale)
+    edges[0] += blurs[0]
+    edges[1] -= blurs[1]
+    return Rims(edges, float(np.mean(bevels)) if bevels else None, light)
+
+
+def seam_overlap(rims: Sequence[Rims]) -> float:
+    """Return how far the sides of one page lie over each other at a seam.
+
+    Paper tears on a slant through its thickness, so each torn side has a dim bevel that lay against the other's.
+    """
+    bevels = [each.bevel for each in rims if each.bevel is not None]
+    strays = np.concatenate([np.abs(np.diff(each.edges[:, ::TEAR_STEP], 2)).ravel() / 2 for each in rims])
+    if not bevels or not len(strays) or np.median(strays) < TORN:
+        return 0
+    return float(np.interp(np.median(bevels), (0, CLEAR_BEVEL), (0, OVERLAP)))
+
+
+def runs(picture: Array, width: int) -> Array:
+    """Return a view in which [row, column] is the run of `width` pixels that starts there."""
+    rows, columns, *channels = picture.shape
+    down, across, *deep = picture.strides
+    return as_strided(picture, (rows, columns - width + 1, width, *channels), (down, across, across, *deep))
+
+
+def rim_bands(plane: Array, edges: Array, scale: float, depth: float) -> Iterator[tuple[Array, Array]]:
+    """Yield the left rim of a strip's picture and then the right. What the caller changes in one is written back.
+
+    plane: the picture at `scale` times 300 dpi. edges: at 300 dpi. A rim comes as (rows, pixels from the edge
+    inward, any channels), with each row's depth at its first pixel.
+    """
+    width = min(int(np.ceil(depth * scale)) + 1, plane.shape[1])
+    rows = np.arange(len(plane))
+    left, right = stretch(edges, len(plane)) * scale
+    for side, edge in ((plane, left), (plane[:, ::-1], plane.shape[1] - right)):
+        first = np.floor(edge).astype(int).clip(0, plane.shape[1] - width)
+        band = np.ascontiguousarray(runs(side, width)[rows, first])
+        yield band, (first + 0.5 - edge) / scale
+        runs(side, width)[rows, first] = band
+
+
+def remove_backing_colour(plane: Array, edges: Array, scale: float) -> None:
+    """Take out of an RGBA picture's rims any colour that the paper just inside them does not have."""
+    for band, _ in rim_bands(plane, edges, scale, COLOURED_DEPTH):
+        green = band[..., 1].astype(np.int16)
+        for channel in (0, 2):
+            tint = cv2.transpose(band[..., channel] - green)
+            tint = np.minimum(np.maximum(tint, np.minimum(tint[-1], 0)), np.maximum(tint[-1], 0))
+            band[..., channel] = green + cv2.transpose(tint)
