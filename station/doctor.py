@@ -2,18 +2,29 @@
 
 import grp
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from station.back_ends import (
+    ADDRESS_LINES,
+    NETWORK_HINT,
+    WITHOUT_BUTTON,
+    NetworkScanner,
+    back_ends,
+    is_ip_address,
+    on_network,
+)
 from station.scanner import list_devices
 from station.settings import NO_DEVICE, Settings
 from unshred import UnshredError, ocr
 
 LEAST_GB, PLENTY_GB = 0.2, 10
 SCANNER_GROUPS = ("scanner", "lp")
+SANE_FOLDER = "/etc/sane.d"
 
 
 class Check(NamedTuple):
@@ -28,7 +39,7 @@ def examine(settings: Settings) -> Iterator[Check]:
     if settings.device == NO_DEVICE:
         yield Check("ok", "SANE", "Left alone, since the device is none.")
     else:
-        yield _sane(settings.device)
+        yield from _scanners(settings.device)
         yield _groups()
     yield _tesseract(settings.language or ocr.DEFAULT_LANGUAGE)
     yield _folder("Home", settings.home, os.R_OK | os.W_OK | os.X_OK, "--home")
@@ -41,16 +52,49 @@ def examine(settings: Settings) -> Iterator[Check]:
         yield Check("problem" if free < LEAST_GB else "warning", "Free space", text)
 
 
-def _sane(device: str | None) -> Check:
+def _scanners(device: str | None) -> Iterator[Check]:
     try:
-        names = [each["name"] for each in list_devices()]
+        kinds = {each["name"]: each["kind"] for each in list_devices()}
     except UnshredError as error:
-        return Check("warning", "SANE", str(error))
+        yield Check("warning", "SANE", str(error))
+        return
+    yield _found(device, list(kinds))
+    for name in [device] if device else kinds:
+        if remote := on_network(name, kinds.get(name, "")):
+            yield _network(name, remote)
+        if back_ends(name) & WITHOUT_BUTTON:
+            yield Check("ok", "Button", f"SANE cannot watch the button of {name}. Press Scan or the space bar.")
+
+
+def _found(device: str | None, names: list[str]) -> Check:
     if not names:
-        return Check("warning", "SANE", "No scanner was found. Plug it in and switch it on, or use the watched folder.")
+        remedy = f"Plug it in and switch it on, or use the watched folder. {NETWORK_HINT}"
+        return Check("warning", "SANE", f"No scanner was found. {remedy}")
     if device and device not in names:
         return Check("warning", "SANE", f"{device} was not found. Give --device one of {', '.join(names)}.")
     return Check("ok", "SANE", f"Found {', '.join(names)}.")
+
+
+def _network(name: str, scanner: NetworkScanner) -> Check:
+    """A scanner that is found from a terminal is still hidden from the service, whose unit allows only loopback."""
+    address = scanner.address or "ADDRESS"
+    allow = f"IPAddressAllow={address if is_ip_address(address) else 'ADDRESS'}"
+    text = f"{name} is on the network. For the service, add `{allow}` with `systemctl edit unshred`"
+    folders = [Path(each) for each in os.environ.get("SANE_CONFIG_DIR", "").split(":") if each] + [Path(SANE_FOLDER)]
+    files = [folder / f"{scanner.back_end}.conf" for folder in folders]
+    file = next(filter(os.path.isfile, files), files[0])
+    if scanner.back_end not in ADDRESS_LINES or _names(file, address):
+        return Check("ok", "Network scanner", f"{text}.")
+    line = ADDRESS_LINES[scanner.back_end].format(address)
+    return Check("warning", "Network scanner", f"{text}, and `{line}` to {file}, as docs/scanners.md shows.")
+
+
+def _names(file: Path, address: str) -> bool:
+    """Whether a back end's file has this address outside a comment."""
+    with suppress(OSError):
+        pattern = rf"^[^#;\n]*(?<![\w.]){re.escape(address)}(?![\w.])"
+        return re.search(pattern, file.read_text(errors="replace"), re.MULTILINE) is not None
+    return False
 
 
 def _groups() -> Check:

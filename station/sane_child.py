@@ -1,24 +1,25 @@
 """One use of SANE, in a process of its own, since drivers hang, crash and reset signal handlers.
 
 python -m station.sane_child REQUEST. REQUEST is JSON: {"list": true}, or a ScannerSettings with "out", the file
-to scan into. With no "out", the scanner is set up, and its button, if it has one, is awaited.
+to scan into, and "silence_seconds", after which the station takes it for hung. With no "out", the scanner
+is set up, and its button, if it has one, is awaited.
 """
 
 import json
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import _sane
-import numpy as np
 import sane
 
+from station.back_ends import NETWORK_HINT, on_network
 from station.children import attach_to_parent
-from station.sane_options import buttons, describe, set_up
+from station.sane_options import buttons, describe, set_up, waits_for_button
+from station.sane_picture import USUAL_REMEDY, Say, patience, read_picture
 from unshred import UnshredError
 from unshred.pictures import save_picture
 from unshred.units import Array
@@ -31,11 +32,8 @@ REMEDIES = {
     "busy": "Close any other program that uses the scanner.",
     "denied": "Add the station's user to the groups scanner and lp.",
 }
-USUAL_REMEDY = "Check that it is plugged in and switched on, and scan again."
 BUTTON_SECONDS = 0.1
-ROUNDING = 2  # lines by which drivers may miss the height that they announce
 
-Say = Callable[..., None]
 cancelled = threading.Event()
 scanning: list[Any] = []
 
@@ -51,44 +49,35 @@ def open_scanner(name: str, model: str) -> tuple[Any, str, str]:
         same = [(found, its) for found, its in _models().items() if its == model and found != name]
         if len(same) != 1:
             remedy = f"{_remedy(trouble)} `unshred devices` lists the scanners."
+            remedy += f" {NETWORK_HINT}" if on_network(name) else ""
             raise UnshredError(f"The scanner {name} cannot be opened ({trouble}).", remedy)
         return open_scanner(*same[0])
     for found, vendor, product, kind in sane.get_devices():
         if "virtual" not in kind and "camera" not in kind:
             return open_scanner(found, f"{vendor} {product}")
-    raise UnshredError("No scanner was found.", "Plug one in and press Scan, or use the watched folder.")
+    raise UnshredError(
+        "No scanner was found.", f"Plug one in and press Scan, or use the watched folder. {NETWORK_HINT}"
+    )
 
 
-def read_picture(device: Any, say: Say) -> Array:
-    kind, last_frame, (width, height), depth, line_bytes = device.get_parameters()
-    samples = 3 if kind == "color" else 1
-    if kind not in ("gray", "color") or not last_frame or depth != 8 or line_bytes != width * samples:
-        raise UnshredError(
-            "The scanner sends its picture in a form that cannot be read reliably.",
-            "Scan in grey with the scanner option depth=8, or scan into the watched folder.",
-        )
-
-    def progress(line: int, lines: int) -> None:
-        with suppress(Exception):  # one that escapes crashes the process
-            if line % 32 == 0:
-                say(progress=min(1, line / lines) if lines > 0 else 0)
-
+def scan(device: Any, name: str, dpi: float, silence_seconds: float, say: Say) -> Array:
     scanning.append(device)
-    device.start()
-    picture = device.arr_snap(progress)
-    if cancelled.is_set() or len(picture) < height - ROUNDING:
-        raise UnshredError(f"The scanner stopped after {len(picture)} of {height} lines.", USUAL_REMEDY)
-    return np.repeat(picture, 3 // picture.shape[2], axis=2)
+    picture = read_picture(device, say, silence_seconds, patience(name, dpi, waits_for_button(device)))
+    if cancelled.is_set():  # which drivers report as the picture's end
+        raise UnshredError("The scan was cancelled.")
+    return picture
 
 
 def await_button(device: Any, say: Say) -> None:
-    sensors, was_down = buttons(device), True  # a press that is still latched is an old one
+    """Returns once one goes down, or at once if there are none."""
+    sensors = buttons(device)
+    were_down = set(sensors)  # a press that is still latched is an old one
     while sensors:
-        down = any(device.dev.get_option(index) for index in sensors)
-        say(button=down and not was_down)
-        if down and not was_down:
+        down = {index for index in sensors if device.dev.get_option(index)}
+        say(button=bool(down - were_down))
+        if down - were_down:
             return
-        was_down = down
+        were_down = down
         time.sleep(BUTTON_SECONDS)
 
 
@@ -113,11 +102,12 @@ def _serve(request: dict[str, Any], say: Say) -> None:
     device, name, model = open_scanner(request["device"], request["model"])
     with closing(device):
         set_up(device, request["resolution"], request["mode"], request["options"])
-        dpi, settings, warning = describe(device, request["options"])
+        dpi, settings, warning = describe(device, request["resolution"], request["options"])
         line = f"{name} ({model}), {settings}" if model else f"{name}, {settings}"
         say(scanner=line, model=model, warning=warning, has_button=bool(buttons(device)))
         if request["out"]:
-            save_picture(Path(request["out"]), read_picture(device, say), dpi, durable=True)
+            picture = scan(device, name, dpi, request["silence_seconds"], say)
+            save_picture(Path(request["out"]), picture, dpi, durable=True)
         else:
             await_button(device, say)
         say(done=True)

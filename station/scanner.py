@@ -158,7 +158,7 @@ class Scanner:
         with self._changed:
             if self._stopping or (self._cancelled if out else self._job or self._look or self.state.state == "absent"):
                 return {"interrupted": True}
-            request = asdict(self.settings) | {"out": out and str(out)}
+            request = asdict(self.settings) | {"out": out and str(out), "silence_seconds": self._silence_seconds}
             child = self._child = spawn("station.sane_child", json.dumps(request))
         heard: dict[str, Any] = {}
         for message in messages(child, self._silence_seconds):
@@ -167,7 +167,7 @@ class Scanner:
                 if self._child is child:
                     self._hear(message)
             if out and "scanner" in message:
-                with suppress(OSError):
+                with suppress(OSError, UnshredError):  # a full disk, which saving the scan reports
                     save_bytes(out.with_suffix(".json"), json.dumps([job, message["scanner"]]).encode())
         with self._changed:
             interrupted, self._child = self._child is not child, None
@@ -179,7 +179,7 @@ class Scanner:
             self.state = replace(self.state, state=state, message=message["scanner"], warning=message["warning"])
             self.settings = replace(self.settings, model=message["model"] if self.settings.device else "")
             self._has_button = message["has_button"]
-            with suppress(sqlite3.OperationalError):
+            with suppress(sqlite3.OperationalError, UnshredError):
                 self._home.remember("scanner", asdict(self.settings))
         self.state = replace(self.state, progress=message.get("progress", self.state.progress))
 
@@ -188,10 +188,19 @@ class Scanner:
         try:
             for path in sorted(self._home.incoming.glob("scan-*.png")):
                 facts = path.with_suffix(".json")
-                job, scanner = json.loads(facts.read_bytes() or b'["", ""]') if facts.exists() else ("", "")
+                job, scanner = _job_and_scanner(facts)
                 self._home.take(path, path.name, job, scanner)
                 path.unlink()
                 facts.unlink(missing_ok=True)
         except (OSError, sqlite3.OperationalError, UnshredError) as error:
             return f"The scan is kept, and will be queued once there is room ({error})."
         return None
+
+
+def _job_and_scanner(facts: Path) -> tuple[str, str]:
+    """What was noted beside a scan. Both are empty where that is lost, and the operator then chooses the job."""
+    try:
+        job, scanner = json.loads(facts.read_bytes())
+    except (FileNotFoundError, TypeError, ValueError):
+        return "", ""
+    return job, scanner

@@ -1,4 +1,5 @@
 import json
+import os
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from unshred.files import save_bytes
 from unshred.scans.read import read_scan
 
 PICTURE = np.random.default_rng(0).integers(0, 255, (120, 80, 3), np.uint8)
+SILENCE = 8  # seconds, in which a child must also start
 
 
 @pytest.fixture
@@ -22,7 +24,7 @@ def glass(tmp_path):
 
 @pytest.fixture
 def mood(glass, tmp_path, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).with_name("fickle")))
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).with_name("fickle")), prepend=os.pathsep)
     monkeypatch.setenv("FICKLE", str(tmp_path / "mood"))
 
     def change(**now):
@@ -103,7 +105,7 @@ def test_a_hand_scanner_announces_no_height(home):
 
 @pytest.mark.parametrize(("fault", "words"), [("crash", "crashed"), ("hang", "hung"), ("short", "60 of 120 lines")])
 def test_the_station_goes_on_after_a_driver_fails(home, mood, fault, words):
-    with running(home, "usb:1", silence=8) as scanner:
+    with running(home, "usb:1", silence=SILENCE) as scanner:
         mood(fault=fault)
         assert words in scan(scanner)
         assert pictures(home) == []
@@ -129,9 +131,34 @@ def test_a_scanner_is_found_again_under_a_new_name(home, mood):
         assert scan(scanner) is None
 
 
-def test_the_button_starts_a_scan(home, mood, tmp_path):
+@pytest.mark.parametrize(
+    ("sensors", "pressed"),
+    [
+        ({"scan": "BOOL"}, "scan"),
+        ({"button-1": "INT", "button-2": "INT"}, "button-1"),
+        ({"button 0": "BOOL", "button 1": "BOOL"}, "button 0"),
+    ],
+    ids=["genesys", "pixma", "plustek"],
+)
+def test_the_button_starts_a_scan_even_while_another_is_stuck(home, mood, tmp_path, sensors, pressed):
+    stuck = [name for name in sensors if name != pressed]
+    mood(sensors=sensors, pressed=stuck)
     with running(home, "") as scanner:
         wait_for((tmp_path / "polled").exists)
-        mood(pressed=True)
+        mood(sensors=sensors, pressed=[*stuck, pressed])
         wait_for(lambda: scanner.state.scans)
     assert len(pictures(home)) == 1
+
+
+def test_a_whole_scan_that_is_shorter_than_the_guess_reaches_its_job(home, mood):
+    mood(guess=["color", 1, [80, 144], 8, 240])
+    with running(home, "usb:1") as scanner:
+        assert scan(scanner) is None
+    assert np.array_equal(pictures(home)[0].picture, PICTURE)
+
+
+def test_an_escl_scanner_may_be_silent_for_longer(home, mood):
+    mood(name="escl:http://192.0.2.7:80", resolutions=[600], silent=SILENCE + 1)
+    with running(home, "", silence=SILENCE) as scanner:
+        assert scan(scanner) is None
+    assert pictures(home)[0].dpi == 600
