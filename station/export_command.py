@@ -1,12 +1,13 @@
 """`unshred export`: hand a job's pages over."""
 
+import signal
 from pathlib import Path
 
 import click
 
 from station import batch
 from station.options import FOLDER, existing_job, language_option
-from unshred import ocr
+from unshred import Job
 from unshred.export import FORMATS
 
 
@@ -25,20 +26,49 @@ from unshred.export import FORMATS
     multiple=True,
     metavar="PAGE[=TITLE]",
     help="A page's number, or one of its strips, such as 37-12. Repeat it, in the order wanted.  "
-    "[default: all but loose strips]",
+    "[default: the job's ticked pages, at first all but loose strips]",
 )
 @language_option
-@click.option("--case", default="", help="The case reference, for the report and the PDF's title.")
-def export_command(folder: Path, kind: str, out: Path, pages: tuple[str, ...], language: str | None, case: str) -> None:
-    """Write a job's pages as pictures, a searchable PDF, plain text, or a report with all three."""
+@click.option("--case", help="The case reference, for the report and the PDF's title.")
+@click.option("--clean", is_flag=True, help="The reading copy, in place of the evidence picture.")
+@click.option("--remember", is_flag=True, help="Store the pages, their titles, the case and the language in the job.")
+def export_command(
+    folder: Path,
+    kind: str,
+    out: Path,
+    pages: tuple[str, ...],
+    language: str | None,
+    case: str | None,
+    clean: bool,
+    remember: bool,
+) -> None:
+    """Write a job's pages as pictures, a searchable PDF, plain text, or a report with all three.
+
+    The order, titles, ticks, case reference and language that the job remembers are used unless others are given.
+    """
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a file half written is removed
     job = existing_job(folder)
+    if remember:
+        _remember(job, pages, case, language)
     if not job.status().idle:
         click.echo(
             "The job has passes or decisions that are not matched yet. Its pages are exported as they stand.",
             err=True,
         )
     with batch.progress_bars() as progress:
-        written = job.export(
-            kind, out, pages=pages, language=language or ocr.DEFAULT_LANGUAGE, case=case, progress=progress
-        )
+        written = job.export(kind, out, pages=pages, language=language, case=case or "", clean=clean, progress=progress)
     click.echo(f"Wrote {click.format_filename(written)}")
+
+
+def _remember(job: Job, pages: tuple[str, ...], case: str | None, language: str | None) -> None:
+    """The pages that are named become the only ticked ones."""
+    parts = [page.partition("=") for page in pages]
+    order = [name for name, _, _ in parts]
+    unticked = {page["strip"]: False for page in job.handover()["pages"] if pages and page["strip"] not in order}
+    job.change_handover(
+        order=order or None,
+        titles={name: title for name, titled, title in parts if titled},
+        ticks=unticked | dict.fromkeys(order, True),
+        case=case,
+        language=language,
+    )

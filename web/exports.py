@@ -1,62 +1,80 @@
 """Exports that are made in the background, and then downloaded."""
 
 import logging
+import re
 import secrets
 import shutil
 import threading
 import zipfile
-from dataclasses import dataclass
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from flask import Blueprint, Response, abort, current_app, send_file
 
-from unshred import Job, UnshredError
+from unshred import UnshredError
 from unshred.export import FORMATS
+from unshred.files import naming_full_disk
+from unshred.job.handover.choices import remembered
+from unshred.job.handover.exporting import case_name, export_pages
+from unshred.job.store.database import set_setting, setting
 from web.desk import desk
 from web.requests import Json, body, optional, required
+from web.shown_job import ShownJob
 
 routes = Blueprint("exports", __name__, url_prefix="/api/jobs/<name>/exports")
 KEPT = 3  # finished exports of a job; they are also dropped when the station starts
+BEGUN = "exports begun"  # a job's setting: the format of each export that has not ended, by its id
+INTERRUPTED = "The export was interrupted: the station stopped before it was finished. Start it again."
+UNFIT_FOR_NAMES = re.compile(r'[<>:"/\\|?*]+')
+LONGEST_NAME = 150  # bytes of a download's name
 
 log = logging.getLogger(__name__)
 
 
 @dataclass
 class Export:
+    """`download` is the name that its file is given, without the suffix."""
+
     job: str
     folder: Path
+    format: str
+    download: str = ""
     done: int = 0
     total: int = 0
     file: Path | None = None
     error: str | None = None
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def state(self) -> str:
         return "failed" if self.error else "done" if self.file else "running"
 
     def summary(self) -> Json:
-        return {
-            "id": self.folder.name,
-            "state": self.state,
-            "done": self.done,
-            "total": self.total,
-            "error": self.error,
-        }
+        shown = ("state", "format", "done", "total", "error", "warnings")
+        return {"id": self.folder.name} | {name: getattr(self, name) for name in shown}
 
-    def run(self, job: Job, format: str, options: Json) -> None:
+    def run(self, job: ShownJob, options: Json) -> None:
         def progress(stage: str, done: int, total: int) -> None:
             self.done, self.total = done, total
 
-        single = format in ("pdf", "txt")
-        out = self.folder / (f"{self.job}.{format}" if single else f"{self.job}-{format}")
+        single = self.format in ("pdf", "txt")
+        out = self.folder / (f"{self.job}.{self.format}" if single else f"{self.job}-{self.format}")
+        file, failure = None, None
         try:
-            job.export(format, out, progress=progress, **options)
-            self.file = out if single else _zipped(out)
+            _, self.warnings = export_pages(job.state, self.format, out, progress=progress, **options)
+            with naming_full_disk(out):
+                file = out if single else _zipped(out)
         except (UnshredError, OSError) as error:
-            self.error = str(error)
+            failure = str(error)
         except Exception as error:
             log.exception("An export failed")
-            self.error = f"A fault in unshred stopped it ({error!r})."
+            failure = f"A fault in unshred stopped it ({error!r})."
+        if failure:
+            shutil.rmtree(self.folder, ignore_errors=True)
+        _note(job, lambda begun: {each: format for each, format in begun.items() if each != self.folder.name})
+        self.file, self.error = file, failure
 
 
 class Exports:
@@ -64,17 +82,31 @@ class Exports:
         self._all: dict[str, Export] = {}
         self._lock = threading.Lock()
 
-    def start(self, name: str, format: str, options: Json) -> Export:
-        job, export = desk().job(name), Export(name, desk().export_folder(name) / secrets.token_hex(8))
+    def start(self, name: str, format: str, download: str, options: Json) -> Export:
+        job = desk().job(name)
+        export = Export(name, desk().export_folder(name) / secrets.token_hex(8), format, download)
         with self._lock:
             self._drop([each for each in self._of(name) if each.state != "running"][:-KEPT])
             self._all[export.folder.name] = export
-        threading.Thread(target=export.run, args=(job, format, options), name="export", daemon=True).start()
+            # Those that an earlier run of the station began need no more mention.
+            _note(
+                job,
+                lambda begun: {each: begun[each] for each in begun if each in self._all} | {export.folder.name: format},
+            )
+        threading.Thread(target=export.run, args=(job, options), name="export", daemon=True).start()
         return export
 
+    def listed(self, name: str) -> list[Export]:
+        """Oldest first, with those that the station was stopped in."""
+        with self._lock, desk().job(name).state.folder.store.reading() as db:
+            lost = {each: format for each, format in setting(db, BEGUN, {}).items() if each not in self._all}
+            return [Export(name, Path(each), format, error=INTERRUPTED) for each, format in lost.items()] + self._of(
+                name
+            )
+
     def find(self, name: str, export_id: str) -> Export:
-        export = self._all.get(export_id)
-        return export if export and export.job == name else abort(404, "That export is gone. Start it again.")
+        found = (each for each in self.listed(name) if each.folder.name == export_id)
+        return next(found, None) or abort(404, "That export is gone. Start it again.")
 
     def forget(self, name: str) -> None:
         with self._lock:
@@ -103,17 +135,40 @@ def _zipped(folder: Path) -> Path:
     return path
 
 
+def _note(job: ShownJob, change: Callable[[Json], Json]) -> None:
+    """Change the job's record of the exports that were begun and not ended. A job that cannot be written has none."""
+    with suppress(UnshredError), job.state.folder.store.writing() as db:
+        set_setting(db, BEGUN, change(setting(db, BEGUN, {})))
+
+
+def _download_name(case: str, format: str, clean: bool) -> str:
+    """The case's name, without what a file's name cannot hold on some system."""
+    name = " ".join(UNFIT_FOR_NAMES.sub("-", "".join(filter(str.isprintable, case))).split())
+    name = name.encode()[:LONGEST_NAME].decode(errors="ignore").strip(" .-") or "case"
+    kind = {"png": "pictures", "report": "report"}.get(format)
+    return " - ".join(filter(None, (name, kind, "reading copy" * (clean and format != "txt"))))
+
+
 @routes.post("")
 def start(name: str) -> tuple[Json, int]:
-    sent = body("format", "pages", "language", "case")
+    sent = body("format", "pages", "language", "case", "clean")
     if required(sent, "format", str) not in FORMATS:
         abort(400, f"format must be one of {', '.join(FORMATS)}.")
-    options = {
-        "pages": optional(sent, "pages", list) or (),
-        "language": optional(sent, "language", str) or desk().settings()["language"],
-        "case": optional(sent, "case", str) or "",
-    }
-    return exports().start(name, sent["format"], options).summary(), 202
+    folder = desk().job(name).state.folder
+    with folder.store.reading() as db:
+        options: Json = {
+            "pages": optional(sent, "pages", list) or (),
+            "language": optional(sent, "language", str) or remembered(db, "language") or desk().settings()["language"],
+            "case": optional(sent, "case", str) or case_name(db, folder),
+            "clean": bool(optional(sent, "clean", bool)),
+        }
+    download = _download_name(options["case"], sent["format"], options["clean"])
+    return exports().start(name, sent["format"], download, options).summary(), 202
+
+
+@routes.get("")
+def listed(name: str) -> list[Json]:
+    return [each.summary() for each in exports().listed(name)]
 
 
 @routes.get("/<export_id>")
@@ -124,4 +179,5 @@ def progress(name: str, export_id: str) -> Json:
 @routes.get("/<export_id>/file")
 def download(name: str, export_id: str) -> Response:
     export = exports().find(name, export_id)
-    return send_file(export.file or abort(409, export.error or "The export is not finished."), as_attachment=True)
+    file = export.file or abort(409, export.error or "The export is not finished.")
+    return send_file(file, as_attachment=True, download_name=export.download + file.suffix)

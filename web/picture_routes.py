@@ -1,6 +1,6 @@
 """The private routes that give the dashboard a job's pictures."""
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 
 from web.desk import desk
 from web.job_api import PASS
@@ -30,7 +30,12 @@ def page(name: str, strip: str) -> Json:
     return desk().job(name).page_with_layout(strip)
 
 
-@routes.get(JOB + "/pages/<strip>/<key>/<any(small, full):size>")
+@routes.get(JOB + "/hits/<key>")
+def hits(name: str, key: str) -> list[list[float]]:
+    return desk().job(name).hits(key, request.args.get("search", ""))
+
+
+@routes.get(JOB + "/pages/<strip>/<key>/<any(small, full, clean):size>")
 def page_picture(name: str, strip: str, key: str, size: str) -> Response:
     return _jpeg(desk().job(name).page_picture(strip, key, size))
 

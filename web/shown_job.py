@@ -5,19 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from unshred import Job, UnshredError
-from unshred.job import drawing, overview, texts
+from unshred.job import drawing, overview
+from unshred.job.handover.choices import handover_revision, remembered
+from unshred.job.handover.listing import numbered_detail
 from unshred.job.pipeline import chosen_matcher, chosen_papers
 from unshred.job.review.closeup import closeup, inkiest_place
 from unshred.job.review.queue import Review
+from unshred.job.search import Query
 from unshred.job.state import JobState
 from unshred.job.store.database import set_setting, setting
+from unshred.job.texts import Texts
 from unshred.job.view import View, version
 from unshred.pictures import encode_picture
 from unshred.scans.read import readable_name
 from unshred.units import DPI
 
 LONGEST_TITLE = 200
-PICTURE_DPI = {"small": 75, "full": DPI}
+PICTURE_DPI = {"small": 75, "full": DPI, "clean": DPI}
 
 
 def checked_title(title: str) -> str:
@@ -48,10 +52,14 @@ class ShownJob(Job):
             if not counted or counted[0] is not view:
                 counted = self._counted = view, Review(self.state.folder, view, chosen_papers(db)).count()
             log = view.rules.log
+            texts = list(
+                Texts(self.state.folder).states(db, view.pages, remembered(db, "language") or language).values()
+            )
             return {
-                "version": list(version(db)),
+                "version": [*version(db), handover_revision(db)],
                 "questions": counted[1],
-                "unread": len(texts.unread(db, view.pages, language)),
+                "unread": texts.count("unread"),
+                "unreadable": texts.count("failed"),
                 "undo": log.entries[log.standing[-1]].action if log.standing else None,
                 "redo": log.entries[log.undone[-1]].action if log.undone else None,
             }
@@ -76,13 +84,20 @@ class ShownJob(Job):
     def page_with_layout(self, strip: str) -> dict[str, Any]:
         with self.state.viewing() as (_, view):
             page = view.find_page(strip)
-        return overview.page_detail(view, page) | drawing.page_layout(self.state.folder, page, PICTURE_DPI["full"])
+        return numbered_detail(view, page) | drawing.page_layout(self.state.folder, page, PICTURE_DPI["full"])
 
     def page_picture(self, strip: str, key: str, size: str) -> bytes | None:
         """None if the page has changed since the browser heard of it."""
         with self.state.viewing() as (_, view):
             page = view.find_page(strip)
-        return drawing.page_picture(self.state.folder, page, PICTURE_DPI[size], ".jpg") if page.key == key else None
+        if page.key != key:
+            return None
+        return drawing.page_picture(self.state.folder, page, PICTURE_DPI[size], ".jpg", clean=size == "clean")
+
+    def hits(self, key: str, search: str) -> list[list[float]]:
+        """The boxes of the words that a search hits on the page of that key."""
+        with self.state.folder.store.reading() as db:
+            return Texts(self.state.folder).boxes(db, key, Query(search))
 
     def seam_picture(self, first: str, second: str) -> bytes:
         with self.state.viewing() as (db, view):

@@ -1,59 +1,126 @@
 """A report that an examiner can file, with copies of the scans and a list of checksums."""
 
-import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files as packaged
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
 
 from unshred.errors import UnshredError
-from unshred.export.sheets import Sheet
-from unshred.files import checksum, save_bytes
-from unshred.job.overview import page_detail
-from unshred.job.store.database import now, setting
-from unshred.job.store.folder import Folder
-from unshred.job.view import View
-from unshred.scans.read import readable_name
-
-CHECKSUMS = "SHA256SUMS"
+from unshred.export.destination import CHECKSUMS, SCANS, STRIPS, Delivery, Destination
+from unshred.export.marks import Marked
+from unshred.export.pages import Draw, ExportedPage
+from unshred.model.page import Page
+from unshred.pictures import encode_picture
+from unshred.render.page import Rendering
+from unshred.units import DPI, millimetres
 
 
-def write_report(
-    folder: Folder,
-    view: View,
-    sheets: Sequence[Sheet],
-    case: str,
-    target: Path,
-    files: Path,
-    written: list[Path],
+class Stray(NamedTuple):
+    """An inked strip that is in no page, as a page of its own."""
+
+    label: str
+    why: str
+    page: Page
+
+
+class PaperAccount(NamedTuple):
+    """Counts of strips, which add up to `found`. `aside` has the labels of those set aside, by reason."""
+
+    found: int
+    exported: int
+    left_out: int
+    loose: int
+    waiting: int
+    aside: Mapping[str, Sequence[str]]
+    pages_left_out: int
+    strays: Sequence[Stray]
+
+
+class PageAccount(NamedTuple):
+    """In sentences: the page's `state`, its `warnings`, and on whose word each of its joins stands."""
+
+    state: str
+    warnings: Sequence[str]
+    joins: Sequence[str]
+
+
+class LogLine(NamedTuple):
+    number: int
+    time: str
+    operator: str
+    what: str
+    standing: str
+
+
+@dataclass(frozen=True)
+class ReportFacts:
+    """passes: their rows in the store, each with a `verdict` in words. scans: the SHA-256 of each file to copy.
+
+    pages: by a page's key. shreds: what kind the job holds, in words.
+    """
+
+    case: str
+    made: str
+    model: str
+    shreds: str
+    passes: Sequence[Mapping[str, Any]]
+    scans: Mapping[Path, str]
+    paper: PaperAccount
+    pages: Mapping[str, PageAccount]
+    log: Sequence[LogLine]
+
+
+class Figure(NamedTuple):
+    """The size of an exported picture and its strips' outlines, as points (x, y), all in millimetres."""
+
+    width: float
+    height: float
+    outlines: list[list[list[float]]]
+
+
+def figure_of(marked: Marked, drawn: Rendering) -> Figure:
+    mm = millimetres(1, drawn.dpi)
+    height, width = (round(side * mm, 1) for side in marked.picture.shape[:2])
+    return Figure(
+        width, height, [((line.astype(float) + marked.corner) * mm).round(1).tolist() for line in drawn.outlines]
+    )
+
+
+def add_report(
+    delivery: Delivery,
+    destination: Destination,
+    facts: ReportFacts,
+    pages: Sequence[tuple[ExportedPage, Figure | None, str]],
+    draw: Draw,
+    clean: bool,
+    language: str | None,
 ) -> None:
-    with folder.store.reading() as db:
-        passes = [dict(row) for row in db.execute("SELECT * FROM passes ORDER BY number")]
-        model, title = setting(db, "solved for", [None])[0], setting(db, "title", "")
-    used = {view.rules.strips[strip_id].pass_number for sheet in sheets for strip_id in sheet.page.ids}
-    scans = {each["file"]: each["sha256"] for each in passes if each["number"] in used}
-    (files / "scans").mkdir(exist_ok=True)
-    for name, expected in scans.items():
-        if checksum(shutil.copyfile(folder.scans / name, files / "scans" / name)) != expected:
-            raise UnshredError(f"{folder.scans / name} has changed since it was taken in.", "Restore it from a backup.")
-
+    """Add the report, what it shows, and the checksums of all. Each page comes with why it has no text, or ""."""
+    target, files = destination.target, destination.files
+    for source, sha256 in facts.scans.items():
+        delivery.add(files / SCANS / source.name, source.read_bytes() if source.is_file() else b"")
+        if delivery.checksums[files / SCANS / source.name] != sha256:
+            raise UnshredError(
+                f"{source} is missing, or has changed since it was taken in.", "Restore it from a backup."
+            )
+    for stray in facts.paper.strays:
+        drawn = draw(stray.page, DPI, clean=False)
+        delivery.add_picture(files / STRIPS / f"{stray.label}.png", encode_picture(drawn.picture, drawn.dpi, ".png"))
     template = packaged(__package__).joinpath("report.html").read_text(encoding="utf-8")
-    html = jinja2.Template(template, autoescape=True, trim_blocks=True).render(
-        case=readable_name(case) or title or readable_name(folder.root.name),
-        made=now(),
+    html = jinja2.Template(template, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined).render(
+        facts=facts,
+        pages=pages,
+        clean=clean,
+        language=language,
         program=version("unshred"),
-        model=model,
-        passes=passes,
-        used=used,
-        discarded=view.rules.discarded,
-        pages=[(sheet, page_detail(view, sheet.page)) for sheet in sheets],
-        log=view.rules.log,
         folder="" if files == target.parent else f"{files.name}/",
         checksums=CHECKSUMS,
     )
-    save_bytes(target, html.encode())
-    listed = [target, *written, *(files / "scans" / name for name in scans)]
-    lines = (f"{checksum(path)}  {path.relative_to(target.parent).as_posix()}\n" for path in listed)
-    save_bytes(target.with_name(CHECKSUMS), "".join(lines).encode(errors="surrogateescape"))
+    delivery.add(target, html.encode())
+    listed = {target: ""} | delivery.checksums  # the report comes first
+    lines = (f"{sha256}  {path.relative_to(target.parent).as_posix()}\n" for path, sha256 in listed.items())
+    delivery.add(target.with_name(CHECKSUMS), "".join(lines).encode(errors="surrogateescape"))

@@ -1,30 +1,38 @@
 """A job, as the command line, the station and Python programs all use it."""
 
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from unshred import ocr
-from unshred.export import export
-from unshred.job import deciding, overview, texts
+from unshred.job import deciding, overview
 from unshred.job.cluster import cluster_workers
 from unshred.job.decisions.log import Decision
+from unshred.job.handover.choices import Handover, remembered
+from unshred.job.handover.exporting import export_pages
+from unshred.job.handover.listing import handover_listing, numbered_detail
 from unshred.job.pipeline import Pipeline, chosen_papers, is_solved
 from unshred.job.result import current_result
 from unshred.job.review.queue import Review
+from unshred.job.search import Query
 from unshred.job.state import JobState
 from unshred.job.store import passes
 from unshred.job.store.database import set_setting, setting
 from unshred.job.store.passes import Pass
+from unshred.job.texts import Texts
 from unshred.job.view import version
-from unshred.job.work import Progress, local_workers
+from unshred.job.work import Progress
 from unshred.matching import make_matcher
 from unshred.model.paper import parse_paper
 
 StrPath = str | os.PathLike[str]
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ class Job:
             make_matcher(matcher)
         self._state = folder if isinstance(folder, JobState) else JobState(Path(folder))
         self._folder, self._views = self._state.folder, self._state.views
-        self._pipeline = Pipeline(self._folder, self._views)
+        self._pipeline, self._texts = Pipeline(self._folder, self._views), Texts(self._folder)
         for key, value in (("paper", list(paper or ())), ("matcher", matcher)):
             if value:
                 with self._folder.store.writing() as db:
@@ -107,7 +115,7 @@ class Job:
         with self._folder.store.reading() as db:
             states = dict(db.execute("SELECT state, count(*) FROM passes GROUP BY state").fetchall())
             queued, done, failed, duplicates = (states.get(s, 0) for s in ("queued", "done", "failed", "duplicate"))
-            strips, decisions = version(db).strips, version(db).decisions
+            strips, decisions = db.execute("SELECT count(*) FROM strips").fetchone()[0], version(db).decisions
             idle = not queued and is_solved(db)
             return Status(idle, queued, done, failed, duplicates, strips, setting(db, "pages", 0), decisions)
 
@@ -130,29 +138,35 @@ class Job:
             return current_result(db, view)
 
     def pages(self, *, search: str = "") -> list[dict[str, Any]]:
-        """A summary of each page, largest first; with `search`, of those whose text holds all its words."""
+        """A summary of each page, largest first; with `search`, of those whose text holds all its words and phrases."""
         with self._state.viewing() as (db, view):
-            lines = texts.search(db, search) if search.strip() else None
+            found = self._texts.search(db, Query(search)) if search.strip() else None
+            states = self._texts.states(db, view.pages)
         return [
-            overview.page_summary(view, page) | {"number": number} | ({"line": lines[page.key]} if lines else {})
+            overview.page_summary(view, page)
+            | {"number": number, "text": states.get(page.key)}
+            | (found[page.key] if found else {})
             for number, page in enumerate(view.pages, 1)
-            if lines is None or page.key in lines
+            if found is None or page.key in found
         ]
 
     def page(self, strip: str) -> dict[str, Any]:
         """The page that holds a strip, which is given by its id or as pass and place, such as "37-12"."""
         with self._state.viewing() as (_, view):
-            return overview.page_detail(view, view.find_page(strip))
+            return numbered_detail(view, view.find_page(strip))
 
-    def read_text(self, *, language: str = ocr.DEFAULT_LANGUAGE, most_pages: int | None = None) -> int:
-        """Have Tesseract read the pages that it has not, for `pages(search=…)`. Returns how many it read."""
+    def read_text(self, *, language: str | None = None, most_pages: int | None = None) -> int:
+        """Have Tesseract read the pages that it has not, for `pages(search=…)`. Returns how many it read.
+
+        language: by default the job's, or else English. A page that Tesseract fails on is logged and passed over.
+        """
         with self._state.viewing() as (db, view):
-            unread = texts.unread(db, view.pages, language)[:most_pages]
+            language = language or remembered(db, "language") or ocr.DEFAULT_LANGUAGE
+            unread = self._texts.to_read(db, view.pages, language)
         if unread:
             ocr.check_language(language)
-        for page in unread:
-            texts.read_text(self._folder, page, language)
-        return len(unread)
+        read = (page for page in unread if self._texts.read(page, language))
+        return len(list(islice(read, most_pages)))
 
     def questions(self, *, most: int | None = None) -> list[dict[str, Any]]:
         """The review queue, most useful first."""
@@ -192,22 +206,50 @@ class Job:
         with self._state.viewing() as (_, view):
             return list(view.rules.log.entries.values())
 
+    def handover(self) -> dict[str, Any]:
+        """What an export would hold: the `case`, the `language`, the `pages` in order, and a `suggested` order."""
+        with self._state.viewing() as (db, view):
+            return handover_listing(db, view, self._texts)
+
+    def change_handover(
+        self,
+        *,
+        order: Sequence[str | int] | None = None,
+        titles: Mapping[Any, str] | None = None,
+        ticks: Mapping[Any, bool] | None = None,
+        case: str | None = None,
+        language: str | None = None,
+    ) -> None:
+        """Store choices for every later export. What is not given stays as it is.
+
+        A page is named by its number or any of its strips, and its choices follow it as it grows.
+        order: these pages come first, and the rest after them as before. An empty one goes back to largest first.
+        titles, ticks: by page, its title and whether it is exported.
+        """
+        with self._folder.store.writing() as db:
+            Handover(db, self._views.current(db)).change(order, titles or {}, ticks or {}, case, language)
+
     def export(
         self,
         format: str,
         out: StrPath,
         *,
         pages: Sequence[str] = (),
-        language: str = ocr.DEFAULT_LANGUAGE,
+        language: str | None = None,
         case: str = "",
+        clean: bool = False,
         progress: Progress | None = None,
     ) -> Path:
         """Write pages as "png", "pdf", "txt" or "report", and return where they are. The job is not changed.
 
         pages: in order, each a page's number or any of its strips, and perhaps "=" and a title.
-        By default all but loose strips.
+        clean: reading copies, in place of the evidence pictures.
+        What is not given is as `handover()` has it: at first, all pages but loose strips, in English.
+        A page that Tesseract fails on goes without its text, and a warning is logged.
         """
-        with self._state.viewing() as (_, view):
-            pass
-        with local_workers(progress) as workers:
-            return export(self._folder, view, format, Path(out), pages, language, case, workers)
+        written, warnings = export_pages(
+            self._state, format, Path(out), pages=pages, language=language, case=case, clean=clean, progress=progress
+        )
+        for warning in warnings:
+            log.warning("%s", warning)
+        return written

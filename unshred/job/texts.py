@@ -1,37 +1,116 @@
 """The text of pages, read once for each picture of a page and kept for search."""
 
+import json
+import logging
 import sqlite3
 from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
-from unshred import ocr
-from unshred.assembly.upright import FEWEST_TO_READ
+from unshred.errors import ReadOnlyError, UnshredError
 from unshred.job import drawing
+from unshred.job.search import Query
 from unshred.job.store.folder import Folder
 from unshred.model.page import Page
+from unshred.render.page import RENDERER_VERSION
+from unshred.render.text import read_rendering
+
+FEWEST_STRIPS = 3  # fewer hold no whole words
+
+log = logging.getLogger(__name__)
 
 
-def unread(db: sqlite3.Connection, pages: Sequence[Page], language: str) -> list[Page]:
-    read = {row[0] for row in db.execute("SELECT page FROM texts WHERE language = ?", (language,))}
-    return [page for page in pages if len(page.lefts) >= FEWEST_TO_READ and page.key not in read]
+class StoredText(NamedTuple):
+    """A row of the table. `words` is JSON: each word, then its box in shares of the picture's width and height."""
+
+    page: str
+    language: str
+    renderer: int
+    failed: bool
+    text: str
+    words: str
 
 
-def read_text(folder: Folder, page: Page, language: str) -> None:
-    drawn = drawing.render(folder, page)
-    text, _ = ocr.read_page(drawn.picture, drawn.dpi, language)
-    with folder.store.writing() as db:
-        db.execute("REPLACE INTO texts VALUES (?, ?, ?)", (page.key, language, text))
+_UNSTORED: WeakKeyDictionary[Folder, dict[str, StoredText]] = WeakKeyDictionary()
 
 
-def search(db: sqlite3.Connection, query: str) -> dict[str, str]:
-    """By page key, a line from each text that holds every word of the query."""
-    words = query.casefold().split()
-    return {
-        key: next(line for line in text.splitlines() if words[0] in line.casefold())
-        for key, text in db.execute("SELECT page, text FROM texts")
-        if words and all(word in text.casefold() for word in words)
-    }
+class Texts:
+    """A job's texts. Those of a job on read-only media are kept in memory, for as long as the job is open."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._unstored = _UNSTORED.setdefault(folder, {})
+        self._failed_here: set[tuple[str, str]] = set()
+
+    def states(
+        self, db: sqlite3.Connection, pages: Sequence[Page], language: str | None = None
+    ) -> dict[str, Literal["read", "unread", "failed"]]:
+        """By key, for the pages that are large enough to hold words. With no `language`, any will do."""
+        failed = {
+            key: row["failed"]
+            for key, row in self._rows(db, "language, renderer, failed").items()
+            if row["renderer"] == RENDERER_VERSION and language in (None, row["language"])
+        }
+        keys = (page.key for page in pages if len(page.lefts) >= FEWEST_STRIPS)
+        return {key: "unread" if key not in failed else "failed" if failed[key] else "read" for key in keys}
+
+    def to_read(self, db: sqlite3.Connection, pages: Sequence[Page], language: str) -> list[Page]:
+        """The unread pages, and then those that failed in an earlier run: the cause may have passed."""
+        states = self.states(db, pages, language)
+        failed = [page for page in pages if states.get(page.key) == "failed"]
+        unread = [page for page in pages if states.get(page.key) == "unread"]
+        return unread + [page for page in failed if (page.key, language) not in self._failed_here]
+
+    def read(self, page: Page, language: str) -> bool:
+        """Read a page and keep its text. Returns whether that worked; if not, any older text of it stays."""
+        try:
+            clean = drawing.render(self._folder, page, clean=True)
+            found = read_rendering(clean, language)
+        except UnshredError as error:
+            log.warning("The text of the page with strip %s cannot be read: %s", min(page.ids), error.cause)
+            self._failed_here.add((page.key, language))
+            with self._folder.store.reading() as db:
+                older = self.by_page(db).get(page.key, "")
+            self._keep(StoredText(page.key, language, RENDERER_VERSION, True, older, "[]"))
+            return False
+        size = clean.paper.shape[::-1] * 2
+        words = [
+            [word.text, [round(at / of, 4) for at, of in zip(word.box, size, strict=True)]] for word in found.words
+        ]
+        self._keep(StoredText(page.key, language, RENDERER_VERSION, False, found.text, json.dumps(words)))
+        return True
+
+    def by_page(self, db: sqlite3.Connection) -> dict[str, str]:
+        """Every text, by its page's key."""
+        return {key: row["text"] for key, row in self._rows(db, "text").items()}
+
+    def search(self, db: sqlite3.Connection, query: Query) -> dict[str, dict[str, Any]]:
+        """By the key of each page that is found: the `line` of its first hit, and the boxes of all `hits`."""
+        return {
+            key: {"line": line, "hits": self.boxes(db, key, query)}
+            for key, text in self.by_page(db).items()
+            if (line := query.line_in(text)) is not None
+        }
+
+    def boxes(self, db: sqlite3.Connection, key: str, query: Query) -> list[list[float]]:
+        """The boxes of the words that a query hits on one page, unless they were measured on an older picture."""
+        row = db.execute("SELECT renderer, words FROM texts WHERE page = ?", (key,)).fetchone()
+        row = self._unstored[key]._asdict() if key in self._unstored else row
+        words = json.loads(row["words"]) if row and row["renderer"] == RENDERER_VERSION else []
+        return [words[number][1] for number in query.hits([text for text, _ in words])]
+
+    def _rows(self, db: sqlite3.Connection, columns: str) -> dict[str, Any]:
+        stored = {row["page"]: row for row in db.execute(f"SELECT page, {columns} FROM texts")}
+        return stored | {key: row._asdict() for key, row in self._unstored.copy().items()}
+
+    def _keep(self, row: StoredText) -> None:
+        try:
+            with self._folder.store.writing() as db:
+                db.execute(f"REPLACE INTO texts ({', '.join(row._fields)}) VALUES (?, ?, ?, ?, ?, ?)", row)
+        except ReadOnlyError:
+            self._unstored[row.page] = row
 
 
 def forget_texts_but(db: sqlite3.Connection, keys: set[str]) -> None:
-    stale = [tuple(row) for row in db.execute("SELECT page FROM texts") if row[0] not in keys]
+    stale = [(row["page"],) for row in db.execute("SELECT page FROM texts") if row["page"] not in keys]
     db.executemany("DELETE FROM texts WHERE page = ?", stale)

@@ -1,20 +1,27 @@
 // The pages as they form.
 
-import { button, html, plural, put, select, sync } from "./dom.js";
+import { button, html, plural, put, select, svg, sync } from "./dom.js";
+import { hitBox } from "./page-drawing.js";
 import { api, ask, get, pictureOf, refresh, station } from "./station.js";
 
 const STATES = { confirmed: "✓ Confirmed", complete: "● Complete", partial: "◐ Partial", review: "? Needs review" };
-const kept = { search: "", state: "" };
+const kept = { job: null, search: "", state: "" };
 
 export const stateTag = (page) => html("span", { class: `tag ${page.state}` }, STATES[page.state]);
 
+export const searched = () => (kept.job === station.state.job ? kept.search.trim() : "");
+
 function pageItem(page) {
   const image = html("img", { loading: "lazy", src: pictureOf(page, "small"), alt: "" });
-  image.style.setProperty("--strips", page.size);
+  const marks = page.hits?.length > 0 && svg("svg", { viewBox: "0 0 1 1", preserveAspectRatio: "none" }, page.hits.map((box) => hitBox(box, 1, 1)));
+  const picture = html("div", { class: "picture" }, image, marks);
+  // A shape before the picture arrives keeps those out of sight from loading.
+  picture.style.setProperty("--shape", Math.min(page.size / 42, 0.72));
+  image.addEventListener("load", () => picture.style.setProperty("--shape", image.naturalWidth / image.naturalHeight));
   return html("li", {}, html(
     "a", { href: `#/page/${page.strip}` },
-    image,
-    html("div", {}, stateTag(page)),
+    picture,
+    html("div", {}, html("strong", { class: "number" }), " ", stateTag(page)),
     html("div", { class: "quiet" }, plural(page.size, "strip"), page.doubtful > 0 && `, ${plural(page.doubtful, "doubt")}`),
     page.line && html("q", { class: "quiet" }, page.line),
   ));
@@ -37,12 +44,13 @@ function welcome() {
 }
 
 export function galleryView(root) {
+  if (kept.job !== station.state.job) Object.assign(kept, { job: station.state.job, search: "", state: "" });
   const list = html("ul", { class: "gallery" });
   const remark = html("p", { class: "quiet", role: "status" });
   const changed = (name) => ({ target }) => { kept[name] = target.value; update(); };
   const tools = html(
     "div", { class: "row" },
-    html("input", { type: "search", placeholder: "Search the text", "aria-label": "Search the text", value: kept.search, oninput: changed("search") }),
+    html("input", { type: "search", placeholder: 'Search for words, or "a phrase"', "aria-label": "Search the text", value: kept.search, oninput: changed("search") }),
     select([["", "All pages"], ...Object.entries(STATES)], kept.state, { "aria-label": "Show", onchange: changed("state") }),
     remark,
   );
@@ -53,7 +61,7 @@ export function galleryView(root) {
   let turn = 0;
 
   async function update() {
-    const { strips, unread, idle } = station.state;
+    const { strips, unread, unreadable, idle } = station.state;
     first.hidden = strips > 0 || samples;
     tools.hidden = !first.hidden;
     const mine = ++turn;
@@ -63,11 +71,15 @@ export function galleryView(root) {
     const pages = formed.filter((page) => !kept.state || page.state === kept.state);
     put(
       remark,
-      !all.length && !idle ? "Cutting the first passes…" : plural(pages.length, "page"),
+      !all.length && !idle && !kept.search ? "Cutting the first passes…" : plural(pages.length, "page"),
       all.length > formed.length && [", and ", html("a", { href: "#/trays" }, plural(all.length - formed.length, "loose strip"))],
-      kept.search && unread > 0 && `. The text of ${plural(unread, "page")} has not been read yet.`,
+      kept.search && unread > 0 && `. The text of ${plural(unread, "page")} has not been read yet`,
+      kept.search && unreadable > 0 && `. The text of ${plural(unreadable, "page")} could not be read`,
+      kept.search && unread + unreadable > 0 && ".",
     );
-    sync(list, pages.map(({ number, ...page }) => page), pageItem);
+    // A page whose number alone has changed keeps its picture.
+    sync(list, pages.map(({ number, text, ...page }) => page), pageItem);
+    pages.forEach(({ number }, place) => { list.children[place].querySelector(".number").textContent = `Page ${number}`; });
   }
 
   update();

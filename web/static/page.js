@@ -1,38 +1,24 @@
 // One page, large. It changes only when the operator acts or asks.
 
-import { button, html, keyed, percent, plural, put, svg } from "./dom.js";
-import { stateTag } from "./gallery.js";
-import { api, decide, get, pictureOf, record, station, ui } from "./station.js";
-import { SURE, stripPanel } from "./strip.js";
+import { button, html, keyed, plural, put } from "./dom.js";
+import { searched, stateTag } from "./gallery.js";
+import { drawPage, nextStrip, stripMiddle } from "./page-drawing.js";
+import { api, decide, get, record, station, ui } from "./station.js";
+import { stripPanel } from "./strip.js";
 import { zoomable } from "./zoom.js";
 
 const PAN = 80;
+const HIT_ZOOM = 3;
 let seamsShown = true;
-
-function drawing(page, choose) {
-  const line = (xs) => xs.map((x, step) => `${x},${(step * page.height) / (xs.length - 1)}`);
-  const strips = page.borders.map(([left, right], place) =>
-    svg("polygon", { points: [...line(left), ...line(right).reverse()].join(" "), onclick: () => choose(place) }));
-  const seams = page.joins.map((join, place) => {
-    const kind = join.by !== "machine" ? join.by : join.confidence < SURE ? "doubtful" : "sure";
-    const xs = page.borders[place][1].map((x, step) => (x + page.borders[place + 1][0][step]) / 2);
-    const label = { doubtful: percent(join.confidence), operator: "✓", placed: "gap" }[kind];
-    return svg(
-      "g", { class: `seam ${kind}` },
-      kind === "doubtful" ? svg("polyline", { points: line(xs).join(" ") }) : svg("path", { d: `M${xs[0]},0v${page.height / 60}` }),
-      label && svg("text", { x: xs[0], y: -page.height / (place % 2 ? 150 : 43), "font-size": page.height / 55 }, label),
-    );
-  });
-  const picture = svg("image", { href: pictureOf(page, "full"), width: page.width, height: page.height });
-  const canvas = svg("svg", { class: "page-canvas", role: "img", "aria-label": `Page of ${plural(page.size, "strip")}` }, picture, strips, seams);
-  canvas.classList.toggle("bare", !seamsShown);
-  return { canvas, strips };
-}
+let clean = false;
 
 export function pageView(root, strip) {
   const stale = html("p", { class: "banner row spread", hidden: true }, "This page has changed.", button("Show it as it is now", reload));
   const [bar, stage, panel] = ["row", "stage", "panel"].map((name) => html("div", { class: name }));
-  put(root, bar, stale, html("div", { class: "split" }, stage, panel));
+  const found = html("p", { class: "banner row spread", hidden: true });
+  const label = html("p", { class: "tone" }, html("strong", {}, "Reading copy"), ": not the evidence picture");
+  const number = html("h2", {});
+  put(root, bar, stale, found, html("div", { class: "split" }, stage, panel));
   let page, seen, drawn, viewer, chosen;
   let loading = false;
 
@@ -63,6 +49,31 @@ export function pageView(root, strip) {
     drawn.canvas.classList.toggle("bare", !seamsShown);
   }
 
+  function showTone() {
+    label.hidden = !clean;
+    drawn.showTone(clean);
+  }
+
+  function toggleTone({ currentTarget }) {
+    clean = !clean;
+    currentTarget.ariaPressed = clean;
+    showTone();
+  }
+
+  async function markHits() {
+    const [shown, search] = [page, searched()];
+    const boxes = search ? await get(ui(`/hits/${page.key}?search=${encodeURIComponent(search)}`)) : [];
+    if (shown !== page) return;
+    let at = -1;
+    const next = () => {
+      const [left, top, right, bottom] = boxes[++at % boxes.length];
+      viewer.centre(((left + right) / 2) * page.width, ((top + bottom) / 2) * page.height, HIT_ZOOM);
+    };
+    drawn.showHits(boxes);
+    found.hidden = !boxes.length;
+    put(found, boxes.length > 0 && [html("span", {}, `${plural(boxes.length, "word")} marked for: ${search}`), keyed("Go to next", "n", next, { "data-repeats": true })]);
+  }
+
   async function reload() {
     loading = true;
     seen = station.state.decisions;
@@ -70,24 +81,37 @@ export function pageView(root, strip) {
     page = await get(ui(`/pages/${strip}`)).finally(() => { loading = false; });
     if (!root.isConnected) return;
     stale.hidden = true;
-    drawn = drawing(page, choose);
-    put(stage, drawn.canvas);
+    drawn = drawPage(page, choose);
+    drawn.canvas.classList.toggle("bare", !seamsShown);
+    showTone();
+    showNumber(page);
+    put(stage, label, drawn.canvas);
     viewer = zoomable(drawn.canvas, page.width, page.height, before?.key === page.key ? viewer.place : null);
     const open = page.state !== "confirmed" && !page.aside;
     put(
       bar,
+      number,
       !page.aside && stateTag(page),
       html("span", { class: "quiet grow" }, plural(page.size, "strip")),
-      button("−", () => viewer.zoom(1 / 1.5), { "data-key": "-", "aria-label": "Zoom out" }),
-      button("+", () => viewer.zoom(1.5), { "data-key": "+", "aria-label": "Zoom in" }),
+      button("−", () => viewer.zoom(1 / 1.5), { "data-key": "-", "data-repeats": true, "aria-label": "Zoom out" }),
+      button("+", () => viewer.zoom(1.5), { "data-key": "+", "data-repeats": true, "aria-label": "Zoom in" }),
       keyed("Fit", "0", () => viewer.zoom(0)),
       keyed("Seams", "s", toggleSeams, { "aria-pressed": String(seamsShown) }),
-      open && keyed("Turn page", "t", () => act("upright", [page.strips[0].right])),
+      keyed("Reading copy", "v", toggleTone, { "aria-pressed": String(clean) }),
+      open && keyed("Turn page", "t", () => act("upright", [page.strips[0].right]), { title: "Half round" }),
+      open && keyed("Quarter turn", "q", () => act("turn-page", [page.strips[0].id]), { title: "Clockwise" }),
       open && keyed("Confirm page", "c", () => act("confirm", page.strips.map(({ left }) => left)), { class: "main" }),
       page.state === "confirmed" && button("Reopen page", () => undo(page.confirmed_by)),
     );
     choose(page.strips.findIndex(({ id, label }) => id === strip || label === strip));
+    markHits();
     update();
+  }
+
+  // It changes as other pages grow past this one.
+  function showNumber(now) {
+    number.hidden = !now.number;
+    number.textContent = `Page ${now.number}`;
   }
 
   async function update() {
@@ -95,16 +119,23 @@ export function pageView(root, strip) {
     const shown = page;
     const now = await get(api(`/pages/${strip}`));
     const mark = ({ key, state, joins, aside }) => JSON.stringify([key, state, aside, joins.map(({ by }) => by)]);
-    if (shown === page && !loading) stale.hidden = mark(now) === mark(page);
+    if (shown !== page || loading) return;
+    stale.hidden = mark(now) === mark(page);
+    showNumber(now);
+    if (found.hidden) markHits(); // its text may just have been read
   }
 
   function key({ key: name, shiftKey }) {
     const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[name] ?? [];
     if (!page || right === undefined) return false;
-    if (down || shiftKey) viewer.pan(PAN * right, PAN * down);
+    const next = shiftKey ? -1 : nextStrip(page, chosen, right, down);
+    if (next < 0) viewer.pan(PAN * right, PAN * down);
     else {
-      choose(chosen + right);
-      viewer.centre(page.borders[chosen][0][0]);
+      choose(next);
+      // Along a whole strip the view stays where it is, so that one line of print can be followed.
+      const [x, y] = stripMiddle(page, next);
+      const whole = page.strips.at(-1).column === page.size - 1;
+      viewer.centre(whole && page.sideways ? viewer.place.x : x, whole && !page.sideways ? viewer.place.y : y);
     }
     return true;
   }

@@ -42,6 +42,11 @@ export function zoomable(canvas, width, height, from) {
   });
   canvas.addEventListener("click", (event) => dragged > 5 && event.stopPropagation(), true);
 
+  function centre(x, y, leastZoom = 1) {
+    Object.assign(place, { x, y, zoom: Math.max(place.zoom, leastZoom) });
+    show();
+  }
+
   show();
-  return { place, zoom, pan, centre(x) { place.x = x; show(); } };
+  return { place, zoom, pan, centre };
 }

@@ -1,0 +1,104 @@
+import shutil
+import subprocess
+
+import pytest
+from PIL import Image
+
+from tests.making import bin_of, largest_page, letter_pieces
+from tests.unshred.export.helpers import cut_after, names_in, words_of
+from unshred import Job, ocr
+
+
+@pytest.fixture(autouse=True)
+def no_text(monkeypatch):
+    """Reading takes most of a report's time, and other tests cover it."""
+    monkeypatch.setattr(ocr, "available", lambda: False)
+
+
+@pytest.fixture(scope="module")
+def rescanned_folder(solved_folder, tmp_path_factory):
+    """The letter, whose first four strips were scanned again as pass 4."""
+    folder = tmp_path_factory.mktemp("rescanned")
+    job = Job(shutil.copytree(solved_folder, folder / "job"))
+    job.add(next((bin_of(letter_pieces()[9:13], folder, 4, seed=5) / "scans").iterdir()), name="again.jpg")
+    job.run()
+    return job.folder
+
+
+@pytest.fixture
+def rescanned(rescanned_folder, tmp_path):
+    return Job(shutil.copytree(rescanned_folder, tmp_path / "job"))
+
+
+def test_all_the_paper_is_accounted_for_and_a_page_left_out_is_not_shown(job, tmp_path):
+    labels = cut_after(job, 4, 5, 8, 11)
+    job.decide("set-aside", labels[11])
+    job.change_handover(titles={labels[8]: "Privileged"}, ticks={labels[8]: False})
+    report = job.export("report", tmp_path / "out")
+    words = words_of(report)
+    counts = f"Placed in these pages 7 Placed in pages left out 3 Loose 1 Set aside: by the operator 1 {labels[11]}"
+    assert f"{counts} Strips found 12" in words
+    assert "2 pages in this report. 1 page left out by choice" in words and "Privileged" not in words
+    assert all(place in words for place in ("Exhibit", "Examiner", "Signature"))
+    pictures = [name for name in names_in(report.parent) if name.startswith("strips/")]
+    assert pictures == sorted(f"strips/{labels[place]}.png" for place in (4, 11))
+    assert all(f'<img src="{name}"' in report.read_text() for name in pictures)
+    assert Image.open(report.parent / pictures[0]).convert("L").getextrema()[0] < 100
+    assert "Partial." in words
+    assert f"Print runs off the right edge, beside strip {labels[3]}" in words
+    assert all(f">{label}</text>" in report.read_text() for label in labels[:4])
+    subprocess.run(["sha256sum", "-c", "SHA256SUMS"], cwd=report.parent, capture_output=True, check=True)
+
+
+def test_an_inherited_join_is_credited_to_the_scans_that_it_was_made_on(rescanned, tmp_path):
+    job, old = rescanned, [strip["label"] for strip in largest_page(rescanned)["strips"]]
+    joined = job.decide("join", *largest_page(job)["joins"][0]["sides"], operator="Ada")
+    discarded = job.decide("discard", 1, operator="Bo")
+    words = words_of(job.export("report", tmp_path / "out"))
+    assert f"Inherited, and not checked on these scans. Joined: {old[0]} and {old[1]}, by Ada at {joined.time}" in words
+    assert f"taken the place of {old[0]}, as pass 1 was discarded by Bo at {discarded.time}" in words
+    assert f"Discarded by Bo at {discarded.time}" in words
+    assert not (tmp_path / "out/strips").exists()  # the paper of that pass is in the page
+
+    job.decide("confirm", *(strip["left"] for strip in largest_page(job)["strips"]), operator="Cy")
+    page = words_of(job.export("report", tmp_path / "out")).partition("12 strips.")[2].partition("Decisions")[0]
+    assert page.count("Joined by Cy") == 11 and "Ada" not in page
+
+
+def test_a_swap_after_confirmation_is_told_and_every_step_is_signed(rescanned, tmp_path):
+    job = rescanned
+    job.decide("confirm", *(strip["left"] for strip in largest_page(job)["strips"]), operator="Ada")
+    assert "Confirmed by Ada" in words_of(job.export("report", tmp_path / "out"))
+    repeat = job.result()["set_aside"][0]
+    swap, undo, redo = (
+        job.decide("use-repeat", repeat["id"], operator="Bo"),
+        job.undo(operator="Cy"),
+        job.redo(operator="Di"),
+    )
+    words, old = words_of(job.export("report", tmp_path / "out")), job.page(repeat["repeat_of"])["label"]
+    assert "Confirmed by" not in words and "Not confirmed as it now stands" in words
+    assert f"Scan {repeat['label']} has since taken the place of {old}, swapped by Bo at {swap.time}" in words
+    assert f"{swap.time} Bo Swapped scans: {repeat['label']} took the place of {old} stands" in words
+    assert f"{undo.time} Cy Undid decision 2" in words and f"{redo.time} Di Redid decision 2" in words
+
+
+@pytest.mark.parametrize("out", ["out", "out/case.html"])
+def test_a_second_report_replaces_the_first_and_touches_nothing_else(job, tmp_path, out):
+    labels = cut_after(job, 4, 5)
+    job.export("report", tmp_path / out, pages=[f"{labels[0]}=Kept", f"{labels[11]}=Dropped"])
+    files = tmp_path / ("out" if out == "out" else "out/case-files")
+    for name in ("notes.txt", "page-009.png", "scans/mine.jpg"):
+        (files / name).write_text("mine")
+    shutil.copy(files / "page-001-Dropped.png", files / "page-001-final.png")
+    job.undo()
+    job.export("report", tmp_path / out, pages=[labels[0]])
+    own = {"report.html", "SHA256SUMS"} if out == "out" else set()
+    kept = {"notes.txt", "page-009.png", "scans/mine.jpg", "page-001-final.png"}
+    assert set(names_in(files)) == {"page-002.png", f"scans/{job.passes()[0].sha256}.jpg", *own, *kept}
+
+
+def test_pictures_replace_an_earlier_report_or_earlier_pictures(job, tmp_path):
+    cut_after(job, 4)
+    job.export("report", tmp_path / "out")
+    assert names_in(job.export("png", tmp_path / "out", pages=["1=A", "2"])) == ["page-001-A.png", "page-002.png"]
+    assert names_in(job.export("png", tmp_path / "out", pages=["1"])) == ["page-001.png"]

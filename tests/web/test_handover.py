@@ -1,0 +1,95 @@
+import re
+import shutil
+import threading
+
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from benchmarks.running import Running, wait_for
+from station.desk import StationDesk
+from station.home import Home
+from tests.making import HOSTILE
+from tests.unshred.export.helpers import cut_after
+from unshred.job.state import JobState
+from web import create_app, exports
+
+JOB = "/api/jobs/default"
+
+
+def test_the_handover_is_changed_and_a_download_is_named_after_the_case(client):
+    change = {"titles": {"1-1": HOSTILE}, "case": 'Müller ./. "Acme" 17/2024\r\n', "order": [1]}
+    assert client.patch(JOB + "/handover", json=change).json["pages"][0]["title"] == HOSTILE
+    for wrong in ({"ticks": [1]}, {"ticks": {"1": 0}}, {"titles": {"1": None}}, {"case": 1}, {"colour": "red"}):
+        assert client.patch(JOB + "/handover", json=wrong).status_code == 400, wrong
+    url = f"{JOB}/exports/{client.post(JOB + '/exports', json={'format': 'png', 'clean': True}).json['id']}"
+    wait_for(lambda: client.get(url).json["state"] == "done")
+    with client.get(url + "/file") as download:
+        name = "M%C3%BCller%20.-.%20-Acme-%2017-2024%20-%20pictures%20-%20reading%20copy.zip"
+        assert download.headers["Content-Disposition"].endswith(name)
+
+
+def test_an_export_that_runs_or_was_interrupted_says_so_on_return(solved_folder, tmp_path, monkeypatch):
+    home, stopped = Home(tmp_path / "home"), threading.Event()
+    shutil.copytree(solved_folder, home.jobs / "default")
+    first, second = (create_app(StationDesk(home, None, {"device": "none"})).test_client() for _ in range(2))
+    with monkeypatch.context() as patch:
+        patch.setattr(exports, "export_pages", lambda *_, **__: (stopped.wait(), []))
+        url = f"{JOB}/exports/{first.post(JOB + '/exports', json={'format': 'pdf'}).json['id']}"
+        assert [each["state"] for each in first.get(JOB + "/exports").json] == ["running"]
+        (lost,) = second.get(JOB + "/exports").json
+        assert (lost["state"], "interrupted" in lost["error"], second.get(url).json) == ("failed", True, lost)
+        stopped.set()
+        wait_for(lambda: first.get(url).json["state"] == "done")
+    assert second.get(JOB + "/exports").json == []
+
+
+def test_searching_reading_turning_and_handing_over_in_the_browser(tab, job):
+    page, errors = tab
+    labels = cut_after(job, 8)
+    job.run()
+    job.read_text()
+    with JobState(job.folder).folder.store.writing() as db:
+        for each, number in zip(job.pages(), (2, 1), strict=True):
+            db.execute("UPDATE texts SET text = text || ? WHERE page = ?", (f"\nPage {number} of 2", each["key"]))
+    with Running("review", job.folder) as running:
+        page.goto(running.url)
+        page.get_by_label("Search the text").fill("the")
+        page.locator(".gallery li:has(.hit)", has_text="Page 1").get_by_role("link").click()
+        expect(page.locator(".page-canvas .hit").first).to_be_visible()
+        page.keyboard.press("v")
+        expect(page.get_by_text("not the evidence picture")).to_be_visible()
+        assert page.locator(".page-canvas > image").get_attribute("href").endswith("/clean")
+
+        page.get_by_role("link", name="Export").click()
+        page.get_by_role("button", name="Use that order").click()
+        page.get_by_label("Export page 1").uncheck()
+        page.get_by_label("Case reference").fill("Case 7")
+        page.get_by_label("Title of page 2").fill(HOSTILE)
+        wait_for(lambda: job.handover()["pages"][0]["title"] == HOSTILE)
+        page.reload()
+        expect(page.locator(".export-list strong")).to_have_text(["Page 2", "Page 1"])
+        expect(page.get_by_label("Export page 1")).not_to_be_checked()
+        page.get_by_label("Reading copy").check()
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Export", exact=True).click()
+        assert download.value.suggested_filename == "Case 7 - reading copy.pdf"
+        pdf = PdfReader(download.value.path())
+        assert [each.title for each in pdf.outline] == [f"Page 2: {HOSTILE}"]
+        assert pdf.pages[0].extract_text().startswith("READING COPY")
+        page.reload()
+        expect(page.get_by_text("The last export is done")).to_be_visible()
+
+        # The pages merge while a title is being typed.
+        page.get_by_label("Title of page 2").fill("Let")
+        running.send("POST", JOB + "/undo")
+        expect(page.locator(".export-list li")).to_have_count(1)
+        page.keyboard.type("ter")
+        wait_for(lambda: job.handover()["pages"][0]["title"] == "Letter")
+
+        page.goto(f"{running.url}/#/page/{labels[0]}")
+        expect(page.locator(".panel h2")).to_contain_text(f"Strip {labels[0]}")
+        page.keyboard.press("q")
+        expect(page.locator(".page-canvas > image")).to_have_attribute("width", re.compile(r"^3\d{3}$"))
+        page.keyboard.press("ArrowDown")
+        expect(page.locator(".panel h2")).to_contain_text(f"Strip {labels[1]}")
+        assert errors == []

@@ -1,0 +1,118 @@
+"""Where an export goes. Its files arrive together at its end, and replace those of the earlier export there."""
+
+import hashlib
+import re
+import struct
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from unshred.errors import UnshredError
+from unshred.files import checksum, save_bytes
+
+CHECKSUMS = "SHA256SUMS"
+SCANS, STRIPS = "scans", "strips"  # a report's folders
+LISTED = re.compile(rf"(page|strip)-[0-9][^/]*\.png|pages\.(pdf|txt)|{SCANS}/[0-9a-f]{{64}}[^/]*|{STRIPS}/[0-9-]+\.png")
+PNG_END = 12  # bytes: the closing chunk
+SIGNATURE = b"unshred export\0"
+SIGNATURE_BYTES = 12 + len(SIGNATURE) + 64  # as a PNG's text chunk, with a SHA-256 in hex
+
+
+@dataclass(frozen=True)
+class Destination:
+    """`target` is what the user is to open, and `files` the folder for all else."""
+
+    format: str
+    target: Path
+    files: Path
+
+    @classmethod
+    def of(cls, format: str, out: Path) -> "Destination":
+        if format in ("pdf", "txt"):
+            target = out / f"pages.{format}" if out.is_dir() else out
+            files = target.parent
+        elif format == "report" and out.suffix.lower() == ".html":
+            target, files = out, out.with_name(f"{out.stem}-files")
+        else:
+            target, files = out / "report.html" if format == "report" else out, out
+        if files.is_file():
+            raise UnshredError(f"{files} is a file, and a folder is needed.", "Give --out a folder.")
+        return cls(format, target, files)
+
+    def earlier_files(self) -> set[Path]:
+        """What an earlier export left in this folder. A file that was since changed or renamed is the user's own."""
+        if self.format in ("pdf", "txt"):
+            return set()
+        pictures = [*self.files.glob("*.png"), *(self.files / STRIPS).glob("*.png")]
+        found = {path for path in pictures if LISTED.fullmatch(self._within(path)) and _is_signed(path)}
+        report = self.target if self.format == "report" else self.files / "report.html"
+        if report.parent != self.files:  # the folder is this report's alone, but the checksums may be another's by now
+            found |= {path for path in (self.files / SCANS).glob("*") if _holds(path, path.name[:64])}
+        with suppress(OSError):
+            lines = report.with_name(CHECKSUMS).read_text(encoding="utf-8", errors="surrogateescape").splitlines()
+            listed = {report.parent / name: sha256 for sha256, _, name in (line.partition("  ") for line in lines)}
+            if next(iter(listed), None) == report:
+                ours = [path for path in listed if path == report or LISTED.fullmatch(self._within(path))]
+                found |= {report.with_name(CHECKSUMS), *(path for path in ours if _holds(path, listed[path]))}
+        return found
+
+    def _within(self, path: Path) -> str:
+        return path.relative_to(self.files).as_posix() if path.is_relative_to(self.files) else ""
+
+
+class Delivery:
+    """Holds an export's files in one file that has no name, so that nothing is left if the export is stopped."""
+
+    def __init__(self, spool: IO[bytes]) -> None:
+        self._spool = spool
+        self._sizes: list[tuple[Path, int]] = []
+        self.checksums: dict[Path, str] = {}
+
+    def add(self, path: Path, data: bytes) -> None:
+        self._spool.write(data)
+        self._sizes.append((path, len(data)))
+        self.checksums[path] = hashlib.sha256(data).hexdigest()
+
+    def add_picture(self, path: Path, png: bytes) -> None:
+        """Add a PNG with a signature, by which a later export knows it. A list of files would litter the folder."""
+        self.add(path, png[:-PNG_END] + _signature(path.name, png[:-PNG_END]) + png[-PNG_END:])
+
+    def deliver(self, earlier: set[Path]) -> None:
+        # First, so that no stop leaves a page that was taken out beside a list that has forgotten it.
+        for path in sorted(earlier - self.checksums.keys(), key=lambda path: path.name == CHECKSUMS):
+            path.unlink(missing_ok=True)
+            if path.parent.name in (SCANS, STRIPS):
+                with suppress(OSError):
+                    path.parent.rmdir()
+        self._spool.seek(0)
+        for path, size in self._sizes:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            save_bytes(path, self._spool.read(size))
+
+
+@contextmanager
+def delivering(destination: Destination) -> Iterator[Delivery]:
+    """The files that are added in the block are written when it ends, unless it raises."""
+    destination.files.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=destination.files) as spool:
+        delivery = Delivery(spool)
+        yield delivery
+        delivery.deliver(destination.earlier_files())
+
+
+def _signature(name: str, content: bytes) -> bytes:
+    chunk = b"tEXt" + SIGNATURE + hashlib.sha256(name.encode(errors="replace") + content).hexdigest().encode()
+    return struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+
+
+def _is_signed(path: Path) -> bool:
+    png = path.read_bytes()[:-PNG_END] if path.is_file() else b""
+    return png[-SIGNATURE_BYTES:] == _signature(path.name, png[:-SIGNATURE_BYTES])
+
+
+def _holds(path: Path, sha256: str) -> bool:
+    return path.is_file() and checksum(path) == sha256

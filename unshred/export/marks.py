@@ -1,0 +1,122 @@
+"""A page as it is exported: on its sheet, labelled, and with its doubtful joins marked. No mark hides print."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from unshred.export.pages import ExportedPage
+from unshred.export.sheet import Sheet
+from unshred.render.page import ABSENT, Rendering
+from unshred.units import Array, pixels
+
+READING_COPY = "READING COPY: the paper is whitened and the seams are hidden. It is not the evidence picture."
+WHITE = 255
+RED, DARK_GREY, TINT = (200, 20, 20), (70, 70, 70), (255, 196, 140)
+LINE_MM, ARROWS_MM, LETTER_MM, PERCENT_MM = 3, 6, 2.4, 2.0  # heights in the margin above the page
+ARROW_REACH_MM = 15  # a seam that starts further below the margin cannot be pointed at
+TINT_MM = 3  # the width of the tint along a doubtful seam. Among cross-cut pieces it runs together into an area
+MISSING_MM = 2.5  # the width of the grey bar beside print that is cut off
+INK = 215  # in the reading copy, anything darker
+BLANK = 0.004  # the share of ink, such as specks, in a sheet's head that can still take our notes
+
+
+@dataclass(frozen=True)
+class Marked:
+    """An RGB picture, and where in it the top left corner of the page's own picture lies, as (x, y) in pixels."""
+
+    picture: Array
+    corner: tuple[int, int]
+
+
+def marked(exported: ExportedPage, drawn: Rendering, clean: bool) -> Marked:
+    """The page under a margin of notes, if it needs any. `clean` says that `drawn` is the reading copy."""
+    picture = drawn.picture.copy()
+    notes = _mark(picture, (0, 0), exported, drawn, clean)
+    return Marked(np.vstack([notes, picture]), (0, len(notes)))
+
+
+def marked_on_sheet(exported: ExportedPage, drawn: Rendering, reading_copy: Rendering, sheet: Sheet) -> Marked:
+    """The page centred on a sheet. Blank paper that juts out is trimmed; for print, the sheet is made larger."""
+    clean = drawn is reading_copy
+    ink = (reading_copy.picture.min(axis=2) < INK) & reading_copy.paper
+    width, left = _centred(ink.any(axis=0), round(pixels(sheet.width, drawn.dpi)))
+    height, top = _centred(ink.any(axis=1), round(pixels(sheet.height, drawn.dpi)))
+    picture = _moved(drawn.picture, (left, top), (width, height), WHITE if clean else ABSENT)
+    notes = _mark(picture, (left, top), exported, drawn, clean)
+    if ink[: max(0, len(notes) - top)].sum() > BLANK * width * len(notes):
+        return Marked(np.vstack([notes, picture]), (left, top + len(notes)))
+    np.minimum(picture[: len(notes)], notes, out=picture[: len(notes)])
+    return Marked(picture, (left, top))
+
+
+def _centred(inked: Array, room: int) -> tuple[int, int]:
+    """Along one axis: the sheet's size, and where the page starts in it. `inked` says which of its lines have ink."""
+    lines = np.flatnonzero(inked)
+    if not len(lines):
+        return room, (room - len(inked)) // 2
+    first, last = int(lines[0]), int(lines[-1]) + 1
+    room = max(room, last - first)
+    return room, min(max((room - len(inked)) // 2, -first), room - last)
+
+
+def _moved(picture: Array, corner: tuple[int, int], size: tuple[int, int], fill: int) -> Array:
+    shift = np.array([[1, 0, corner[0]], [0, 1, corner[1]]], float)
+    return cv2.warpAffine(picture, shift, size, flags=cv2.INTER_NEAREST, borderValue=(fill,) * 3)
+
+
+def _mark(picture: Array, corner: tuple[int, int], exported: ExportedPage, drawn: Rendering, clean: bool) -> Array:
+    """Mark the picture in place, and return the margin of notes that belongs above it, which may have no rows."""
+    mm = pixels(1, drawn.dpi)
+    doubts = [(join, seam) for join, seam in zip(exported.page.joins, drawn.seams, strict=True) if join.doubtful]
+    starts = [seam[seam[:, 1].argmin()] for _, seam in doubts]
+    by_arrows = exported.page.is_row and not exported.page.sideways and all(y < ARROW_REACH_MM * mm for _, y in starts)
+    if doubts and not by_arrows:
+        tinted = _along([seam + corner for _, seam in doubts], TINT_MM * mm, picture)
+        picture[tinted] = picture[tinted] * (np.array(TINT) / WHITE)
+    if clean and exported.cut_off:
+        paper = _moved(drawn.paper.view(np.uint8), corner, picture.shape[1::-1], 0).view(bool)
+        picture[
+            _along([side + corner for side in _cut_off_sides(exported, drawn)], 2 * MISSING_MM * mm, picture) & ~paper
+        ] = ABSENT
+    lines = [(READING_COPY, DARK_GREY)] * clean
+    if doubts:
+        lines.append((exported.warning + ("" if by_arrows else " Such joins are tinted."), RED))
+    arrows = [(x + corner[0], join.confidence) for (join, _), (x, _) in zip(doubts, starts, strict=True) if by_arrows]
+    return _notes(lines, arrows, picture.shape[1], mm)
+
+
+def _cut_off_sides(exported: ExportedPage, drawn: Rendering) -> list[Array]:
+    """An outline runs down its strip's left side, and then up the right."""
+    page = exported.page
+    places = [(page.place_of[side.strip_id], side not in page.lefts) for side in exported.cut_off]
+    return [np.array_split(drawn.outlines[place], 2)[is_right] for place, is_right in places]
+
+
+def _along(lines: list[Array], width: float, picture: Array) -> Array:
+    """A mask of the picture's size, true within half of `width` from any of the lines."""
+    mask = np.zeros(picture.shape[:2], np.uint8)
+    cv2.polylines(mask, [line.round().astype(np.int32) for line in lines], False, 1, round(width))
+    return mask.view(bool)
+
+
+def _notes(
+    lines: list[tuple[str, tuple[int, int, int]]], arrows: list[tuple[float, float]], width: int, mm: float
+) -> Array:
+    """Lines of text in their colours, and below them an arrow with a percentage at each (x, confidence)."""
+    height = round((LINE_MM * len(lines) + ARROWS_MM * bool(arrows)) * mm)
+    if not height:
+        return np.empty((0, width, 3), np.uint8)
+    margin = Image.new("RGB", (width, height), "white")
+    draw, font = ImageDraw.Draw(margin), ImageFont.load_default(LETTER_MM * mm)
+    for number, (text, colour) in enumerate(lines):
+        text = text if font.getlength(text) < width - mm else text.partition(":")[0]
+        fitting = ImageFont.load_default(max(1, LETTER_MM * mm * min(1, (width - 2 * mm) / font.getlength(text))))
+        draw.text((mm, (LINE_MM * number + 0.3) * mm), text, colour, fitting)
+    font = ImageFont.load_default(PERCENT_MM * mm)
+    for x, confidence in arrows:
+        draw.text((x, height - 3 * mm), f"{math.floor(100 * confidence)}%", RED, font, "ms")
+        draw.polygon([(x - 1.3 * mm, height - 2.5 * mm), (x + 1.3 * mm, height - 2.5 * mm), (x, height)], RED)
+    return np.asarray(margin)

@@ -1,0 +1,63 @@
+"""A page that is being exported: its names, and the warnings that go with it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from unshred.model.page import Page
+from unshred.model.side import Side
+from unshred.render.page import Rendering
+
+UNREAD = "The text of this page could not be read."
+
+
+class Draw(Protocol):
+    """Draws a page at `dpi`, or at that of its best scan if that is lower. `clean` asks for the reading copy."""
+
+    def __call__(self, page: Page, dpi: float, *, clean: bool) -> Rendering: ...
+
+
+@dataclass(frozen=True)
+class ExportedPage:
+    """number: the page's in its job. A strip that is set aside has none, and goes by its label.
+
+    labels: one for each of the page's placements. cut_off: the open sides that print runs into.
+    """
+
+    page: Page
+    number: int | None
+    title: str
+    labels: Sequence[str]
+    cut_off: Sequence[Side] = ()
+
+    @property
+    def name(self) -> str:
+        return f"Page {self.number}" if self.number else f"Strip {self.labels[0]}"
+
+    @property
+    def heading(self) -> str:
+        return f"{self.name}: {self.title}" if self.title else self.name
+
+    @property
+    def file_name(self) -> str:
+        stem = f"page-{self.number:03}" if self.number else f"strip-{self.labels[0]}"
+        words = re.sub(r"\W+", "-", self.title).strip("-")[:40]
+        return f"{stem}-{words}.png" if words else f"{stem}.png"
+
+    @property
+    def warning(self) -> str:
+        count = sum(join.doubtful for join in self.page.joins)
+        joins = "1 unconfirmed join is" if count == 1 else f"{count} unconfirmed joins are"
+        return f"UNCERTAIN: {joins} under 95% likely, so this page may be wrong." if count else ""
+
+    def as_text(self, text: str | None) -> str:
+        """Its part of the plain text: notes in brackets, then `text`, which is None if it could not be read."""
+        gaps = any(join.by == "placed" for join in self.page.joins)
+        notes = [
+            self.warning,
+            self.heading,
+            "Parts of it were placed side by side across a gap, not joined." * gaps,
+            UNREAD * (text is None),
+        ]
+        return "".join(f"[{note}]\n" for note in notes if note) + f"\n{text or ''}\n"

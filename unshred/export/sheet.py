@@ -1,0 +1,49 @@
+"""The whole sheet on which a page is centred in the PDF."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import median
+from typing import NamedTuple
+
+from unshred.model.page import Page
+from unshred.model.paper import CLIPPED, OVERLAP_MM, STRETCH, Paper
+
+MOST = 0.55  # of a sheet's width. At one half, an A5 page would pass for half of an A4 sheet
+TOO_WIDE = 1.05  # real strips measure wider than they were cut
+
+
+class Sheet(NamedTuple):
+    """In millimetres, as the page's picture stands."""
+
+    width: float
+    height: float
+
+
+def whole_sheet(page: Page, papers: Sequence[Paper]) -> Sheet | None:
+    """Of the sheets that the page spans most of, the one nearest to its strips' length. None if there is none."""
+    columns = defaultdict(list)
+    for each in page.placements:
+        columns[each.column].append(each.width - OVERLAP_MM)
+    width = sum(map(median, columns.values()))
+    length, whole = _length(page)
+    # A page of pieces has lost its blank head and foot, as any page has lost its side margins.
+    shortest = 1 - 2 * CLIPPED if whole else MOST
+    feeds = [
+        (across, along)
+        for paper in papers
+        for across, along in ((paper.short_mm, paper.long_mm), (paper.long_mm, paper.short_mm))
+        if MOST <= width / across <= TOO_WIDE and shortest <= length / along <= 1 + STRETCH
+    ]
+    if not whole:  # its length then says little on how it was fed, and most sheets are read upright
+        feeds = [(across, along) for across, along in feeds if (along >= across) != page.sideways] or feeds
+    if not feeds:
+        return None
+    across, along = min(feeds, key=lambda feed: (abs(feed[1] - length), feed[0]))
+    return Sheet(along, across) if page.sideways else Sheet(across, along)
+
+
+def _length(page: Page) -> tuple[float, bool]:
+    """The page's length along its strips in millimetres, and whether any of them runs that whole way."""
+    extent = max(each.bottom for each in page.placements)
+    whole = [each.length for each in page.placements if each.length >= (1 - 2 * CLIPPED) * extent]
+    return (median(whole), True) if whole else (extent, False)

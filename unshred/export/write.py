@@ -1,0 +1,106 @@
+"""An export from start to end: each page is drawn, read and marked, and the files are delivered."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from unshred.errors import UnshredError
+from unshred.export.destination import Destination, delivering
+from unshred.export.marks import marked, marked_on_sheet
+from unshred.export.pages import UNREAD, Draw, ExportedPage
+from unshred.export.report import Figure, ReportFacts, add_report, figure_of
+from unshred.export.sheet import whole_sheet
+from unshred.model.paper import Paper
+from unshred.pictures import encode_picture
+from unshred.render.page import Rendering
+from unshred.render.text import PageText, read_rendering
+from unshred.units import DPI
+
+# As `map`, given a stage's name, the number of tasks, a function, and each task's arguments.
+StageMap = Callable[[str, int, Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
+
+
+@dataclass(frozen=True)
+class Export:
+    """language: None if no text is to be read. clean: the pictures are reading copies. facts: for a report."""
+
+    pages: Sequence[ExportedPage]
+    destination: Destination
+    draw: Draw
+    papers: Sequence[Paper]
+    language: str | None
+    case: str
+    clean: bool
+    facts: ReportFacts | None = None
+
+
+@dataclass
+class Finished:
+    """Those forms of a page that the format needs. `failure` says why it has no text."""
+
+    png: bytes = b""
+    figure: Figure | None = None
+    pdf: bytes = b""
+    text: str | None = None
+    failure: str = ""
+
+
+def write_export(export: Export, map_stage: StageMap) -> list[str]:
+    """Returns a warning for each page whose text could not be read."""
+    format, target, files = export.destination.format, export.destination.target, export.destination.files
+    done: list[tuple[ExportedPage, Finished]] = []
+    with delivering(export.destination) as delivery:
+        results = map_stage("Exporting pages", len(export.pages), _finish, ((export, page) for page in export.pages))
+        for page, finished in zip(export.pages, results, strict=True):
+            if finished.png:
+                delivery.add_picture(files / page.file_name, finished.png)
+                finished.png = b""
+            done.append((page, finished))
+        if export.language and format != "txt":
+            from unshred.export.pdf import joined_pdf  # pypdf is slow to import
+
+            pdfs = [(page.heading, finished.pdf) for page, finished in done]
+            pdf = joined_pdf(pdfs, export.case, "Reading copy" if export.clean else "Evidence pictures")
+            delivery.add(target if format == "pdf" else files / "pages.pdf", pdf)
+        if export.language and format != "pdf":
+            text = "\f".join(page.as_text(finished.text) for page, finished in done)
+            delivery.add(target if format == "txt" else files / "pages.txt", text.encode())
+        if export.facts:
+            shown = [(page, finished.figure, finished.failure) for page, finished in done]
+            add_report(delivery, export.destination, export.facts, shown, export.draw, export.clean, export.language)
+    return [f"{page.name} has no text. {finished.failure}" for page, finished in done if finished.failure]
+
+
+def _finish(export: Export, exported: ExportedPage) -> Finished:
+    format, page, finished = export.destination.format, exported.page, Finished()
+    drawn: Rendering | None = None
+    if format in ("png", "report"):
+        drawn = export.draw(page, math.inf, clean=export.clean)
+        picture = marked(exported, drawn, export.clean)
+        finished.png, finished.figure = encode_picture(picture.picture, drawn.dpi, ".png"), figure_of(picture, drawn)
+    if not export.language:
+        return finished
+    drawn = drawn if drawn and drawn.dpi <= DPI else None
+    reading_copy = drawn if drawn and export.clean else export.draw(page, DPI, clean=True)
+    read: PageText | None = None
+    try:
+        read = read_rendering(reading_copy, export.language)
+        finished.text = read.text
+    except UnshredError as error:
+        finished.failure = error.cause
+    if format != "txt":
+        drawn = reading_copy if export.clean else drawn or export.draw(page, DPI, clean=False)
+        finished.pdf = _pdf_page(export, exported, drawn, reading_copy, read)
+    return finished
+
+
+def _pdf_page(
+    export: Export, exported: ExportedPage, drawn: Rendering, reading_copy: Rendering, read: PageText | None
+) -> bytes:
+    from unshred.export.pdf import searchable_page
+
+    sheet = whole_sheet(exported.page, export.papers)
+    picture = marked_on_sheet(exported, drawn, reading_copy, sheet) if sheet else marked(exported, drawn, export.clean)
+    notes = [exported.warning, "READING COPY" * export.clean, UNREAD * (read is None)]
+    return searchable_page(picture, drawn.dpi, read.layer if read else None, " ".join(filter(None, notes)))

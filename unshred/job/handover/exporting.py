@@ -1,0 +1,78 @@
+"""Gathering from a job what an export needs. Nothing is written to the job, which may be on read-only media."""
+
+import sqlite3
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from unshred import ocr
+from unshred.errors import UnshredError
+from unshred.export import FORMATS
+from unshred.export.destination import SCANS, STRIPS, Destination
+from unshred.export.pages import ExportedPage
+from unshred.export.write import Export, write_export
+from unshred.files import naming_full_disk
+from unshred.job import drawing
+from unshred.job.handover.account import report_facts
+from unshred.job.handover.choices import Entry, Handover, PageName, remembered
+from unshred.job.pipeline import chosen_papers
+from unshred.job.state import JobState
+from unshred.job.store.database import setting
+from unshred.job.store.folder import STORE_NAME, Folder
+from unshred.job.view import View
+from unshred.job.work import Progress, local_workers
+from unshred.scans.read import readable_name
+
+
+def export_pages(
+    state: JobState,
+    format: str,
+    out: Path,
+    *,
+    pages: Sequence[PageName] = (),
+    language: str | None = None,
+    case: str = "",
+    clean: bool = False,
+    progress: Progress | None = None,
+) -> tuple[Path, list[str]]:
+    """As `Job.export`. Returns what the user is to open, and a warning for each page that has no text."""
+    if format not in FORMATS:
+        raise UnshredError(f"There is no format {format!r}.", f"Use {', '.join(FORMATS)}.")
+    folder, destination = state.folder, Destination.of(format, out)
+    _check_apart(destination, folder, out)
+    with state.viewing() as (db, view):
+        chosen = [_exported(view, entry) for entry in Handover(db, view).chosen(pages)]
+        case = readable_name(case) or case_name(db, folder)
+        language = language or remembered(db, "language") or ocr.DEFAULT_LANGUAGE
+        facts = report_facts(folder, db, view, chosen, case) if format == "report" else None
+        papers = chosen_papers(db)
+    # A report is still of use without text.
+    reads = format in ("pdf", "txt") or (format == "report" and ocr.available())
+    if reads:
+        ocr.check_language(language)
+    draw = partial(drawing.render, folder)
+    export = Export(chosen, destination, draw, papers, language if reads else None, case, clean, facts)
+    with naming_full_disk(out), local_workers(progress) as workers:
+        return destination.target, write_export(export, workers.map)
+
+
+def case_name(db: sqlite3.Connection, folder: Folder) -> str:
+    """The case reference, or with none the job's title."""
+    return remembered(db, "case") or setting(db, "title") or readable_name(folder.root.resolve().name)
+
+
+def _exported(view: View, entry: Entry) -> ExportedPage:
+    page = entry.page
+    labels, cut_off = [view.label(left) for left in page.lefts], list(filter(view.goes_on, page.ends))
+    return ExportedPage(page, entry.number, entry.choice.title, labels, cut_off)
+
+
+def _check_apart(destination: Destination, folder: Folder, out: Path) -> None:
+    own = [folder.scans, folder.strips, folder.pages, folder.cache, folder.store.path, folder.root / "result.json"]
+    files = destination.files
+    written = {path.resolve() for path in (files, destination.target, files / SCANS, files / STRIPS)}
+    if any(path.resolve() in written for path in own):
+        raise UnshredError(f"{out} belongs to the job.", "Give --out a place of its own.")
+    # A later report would take that job's scans for its own copies.
+    if destination.format == "report" and (files / STORE_NAME).exists():
+        raise UnshredError(f"{out} belongs to another job.", "Give --out a place of its own.")

@@ -1,0 +1,37 @@
+"""The handover as plain data, for the API and the Export view."""
+
+import sqlite3
+from typing import Any
+
+from unshred.job import overview
+from unshred.job.handover.choices import Handover, remembered
+from unshred.job.handover.printed_order import printed_number, suggested_order
+from unshred.job.texts import Texts
+from unshred.job.view import View
+from unshred.model.page import Page
+
+
+def handover_listing(db: sqlite3.Connection, view: View, texts: Texts) -> dict[str, Any]:
+    """docs/api.md describes it."""
+    read, states = texts.by_page(db), texts.states(db, view.pages)
+    pages: list[dict[str, Any]] = [
+        overview.page_summary(view, entry.page)
+        | {"number": entry.number, "text": states.get(entry.page.key)}
+        | {"title": entry.choice.title, "ticked": entry.choice.ticked}
+        | {"printed": str(number) if (number := printed_number(read.get(entry.page.key, ""))) else None}
+        for entry in Handover(db, view).listed()
+    ]
+    order = [page["strip"] for page in pages]
+    suggested = suggested_order(order, {page["strip"]: read.get(page["key"], "") for page in pages})
+    return {
+        "case": remembered(db, "case"),
+        "language": remembered(db, "language"),
+        "pages": pages,
+        "suggested": suggested if suggested != order else None,
+    }
+
+
+def numbered_detail(view: View, page: Page) -> dict[str, Any]:
+    """A page in detail, with its number. A strip that is set aside has None."""
+    number = next((number for number, each in enumerate(view.pages, 1) if each is page), None)
+    return overview.page_detail(view, page) | {"number": number}

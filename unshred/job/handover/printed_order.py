@@ -1,0 +1,70 @@
+"""The order that the numbers printed on pages suggest, such as "Page 2 of 3"."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from unshred.job.search import folded
+
+MARGIN_LINES = 4  # at the head and at the foot of a page
+PAGE = r"\b(?:page|pg|pag|pagina|seite|blatt|sheet|side|sida|strona|strana|страница|стр|p)\b[.:]? ?"
+OF = r" ?(?:of|von|sur|de|di|van|av|af|z|из|/) ?"
+NUMBER = r"([0-9]{1,3})(?![0-9]|[.,/-][0-9])"
+OF_TOTAL = re.compile(rf"(?:{PAGE}|^)([0-9]{{1,3}}){OF}{NUMBER}")
+ALONE = re.compile(rf"(?<!see )(?<!on ){PAGE}{NUMBER}(?!{OF}[0-9])|^[-~ ]*{NUMBER}[-~ ]*$")
+
+
+class Printed(NamedTuple):
+    number: int
+    total: int | None
+
+    def __str__(self) -> str:
+        return f"{self.number} of {self.total}" if self.total else str(self.number)
+
+
+@lru_cache(1024)
+def printed_number(text: str) -> Printed | None:
+    """The page number in a page's text. One with no total counts only at the head or the foot."""
+    lines = [" ".join(line.split()) for line in folded(text).splitlines() if line.strip()]
+    margins = [*lines[: -MARGIN_LINES - 1 : -1], *lines[:MARGIN_LINES]]
+    for line in (*margins, *lines):
+        found = OF_TOTAL.search(line)
+        named = found and (not found[0][0].isdigit() or (found[0] == line and line in margins))
+        if found and named and 1 <= int(found[1]) <= int(found[2]):
+            return Printed(int(found[1]), int(found[2]))
+    numbers = (int(found[1] or found[2]) for line in margins if (found := ALONE.search(line)))
+    return next((Printed(number, None) for number in numbers if number), None)
+
+
+def suggested_order(order: Sequence[str], texts: Mapping[str, str]) -> list[str]:
+    """`order` has the names of pages, and `texts` their text. Each document is gathered where its foremost page is."""
+    printed = {page: number for page in order if (number := printed_number(texts.get(page, "")))}
+    by_total: dict[int | None, list[str]] = defaultdict(list)
+    for page in sorted(printed, key=lambda page: printed[page].number):
+        by_total[printed[page].total].append(page)
+    documents = [each for pages in by_total.values() for each in _documents(pages, printed, texts)]
+    document_of = {page: document for document in documents for page in document}
+    return list(dict.fromkeys(each for page in order for each in document_of.get(page, [page])))
+
+
+def _documents(pages: Sequence[str], printed: Mapping[str, Printed], texts: Mapping[str, str]) -> list[list[str]]:
+    """Sort pages of one total, given by rising number, into documents. A page follows the one most like it in words."""
+    words = {page: set(folded(texts[page]).split()) for page in pages}
+    documents: list[list[str]] = []
+    for number in sorted({printed[page].number for page in pages}):
+        waiting = [page for page in pages if printed[page].number == number]
+        # With no total, only the very next number is a sign that two pages belong together.
+        open_ended = [each for each in documents if printed[each[-1]].total or printed[each[-1]].number == number - 1]
+        likeness = [
+            (len(words[page] & words[each[-1]]) / len(words[page] | words[each[-1]]), page, each)
+            for page in waiting
+            for each in open_ended
+        ]
+        for _, page, document in sorted(likeness, key=lambda fit: -fit[0]):
+            if page in waiting and printed[document[-1]].number < number:
+                document.append(page)
+                waiting.remove(page)
+        documents += [[page] for page in waiting]
+    return documents
