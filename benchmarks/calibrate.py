@@ -14,6 +14,7 @@ from pathlib import Path
 import click
 import numpy as np
 from threadpoolctl import threadpool_limits
+from unshred.matching.learned.assemble import beliefs
 
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.run import SETS, corpus_argument, lay_out
@@ -22,7 +23,6 @@ from unshred.job.cutting import is_matched
 from unshred.job.pool import BATCH, BLOCK
 from unshred.matching.base import Description
 from unshred.matching.learned import LearnedMatcher, weights
-from unshred.matching.learned.assemble import beliefs
 from unshred.matching.learned.odds import job_terms, seam_terms
 from unshred.model.strip import Strip
 from unshred.scans.read import read_scan

@@ -9,7 +9,7 @@ import numpy as np
 
 from training.layouts import varied
 from training.wear import worn
-from unshred.matching.learned.bands import CELL, INSIDE, side_bands
+from unshred.matching.learned.edge_view import CELL, INSIDE, side_bands
 from unshred.model.strip import BLACK
 from unshred.strips.backing import Backing
 from unshred.strips.trace import trace_edge

@@ -18,7 +18,7 @@ import torch
 from training.examples import ROWS, STRIPS, section
 from training.losses import WINDOW, losses
 from training.net import SeamNet
-from unshred.matching.learned.bands import CELL, INSIDE, OUTSIDE
+from unshred.matching.learned.edge_view import CELL, INSIDE, OUTSIDE
 from unshred.units import Array
 
 SHIPPED = Path(__file__).parents[1] / "unshred/matching/learned/seam_net.onnx"

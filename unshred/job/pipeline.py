@@ -52,7 +52,7 @@ class Pipeline:
     def __init__(self, folder: Folder, views: Views) -> None:
         self._folder, self._views = folder, views
         self._intake = Intake(folder)
-        self._pool: Pool | None = None
+        self._pool: tuple[list[object], Pool] | None = None
 
     @contextmanager
     def exclusive(self, progress: Progress | None) -> Iterator[Workers]:
@@ -65,11 +65,11 @@ class Pipeline:
             yield workers
 
     def run(self, workers: Workers, most_passes: int | None, debug: Path | None) -> None:
-        pool = self._prepare()
+        matcher = self._prepare()
         with self._folder.store.reading() as db:
             queued, papers = read_passes(db, "state = 'queued'")[:most_passes], chosen_papers(db)
-        self._intake.take(queued, pool.matcher, papers, workers, debug)
-        self._solve(pool, workers)
+        self._intake.take(queued, matcher, papers, workers, debug)
+        self._solve(self._pool_for(matcher), workers)
         if debug:
             with self._folder.store.reading() as db:
                 pages = [part for _, part in entries(self._views.current(db).pages)]
@@ -95,19 +95,28 @@ class Pipeline:
             stale.unlink()
         save_bytes(self._folder.root / "result.json", json.dumps(result).encode())
 
-    def _prepare(self) -> Pool:
+    def _prepare(self) -> Matcher:
         """Drop what another matcher, or another model, derived."""
         ocr.available()
         with self._folder.store.writing() as db:
             matcher = chosen_matcher(db)
             if setting(db, "scored by") != matcher.tag:
-                for table in ("descriptions", "seams", "arrays WHERE name = 'rivals'"):
-                    db.execute(f"DELETE FROM {table}")
+                db.execute("DELETE FROM descriptions")
                 set_setting(db, "scored by", matcher.tag)
+        return matcher
+
+    def _pool_for(self, matcher: Matcher) -> Pool:
+        """Scores are made again if the matcher has changed, or any stored strip."""
+        with self._folder.store.writing() as db:
+            basis = [matcher.tag, version(db).revision]
+            if setting(db, "compared as") != basis:
+                db.execute("DELETE FROM seams")
+                db.execute("DELETE FROM arrays WHERE name = 'rivals'")
+                set_setting(db, "compared as", basis)
                 self._pool = None
-        if self._pool is None or self._pool.matcher.tag != matcher.tag:
-            self._pool = Pool(self._folder, matcher)
-        return self._pool
+        if self._pool is None or self._pool[0] != basis:
+            self._pool = basis, Pool(self._folder, matcher)
+        return self._pool[1]
 
     def _solve(self, pool: Pool, workers: Workers) -> None:
         with self._folder.store.reading() as db:

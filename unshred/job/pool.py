@@ -12,79 +12,77 @@ from unshred.job.store.database import read_arrays, setting, write_arrays
 from unshred.job.store.folder import Folder
 from unshred.job.work import Workers
 from unshred.matching.base import Description, Matcher, Seam
-from unshred.matching.rivals import KEPT, Rivals, score_block, sides
+from unshred.matching.rivals import Rivals, score_block
 from unshred.model.join import pack_shifts
-from unshred.model.side import Side, sides_of
+from unshred.model.side import Side, SideIndex, side_numbers
 from unshred.units import Array, pixels
 
 BLOCK = 192  # strips scored at once
 BATCH = 256  # seams refined at once
 CHECKPOINT_SECONDS = 15
+SERIAL_BITS, SHIFT_BITS = 24, 14  # of the number under which a contact is stored
 
 
 class Pool:
-    """Strip n of `ids` has the sides 2n and 2n + 1. What is costly to read stays in memory between runs."""
+    """A job's Scores. What is costly is stored, and what is costly to read stays in memory between runs."""
 
     def __init__(self, folder: Folder, matcher: Matcher) -> None:
         self.folder, self.matcher = folder, matcher
-        self.ids: list[str] = []
-        self.briefs: list[Description] = []
+        self.index = SideIndex([])
+        self.strips: list[Description] = []
         self.rivals = Rivals.among([], None)
         self._serials = np.empty(0, np.int64)
+        self._used: set[int] = set()
         with folder.store.reading() as db:
-            self._evidence: dict[int, bytes] = dict(db.execute("SELECT pair, evidence FROM seams").fetchall())
+            self._evidence = {row["pair"]: row["evidence"] for row in db.execute("SELECT pair, evidence FROM seams")}
 
     def fill(self, serials: dict[str, int], workers: Workers) -> None:
         """Make these strips the pool. Only pairs that have not been scored are."""
+        self._workers = workers
+        self._prune()
         self._load(sorted(serials), workers)
-        self._serials = sides(np.array([serials[strip_id] for strip_id in self.ids], np.int64))
+        self._serials = side_numbers(np.array([serials[strip_id] for strip_id in self.index.ids], np.int64))
         with self.folder.store.reading() as db:
             stored = read_arrays(db, "rivals")
-        self.rivals = Rivals.among(self.ids, Rivals(**stored) if stored else None)
+        self.rivals = Rivals.among(self.index.ids, Rivals(**stored) if stored else None)
         self.rivals.forget(self.rivals.starved())
         if not self.rivals.scored.all():
             self._score(workers)
-            self._prune()
 
-    def evidence(self, pairs: Array, shifts: Array, workers: Workers) -> Array:
-        """(pairs, kinds of evidence). Only seams that have not been refined are."""
-        codes = self._codes(pairs)
-        missing = [index for index, code in enumerate(codes) if code not in self._evidence]
+    def look(self, contacts: Array) -> Array:
+        """Only contacts that have not been looked at are."""
+        codes = self._codes(contacts)
+        self._used.update(codes)
+        missing = [place for place, code in enumerate(codes) if code not in self._evidence]
         batches = [missing[start : start + BATCH] for start in range(0, len(missing), BATCH)]
-        tasks = ((pairs[batch], shifts[batch]) for batch in batches)
-        for batch, seams in zip(batches, workers.map("Checking seams", len(batches), self._refine, tasks), strict=True):
-            rows = [
-                (codes[index], seam.evidence.astype("<f4").tobytes(), pack_shifts(seam.shifts))
-                for index, seam in zip(batch, seams, strict=True)
-            ]
+        results = self._workers.map("Checking seams", len(batches), self._refine, ((contacts[b],) for b in batches))
+        rows = [
+            (codes[place], seam.evidence.astype("<f4").tobytes(), pack_shifts(seam.shifts))
+            for batch, seams in zip(batches, results, strict=True)
+            for place, seam in zip(batch, seams, strict=True)
+        ]
+        if rows:
             with self.folder.store.writing() as db:
                 db.executemany("REPLACE INTO seams VALUES (?, ?, ?)", rows)
             self._evidence.update((code, evidence) for code, evidence, _ in rows)
         return np.frombuffer(b"".join(self._evidence[code] for code in codes), "<f4").reshape(len(codes), -1)
 
-    def shifts(self, pairs: Array) -> list[bytes]:
+    def shifts(self, contacts: Array) -> list[bytes]:
+        query = "SELECT shifts FROM seams WHERE pair = ?"
         with self.folder.store.reading() as db:
-            rows = [
-                db.execute("SELECT shifts FROM seams WHERE pair = ?", (code,)).fetchone() for code in self._codes(pairs)
-            ]
-        return [
-            row[0] if row else align(self.folder, self.matcher, self.name(pair[0]), self.name(pair[1]))
-            for row, pair in zip(rows, pairs.tolist(), strict=True)
-        ]
+            return [db.execute(query, (code,)).fetchone()["shifts"] for code in self._codes(contacts)]
 
-    def name(self, side: int) -> Side:
-        return sides_of(self.ids[side // 2])[side % 2]
-
-    def _codes(self, pairs: Array) -> list[int]:
-        """One number for each pair, which stays the same as the pool changes."""
-        return (self._serials[pairs[:, 0]] << 32 | self._serials[pairs[:, 1]]).tolist()
+    def _codes(self, contacts: Array) -> list[int]:
+        """One number for each, which stays the same as the pool changes."""
+        first, second = self._serials[contacts[:, :2].T]
+        return ((first << SERIAL_BITS | second) << SHIFT_BITS | contacts[:, 2] % 2**SHIFT_BITS).tolist()
 
     def _load(self, ids: list[str], workers: Workers) -> None:
-        held = dict(zip(self.ids, self.briefs, strict=True))
+        held = dict(zip(self.index.ids, self.strips, strict=True))
         with self.folder.store.reading() as db:
             for strip_id in set(ids) - held.keys():
                 if row := db.execute("SELECT brief FROM descriptions WHERE strip = ?", (strip_id,)).fetchone():
-                    held[strip_id] = unpack(row[0])
+                    held[strip_id] = unpack(row["brief"])
         missing = [strip_id for strip_id in ids if strip_id not in held]
         tasks = ((self.folder.load_strip(strip_id), self.matcher) for strip_id in missing)
         described = workers.anywhere.map("Describing strips", len(missing), describe, tasks)
@@ -92,12 +90,12 @@ class Pool:
             held[strip_id] = unpack(brief)
             with self.folder.store.writing() as db:
                 db.execute("INSERT INTO descriptions VALUES (?, ?, ?)", (strip_id, brief, bulk))
-        self.ids, self.briefs = ids, [held[strip_id] for strip_id in ids]
+        self.index, self.strips = SideIndex(ids), [held[strip_id] for strip_id in ids]
 
     def _score(self, workers: Workers) -> None:
         old, new = (_blocks(np.flatnonzero(self.rivals.scored == known)) for known in (True, False))
         blocks = old + new
-        lent = [workers.anywhere.lend([self.briefs[strip] for strip in block]) for block in blocks]
+        lent = [workers.anywhere.lend([self.strips[strip] for strip in block]) for block in blocks]
         meetings = [(this, that) for this in range(len(old), len(blocks)) for that in range(this + 1)]
         tasks = ((self.matcher, lent[this], None if that == this else lent[that]) for this, that in meetings)
         results = workers.anywhere.map("Comparing edges", len(meetings), score_block, tasks)
@@ -105,7 +103,7 @@ class Pool:
         for (this, that), found in zip(meetings, results, strict=True):
             these, those = blocks[this], blocks[that]
             for (own, others), best in zip([(these, those), (those, these)], found, strict=False):
-                self.rivals.offer(sides(own), sides(others), best)
+                self.rivals.offer(side_numbers(own), side_numbers(others), best)
             if those is these:  # a block meets itself last
                 self.rivals.scored[these] = True
                 if these is new[-1] or time.monotonic() > saved + CHECKPOINT_SECONDS:
@@ -113,42 +111,51 @@ class Pool:
                         write_arrays(db, "rivals", asdict(self.rivals))
                     saved = time.monotonic()
 
-    def _refine(self, pairs: Array, shifts: Array) -> list[Seam]:
-        strips = np.unique(pairs // 2).tolist()
-        bulks = _bulks(self.folder, (self.ids[strip] for strip in strips))
-        whole = {strip: self.briefs[strip] | bulk for strip, bulk in zip(strips, bulks, strict=True)}
-        return self.matcher.refine(
-            whole, [((a, b), shift) for (a, b), shift in zip(pairs.tolist(), shifts.tolist(), strict=True)]
-        )
+    def _refine(self, contacts: Array) -> list[Seam]:
+        strips = np.unique(contacts[:, :2] // 2).tolist()
+        bulks = _bulks(self.folder, (self.index.ids[strip] for strip in strips))
+        whole = {strip: self.strips[strip] | bulk for strip, bulk in zip(strips, bulks, strict=True)}
+        return self.matcher.refine(whole, [((a, b), shift) for a, b, shift in contacts.tolist()])
 
     def _prune(self) -> None:
-        """Forget the seams of pairs that are rivals no longer, once there are many."""
-        if len(self._evidence) > KEPT * len(self.ids):
-            wanted = self._codes(self.rivals.best(KEPT, np.ones(len(self._serials), bool))[0])
-            dropped = self._evidence.keys() - set(wanted)
+        """Forget the contacts that the last run had no use for, once they are most."""
+        if 0 < 2 * len(self._used) < len(self._evidence):
             with self.folder.store.writing() as db:
-                db.executemany("DELETE FROM seams WHERE pair = ?", [(code,) for code in dropped])
-            self._evidence = {code: found for code, found in self._evidence.items() if code not in dropped}
+                unused = [(code,) for code in self._evidence.keys() - self._used]
+                db.executemany("DELETE FROM seams WHERE pair = ?", unused)
+            self._evidence = {code: found for code, found in self._evidence.items() if code in self._used}
+        self._used = set()
 
 
-def align(folder: Folder, matcher: Matcher, first: Side, second: Side, near_mm: float | None = None) -> bytes:
-    """The shifts at which any two sides fit best."""
+def align(
+    folder: Folder, matcher: Matcher, first: Side, second: Side, near_mm: float | None = None, within_mm: float = 0
+) -> bytes:
+    """The shifts at which any two sides fit best, anywhere or close to an offset.
+
+    If the best fit of all is `within_mm` of that offset, it is the one taken.
+    """
     strips = [whole_description(folder, matcher, side.strip_id) for side in (first, second)]
-    a, b = first.hand, second.hand
-    shift = float(matcher.score(strips[:1], strips[1:])[1][a, b]) if near_mm is None else pixels(near_mm)
-    return pack_shifts(matcher.refine(dict(enumerate(strips)), [((a, 2 + b), shift)])[0].shifts)
+    shift = float(matcher.score(strips[:1], strips[1:])[1][first.hand, second.hand])
+    if near_mm is not None and abs(shift - pixels(near_mm)) > pixels(within_mm):
+        shift = pixels(near_mm)
+    (seam,) = matcher.refine(dict(enumerate(strips)), [((first.hand, 2 + second.hand), shift)])
+    return pack_shifts(seam.shifts)
 
 
 def whole_description(folder: Folder, matcher: Matcher, strip_id: str) -> Description:
     with folder.store.reading() as db:
         current = setting(db, "scored by") == matcher.tag
         row = db.execute("SELECT brief, bulk FROM descriptions WHERE strip = ?", (strip_id,)).fetchone()
-    return unpack(row[0]) | unpack(row[1]) if row and current else matcher.describe(folder.load_strip(strip_id))
+    return (
+        unpack(row["brief"]) | unpack(row["bulk"]) if row and current else matcher.describe(folder.load_strip(strip_id))
+    )
 
 
 def _bulks(folder: Folder, ids: Iterable[str]) -> list[Description]:
     with folder.store.reading() as db:
-        return [unpack(db.execute("SELECT bulk FROM descriptions WHERE strip = ?", (i,)).fetchone()[0]) for i in ids]
+        return [
+            unpack(db.execute("SELECT bulk FROM descriptions WHERE strip = ?", (i,)).fetchone()["bulk"]) for i in ids
+        ]
 
 
 def _blocks(strips: Array) -> list[Array]:

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from unshred.matching.rows import Rows
 from unshred.model.strip import Strip
 from unshred.units import Array
 
@@ -21,23 +20,17 @@ class Seam:
     """How well two sides meet.
 
     evidence: a few numbers, which only their matcher reads.
-    shifts: pixels at 300 dpi, SHIFT_STEP apart and centred, down the first side with its cut on the right.
-    The point u below that side's middle meets the point u - shift below the middle of the strip facing it.
+    shifts: in pixels at 300 dpi, as Join describes them.
     """
 
     evidence: Array
     shifts: Array
 
 
-@dataclass(frozen=True)
-class Assembly:
-    """joins: the confidence of each pair that was joined. chances: the log-odds of every pair that was offered."""
-
-    joins: dict[Pair, float]
-    chances: Array
-
-
 class Matcher(Protocol):
+    @property
+    def name(self) -> str: ...
+
     @property
     def tag(self) -> str:
         """Changes whenever descriptions or scores would."""
@@ -58,8 +51,5 @@ class Matcher(Protocol):
     def refine(self, strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
         """A close look at pairs of sides, each with the shift that `score` gave it."""
 
-    def assemble(self, strips: Sequence[Description], pairs: Array, evidence: Array, rows: Rows) -> Assembly:
-        """Join some of the (n, 2) pairs in `rows`, which holds the operator's joins already."""
-
-    def long_shots(self, strips: Sequence[Description], side: int, ends: Array) -> Array:
-        """For a side that `assemble` left free, rough log-odds for each of the sides `ends`. No join rests on them."""
+    def long_shots(self, strips: Sequence[Description], side: int, ends: Array) -> tuple[Array, Array]:
+        """For a side that was left free, rough log-odds and a shift for each of the sides `ends`."""

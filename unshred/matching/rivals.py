@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from unshred.matching.base import Description, Matcher
+from unshred.model.side import side_numbers
 from unshred.units import Array
 
 KEPT = 32
@@ -60,7 +61,7 @@ class Rivals:
             return new
         _, now, then = np.intersect1d(new.ids, earlier.ids, assume_unique=True, return_indices=True)
         new.scored[now] = earlier.scored[then]
-        now, then = sides(now), sides(then)
+        now, then = side_numbers(now), side_numbers(then)
         renumbered = np.full(len(earlier.floor), -1)
         renumbered[then] = now
         others = renumbered[earlier.others[then]]
@@ -91,19 +92,15 @@ class Rivals:
 
     def forget(self, strips: Array) -> None:
         """So that they are compared with all others again, as if they were new."""
-        gone = sides(strips)
+        gone = side_numbers(strips)
         self.scored[strips] = False
         self.scores[gone] = self.floor[gone] = -np.inf
         self.scores[np.isin(self.others, gone)] = -np.inf
 
-    def best(self, count: int, free: Array) -> tuple[Array, Array]:
-        """Pairs (n, 2) of each free side with its best free rivals, and their shifts."""
+    def best(self, counts: Array, free: Array) -> Array:
+        """(n, 3): each free side with its `counts` best free rivals, the lesser number first, and their shift."""
         usable = np.isfinite(self.scores) & free[:, None] & free[self.others]
-        own, place = np.nonzero(usable & (usable.cumsum(axis=1) <= count))
+        own, place = np.nonzero(usable & (usable.cumsum(axis=1) <= counts[:, None]))
         pairs = np.sort(np.column_stack([own, self.others[own, place]]), axis=1)
         _, first = np.unique(pairs[:, 0] * len(free) + pairs[:, 1], return_index=True)
-        return pairs[first], self.shifts[own, place][first]
-
-
-def sides(strips: Array) -> Array:
-    return (2 * strips[:, None] + (0, 1)).ravel()
+        return np.column_stack([pairs[first], self.shifts[own, place][first]])

@@ -99,7 +99,7 @@ class Layout:
         """The move that makes the contact. The smaller group is the one moved."""
         a, b, offset = contact
         fixed, moved = self.group(a.strip_id), self.group(b.strip_id)
-        if len(fixed.spots) < len(moved.spots):
+        if (len(fixed.spots), next(iter(moved.spots))) < (len(moved.spots), next(iter(fixed.spots))):
             a, b, fixed, moved = b, a, moved, fixed
         here, there = fixed.spots[a.strip_id], moved.spots[b.strip_id]
         outward = here.facing(a)

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from unshred.files import save_bytes
-from unshred.matching.learned.bands import side_bands
+from unshred.matching.learned.edge_view import side_bands
 from unshred.model.page import Page
 from unshred.model.strip import Strip, resample
 from unshred.pictures import encode_picture

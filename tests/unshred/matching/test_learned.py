@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from unshred.matching.learned.assemble import beliefs, unswapped
 
 from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.truth import Truth
 from tests.making import job_of, letter_pieces, narrow_pass
 from unshred.matching.learned import LearnedMatcher
-from unshred.matching.learned.assemble import beliefs, unswapped
 from unshred.strips import find_strips
 
 

@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from unshred.matching.rows import OVERLAP_MM, SLACK_MM, Rows
 
 from unshred import UnshredError
-from unshred.matching.rows import OVERLAP_MM, SLACK_MM, Rows
 from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper, widest_page_mm
 
 PAPERS = [parse_paper(name) for name in DEFAULT_PAPER]

@@ -97,6 +97,8 @@ class Log:
             self.standing.remove(self.undone[-1])
         elif entry.action == "redo":
             self.standing = sorted([*self.standing, self.undone.pop()])
+        elif entry.action == "move-pass":  # a record, which cannot be undone
+            self.undone.clear()
         else:
             if entry.action == "put-back" and not effect.distinct:
                 # Format 1 did not say. Putting back what the operator had not set aside means that it is no repeat.

@@ -11,12 +11,12 @@ from unshred.matching.base import Matcher
 from unshred.model.join import Join
 from unshred.model.layout import laid_out
 from unshred.model.side import Side, sides_of
-from unshred.render.page import GAP, render_page
+from unshred.render.page import ABSENT, render_page
 from unshred.strips.ink import marked_rows, marks
 from unshred.units import DPI, Array
 
 CONTEXT = 2  # further strips on either side
-HALF_WIDTH, NEAR_CUT = 230, 44  # pixels at 300 dpi
+HALF_WIDTH, BEYOND, NEAR_CUT = 230, 120, 44  # pixels at 300 dpi
 
 
 def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: Side) -> Array:
@@ -29,10 +29,11 @@ def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: S
     page = next(laid_out(view.rules.sizes, joins).pages([first.strip_id]))
     if (first in page.lefts) != _is_left(view, first):
         page = page.turned()
-    drawn = render_page(page, [folder.load_strip(strip_id) for strip_id in page.ids], DPI)
-    middle = round(float(drawn.borders[page.ids.index(first.strip_id), int(first not in page.lefts)].mean()))
-    padded = cv2.copyMakeBorder(drawn.picture, 0, 0, HALF_WIDTH, HALF_WIDTH, cv2.BORDER_CONSTANT, value=(GAP,) * 3)
-    return padded[:, middle : middle + 2 * HALF_WIDTH]
+    drawn = render_page(page, [folder.load_strip(strip_id) for strip_id in page.ids], DPI, level=False)
+    line = drawn.seams[[join.pair for join in page.joins].index(seam.pair)]
+    middle, top, bottom = round(float(line[:, 0].mean())), round(line[:, 1].min()), round(line[:, 1].max())
+    padded = cv2.copyMakeBorder(drawn.picture, 0, 0, HALF_WIDTH, HALF_WIDTH, cv2.BORDER_CONSTANT, value=(ABSENT,) * 3)
+    return padded[max(0, top - BEYOND) : bottom + BEYOND, middle : middle + 2 * HALF_WIDTH]
 
 
 def inkiest_place(folder: Folder, view: View, side: Side) -> float:

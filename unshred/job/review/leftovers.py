@@ -11,7 +11,9 @@ from unshred.job.pipeline import chosen_matcher
 from unshred.job.pool import whole_description
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
+from unshred.model.layout import Contact
 from unshred.model.side import Side
+from unshred.units import millimetres
 
 MOST_STRIPS = 4  # in a part that is left over
 MOST_SHARE = 0.15  # of all strips. With more, their neighbours are likelier to be still in the bag.
@@ -20,7 +22,7 @@ RECENT = 64
 
 
 def leftover_ends(view: View) -> list[Side]:
-    """Those that print runs into, since nobody can judge a bare one."""
+    """The free sides of the smallest pages that have ink at the cut. The operator cannot judge a side without any."""
     small = [page for page in view.pages if len(page.lefts) <= MOST_STRIPS]
     if sum(len(page.lefts) for page in small) > MOST_SHARE * len(view.page_of):
         return []
@@ -28,14 +30,18 @@ def leftover_ends(view: View) -> list[Side]:
 
 
 @lru_cache(RECENT)
-def ranked_ends(folder: Folder, side: Side, ends: tuple[Side, ...]) -> list[tuple[Side, float]]:
-    """The ends, likeliest first, each with a rough chance that it meets `side`."""
+def ranked_ends(folder: Folder, side: Side, ends: tuple[Side, ...]) -> list[tuple[Contact, float]]:
+    """The best contact of `side` with each of the ends, likeliest first, each with a rough chance."""
     with folder.store.reading() as db:
         matcher = chosen_matcher(db)
     places = {strip_id: place for place, strip_id in enumerate(dict.fromkeys(each.strip_id for each in (side, *ends)))}
     own, *others = (2 * places[each.strip_id] + each.hand for each in (side, *ends))
     with folder.store.held_open():
         strips = [whole_description(folder, matcher, strip_id) for strip_id in places]
-    odds = np.exp(matcher.long_shots(strips, own, np.array(others)).clip(max=50))
+    log_odds, shifts = matcher.long_shots(strips, own, np.array(others))
+    odds = np.exp(log_odds.clip(max=50))
     chances = np.minimum(odds / (1 + odds.sum()), MOST_CHANCE)
-    return [(ends[place], float(chances[place])) for place in np.argsort(-odds, kind="stable")]
+    return [
+        (Contact(side, ends[place], millimetres(float(shifts[place]))), float(chances[place]))
+        for place in np.argsort(-odds, kind="stable")
+    ]

@@ -5,115 +5,174 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
+from unshred.assembly.sheet import Sheets
 from unshred.job.review.leftovers import leftover_ends, ranked_ends
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.matching.rows import SLACK_MM
-from unshred.model.paper import OVERLAP_MM, Paper, widest_page_mm
+from unshred.model.join import Join, even_shifts
+from unshred.model.layout import Contact, Group, shared_length
+from unshred.model.page import Page
+from unshred.model.paper import Paper, are_whole
 from unshred.model.side import Side
 
 RIVALS_SHOWN = 4
 WORTH_ASKING = 0.01  # the chance of a join that was not made
-WORTH_ASKING_AT_INK = 0.0001  # where print runs into both cuts, so that both pages go on
+WORTH_ASKING_AT_INK = 0.0001  # where print runs into both cuts of whole strips, so that both pages go on
 WORTH_ASKING_AGAIN = 0.2  # about a side whose likeliest neighbour was refused, with its rivals on show
 LONG_SHOTS = 5  # questions about one side of a leftover
 
 Question = dict[str, Any]
-Doubt = tuple[float, tuple[Side, ...], float]  # how useful it is to ask, the sides, and their chance
-Ranked = Iterable[tuple[Side, float]]
+Ranked = Iterable[tuple[Contact, float]]  # each with its chance
+
+
+class Doubt(NamedTuple):
+    """`use` is how much it is worth to ask about the contact."""
+
+    use: float
+    contact: Contact
+    chance: float
 
 
 class Review:
     """Seams that the solver doubts come first, then long shots for what is left over, then ways up."""
 
     def __init__(self, folder: Folder, view: View, papers: Sequence[Paper]) -> None:
-        self._folder, self._view, self._rules, self._papers = folder, view, view.rules, papers
+        self._folder, self._view, self._rules = folder, view, view.rules
+        self._sheets = Sheets(view.layout, papers)
 
     def count(self) -> int:
-        return len(self._seams) + len(self._leftovers) + len(self._ways_up)
+        return len(self._doubts) + len(self._leftovers) + len(self._ways_up)
 
     def questions(self, most: int | None) -> list[Question]:
         return list(islice(self._questions(), most))
 
     def suggestions(self, side: Side, most: int) -> list[dict[str, Any]]:
         """The likeliest neighbours of a side that the operator has not ruled out."""
-        chances = dict(self._view.solution.rivals(side))
-        if side in leftover_ends(self._view):
-            chances |= {end: max(chances.get(end, 0), rough) for end, rough in self._ranked_ends(side)}
-        return self._offers(side, sorted(chances.items(), key=lambda each: -each[1]), most)
+        ranked = [*self._view.solution.rivals(side), *(self._ranked_ends(side) if side in self._left_over else ())]
+        best: dict[Side, tuple[Contact, float]] = {}
+        for contact, chance in sorted(ranked, key=lambda each: -each[1]):
+            best.setdefault(contact.second, (contact, chance))
+        return self._offers(best.values(), most)
 
     def _questions(self) -> Iterator[Question]:
-        for _, (side, other), chance in self._seams:
-            yield self._seam(side, other, chance, self._view.solution.rivals(side))
+        for _, contact, chance in self._doubts:
+            yield self._seam(contact, chance, self._rivals_of(contact))
         for side in self._leftovers:
             if unseen := self._unseen_ends(side):
-                yield self._seam(side, *unseen[0], unseen[1:])
+                yield self._seam(*unseen[0], unseen[1:])
         for left in self._ways_up:
             yield {"kind": "way up", "sides": [left], "labels": [self._view.label(left)]}
 
-    def _seam(self, side: Side, other: Side, chance: float, rivals: Ranked) -> Question:
-        view = self._view
+    def _seam(self, contact: Contact, chance: float, rivals: Ranked) -> Question:
+        side, other, offset = contact
         return {
             "kind": "seam",
             "sides": [side, other],
-            "labels": [view.label(side), view.label(other)],
-            "joined": view.join_between(side, other) is not None,
+            "labels": [self._view.label(side), self._view.label(other)],
+            "joined": self._view.join_between(side, other) is not None,
             "chance": round(chance, 4),
-            "rivals": self._offers(side, (rival for rival in rivals if rival[0] != other), RIVALS_SHOWN),
+            "offset": round(offset, 1),
+            "rivals": self._offers((rival for rival in rivals if rival[0].second != other), RIVALS_SHOWN),
         }
 
-    def _offers(self, side: Side, ranked: Ranked, most: int) -> list[dict[str, Any]]:
-        view = self._view
-        page = view.page_of.get(side.strip_id)
-        far_end = {*page.ends} - {side} if page and side in page.ends else set()
+    def _rivals_of(self, contact: Contact) -> Ranked:
+        """The contacts that want the same stretch of its first side."""
+        for rival, chance in self._view.solution.rivals(contact.first):
+            if self._compete(contact, rival):
+                yield rival, chance
+
+    def _compete(self, contact: Contact, rival: Contact) -> bool:
+        sizes = self._rules.sizes[contact.second.strip_id], self._rules.sizes[rival.second.strip_id]
+        return shared_length(*sizes, contact.offset - rival.offset) > min(size.length for size in sizes) / 4
+
+    def _offers(self, ranked: Ranked, most: int) -> list[dict[str, Any]]:
         possible = (
             {
-                "side": other,
-                "label": view.label(other),
+                "side": contact.second,
+                "label": self._view.label(contact.second),
                 "chance": round(chance, 4),
-                "taken": other not in view.find_page(other.strip_id).ends,
+                "offset": round(contact.offset, 1),
+                "taken": self._is_taken(contact),
             }
-            for other, chance in ranked
-            if other not in far_end and self._is_askable(other) and frozenset((side, other)) not in self._rules.cuts
+            for contact, chance in ranked
+            if self._is_askable(contact.second) and self._could_be_joined(contact)
         )
         return list(islice(possible, most))
 
-    @cached_property
-    def _seams(self) -> list[Doubt]:
-        found = (*self._doubtful_joins(), *self._open_ends())
-        wanted = [each for each in found if frozenset(each[1]) not in self._rules.skipped]
-        return sorted(wanted, key=lambda each: (-each[0], each[1]))
+    def _is_taken(self, contact: Contact) -> bool:
+        """Whether that stretch of its second side is joined already."""
+        seen_back = Contact(contact.second, contact.first, contact.offset)
+        joins = (join for join in self._view.joins_of(contact.second.strip_id) if join.first == contact.second)
+        return any(self._compete(seen_back, Contact(join.first, join.second, join.offset_mm)) for join in joins)
 
-    def _doubtful_joins(self) -> Iterator[Doubt]:
-        for page in self._view.pages:
-            for place, join in enumerate(page.joins, 1):
-                if join.doubtful:
-                    # The rivals shown are those of the first side, which should belong to the part that is surer.
-                    sides = join[:2] if 2 * place >= len(page.lefts) else (join.second, join.first)
-                    yield (1 - join.confidence) * _stake(place, len(page.lefts) - place), sides, join.confidence
+    def _could_be_joined(self, contact: Contact) -> bool:
+        """Whether no decision stands in its way, and it would not join a page's two outer sides."""
+        a, b, offset = contact
+        if self._rules.layout.obstacles(Join(a, b, "operator", 1, even_shifts(offset))):
+            return False
+        page = self._view.page_of.get(a.strip_id)
+        return not (page and page.is_row and a in page.ends and b in page.ends)
+
+    @cached_property
+    def _doubts(self) -> list[Doubt]:
+        found = (*(each for page in self._view.pages for each in self._doubtful_joins(page)), *self._open_ends())
+        wanted = [each for each in found if frozenset(each.contact[:2]) not in self._rules.skipped]
+        return sorted(wanted, key=lambda each: (-each.use, each.contact))
+
+    def _doubtful_joins(self, page: Page) -> Iterator[Doubt]:
+        """For every two sure parts that meet, the longest seam between them: its answer settles the others."""
+        doubtful = [join for join in page.joins if join.doubtful]
+        if not doubtful:
+            return
+        parts = page.parts([join for join in page.joins if not join.doubtful])
+        part_of = {strip: number for number, part in enumerate(parts) for strip in part.ids}
+        longest: dict[frozenset[int], Join] = {}
+        for join in sorted(doubtful, key=self._seam_length):
+            longest[frozenset(part_of[side.strip_id] for side in join.pair)] = join
+        for join in longest.values():
+            if page.is_row:
+                before = page.place_of[join.second.strip_id]
+                counts = before, len(page.ids) - before
+            else:
+                counts = len(parts[part_of[join.first.strip_id]].ids), len(parts[part_of[join.second.strip_id]].ids)
+            contact = _larger_first(Contact(join.first, join.second, join.offset_mm), *counts)
+            yield Doubt((1 - join.confidence) * _stake(*counts), contact, join.confidence)
+
+    def _seam_length(self, join: Join) -> float:
+        sizes = self._rules.sizes
+        return shared_length(sizes[join.first.strip_id], sizes[join.second.strip_id], join.offset_mm)
 
     def _open_ends(self) -> Iterator[Doubt]:
         view, rules = self._view, self._rules
         refused = {side for pair in (*rules.cuts, *rules.skipped) if len(pair) == 2 for side in pair}
-        asked = refused.intersection(leftover_ends(view))  # long shots serve these better
-        for a, b, chance in view.solution.pairs_among(set(self._ends)):
+        asked = refused.intersection(self._left_over)  # long shots serve these better
+        merges: set[tuple[Group, Group, int, int]] = set()
+        for contact, chance in view.solution.contacts_among(self._ends):
             if chance < WORTH_ASKING_AT_INK:
                 break
-            least = WORTH_ASKING_AT_INK if view.goes_on(a) and view.goes_on(b) else WORTH_ASKING
+            a, b, _ = contact
+            whole = are_whole(rules.sizes[a.strip_id].length, rules.sizes[b.strip_id].length)
+            least = WORTH_ASKING_AT_INK if whole and view.goes_on(a) and view.goes_on(b) else WORTH_ASKING
             least = WORTH_ASKING_AGAIN if a in refused and b in refused else least
-            answered = frozenset((a, b)) in rules.cuts or frozenset((a, b)) in rules.skipped
-            if chance >= least and not answered and not asked & {a, b} and self._fit_one_page(a, b):
+            if chance < least or asked & {a, b} or frozenset((a, b)) in rules.skipped or not self._fits(contact):
+                continue
+            if (merge := view.layout.move(contact)[:4]) not in merges:
                 asked |= {a, b}
-                first, second = (len(view.page_of[side.strip_id].lefts) for side in (a, b))
-                yield chance * _stake(first, second), (a, b) if first >= second else (b, a), chance
+                merges.add(merge)
+                counts = len(view.page_of[a.strip_id].ids), len(view.page_of[b.strip_id].ids)
+                yield Doubt(chance * _stake(*counts), _larger_first(contact, *counts), chance)
+
+    @cached_property
+    def _left_over(self) -> list[Side]:
+        return [side for side in leftover_ends(self._view) if side in self._ends]
 
     @cached_property
     def _leftovers(self) -> list[Side]:
-        """Those that no other question is about, and that still have ends to be shown; the least asked first."""
-        passed = {side for _, sides, _ in self._seams for side in sides}.union(*self._rules.skipped)
-        asked = {side: len(self._refused[side]) for side in leftover_ends(self._view) if side in self._ends}
+        """The leftover sides that no other question is about and that have ends yet to be shown, least asked first."""
+        passed = {side for each in self._doubts for side in each.contact[:2]}.union(*self._rules.skipped)
+        asked = {side: len(self._refused[side]) for side in self._left_over}
         return [
             side
             for side in sorted(asked, key=asked.__getitem__)
@@ -131,14 +190,14 @@ class Review:
                 refused[Side(decision.targets[0])].add(Side(decision.targets[1]))
         return refused
 
-    def _unseen_ends(self, side: Side) -> list[tuple[Side, float]]:
+    def _unseen_ends(self, side: Side) -> list[tuple[Contact, float]]:
         """The ends that were on show beside a refused one are not shown again."""
         unseen, shown = [], 0
-        for end, chance in self._ranked_ends(side):
-            if end in self._refused[side]:
+        for contact, chance in self._ranked_ends(side):
+            if contact.second in self._refused[side]:
                 shown = RIVALS_SHOWN
-            elif frozenset((side, end)) not in self._rules.cuts:
-                unseen += [] if shown else [(end, chance)]
+            elif self._fits(contact):
+                unseen += [] if shown else [(contact, chance)]
                 shown = max(shown - 1, 0)
         return unseen
 
@@ -146,42 +205,37 @@ class Review:
     def _ways_up(self) -> list[Side]:
         skipped = {side.strip_id for sides in self._rules.skipped if len(sides) == 1 for side in sides}
         settled = skipped | self._rules.upright.keys()
-        return sorted(
-            page.lefts[0]
-            for page in self._view.pages
-            if self._view.solution.ways_up.is_close(page) and settled.isdisjoint(page.ids)
-        )
+        close = (page for page in self._view.pages if self._view.solution.ways_up.is_close(page))
+        return sorted(page.lefts[0] for page in close if settled.isdisjoint(page.ids))
 
     @cached_property
-    def _ends(self) -> dict[Side, tuple[Side, float, float]]:
-        """For each open end of a page: its other end, its width, and the most that this could be."""
-        ends: dict[Side, tuple[Side, float, float]] = {}
-        for page in self._view.pages:
-            strips = [self._rules.strips[strip_id] for strip_id in page.ids]
-            width = sum(strip.width_mm - OVERLAP_MM for strip in strips)
-            widest = widest_page_mm(max(strip.length_mm for strip in strips), self._papers)
-            ends |= {a: (page.ends[-1 - n], width, widest) for n, a in enumerate(page.ends) if self._is_askable(a)}
-        return ends
+    def _ends(self) -> set[Side]:
+        return {end for page in self._view.pages for end in page.ends if self._is_askable(end)}
 
     def _fitting_ends(self, side: Side) -> Iterator[Side]:
-        return (end for end in self._ends if side in self._ends and self._fit_one_page(side, end))
+        """The ends of other pages that leave room on a sheet for this side's page."""
+        moves = ((end, self._view.layout.move(Contact(side, end, 0))) for end in self._ends)
+        return (end for end, move in moves if move.fixed is not move.moved and self._sheets.fits_across(move))
 
     def _ranked_ends(self, side: Side) -> Ranked:
         ends = tuple(sorted(self._fitting_ends(side)))
         return ranked_ends(self._folder, side, ends) if ends else ()
 
-    def _fit_one_page(self, a: Side, b: Side) -> bool:
-        (far_end, width, widest), (_, other_width, other_widest) = self._ends[a], self._ends[b]
-        return b not in (a, far_end) and width + other_width <= max(widest, other_widest) + 3 * SLACK_MM
+    def _fits(self, contact: Contact) -> bool:
+        """Whether it would bring two pages together as they stand, on one sheet."""
+        layout, (a, b, offset) = self._view.layout, contact
+        move = layout.move(contact)
+        free = move.fixed is not move.moved and not layout.obstacles(Join(a, b, "operator", 1, even_shifts(offset)))
+        return free and self._sheets.fits_across(move)
 
     def _is_askable(self, side: Side) -> bool:
         """Nobody can judge a blank's seam by eye."""
-        rules, strip_id = self._rules, side.strip_id
-        return (
-            strip_id not in self._view.aside
-            and strip_id not in rules.confirmed
-            and not any(side in pair for pair in rules.joins)
-        )
+        return side.strip_id not in self._view.aside and side.strip_id not in self._rules.confirmed
+
+
+def _larger_first(contact: Contact, strips: int, other_strips: int) -> Contact:
+    """The rivals shown are those of the first side, which should belong to the part that is surer."""
+    return contact if strips >= other_strips else Contact(contact.second, contact.first, contact.offset)
 
 
 def _stake(strips: int, other_strips: int) -> float:

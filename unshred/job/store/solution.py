@@ -1,88 +1,114 @@
 """What the solver last published."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
 
+from unshred.assembly.problem import Assembly
 from unshred.assembly.upright import WaysUp
 from unshred.job.store.database import read_arrays, write_arrays
 from unshred.model.join import SURE, Join
-from unshred.model.side import Side, sides_of
-from unshred.units import Array
+from unshred.model.layout import Contact
+from unshred.model.side import Side, SideIndex
+from unshred.units import Array, millimetres
+
+
+def _none(*shape: int, dtype: str = "f4") -> Array:
+    return field(default_factory=lambda: np.empty((0, *shape), dtype))
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Strip n of `ids` has the sides 2n and 2n + 1, and votes[n] for having been found upright.
+    """Strips and sides are numbered by a SideIndex of `ids`. `votes` and `sideways` are as in WaysUp.
 
-    joined: (n, 2) sides, surest first, each with its confidence and shifts. The operator's have a confidence of 1.
-    pairs: (m, 2) sides that were weighed, likeliest first, each with its chance as log-odds.
+    joined: (n, 2) sides in the order in which they are laid out, each with its confidence and shifts.
+    Those `by_operator` are inherited joins, aligned anew.
+    pairs: (m, 2) sides that were weighed, likeliest first, each with its chance as log-odds and its offset in mm.
     """
 
-    ids: Array = field(default_factory=lambda: np.empty(0, "S1"))
-    votes: Array = field(default_factory=lambda: np.empty(0))
-    joined: Array = field(default_factory=lambda: np.empty((0, 2), int))
-    confidences: Array = field(default_factory=lambda: np.empty(0))
-    shifts: Array = field(default_factory=lambda: np.empty((0, 0), "<i2"))
-    pairs: Array = field(default_factory=lambda: np.empty((0, 2), int))
-    chances: Array = field(default_factory=lambda: np.empty(0))
-    sideways: Array = field(default_factory=lambda: np.empty(0))
+    ids: Array = _none(dtype="S1")
+    votes: Array = _none()
+    sideways: Array = _none()
+    joined: Array = _none(2, dtype="i4")
+    confidences: Array = _none()
+    shifts: Array = _none(0, dtype="<i2")
+    by_operator: Array = _none(dtype="?")
+    pairs: Array = _none(2, dtype="i4")
+    chances: Array = _none()
+    offsets: Array = _none()
+
+    @classmethod
+    def of(cls, pool: SideIndex, joins: Sequence[Join], ways_up: WaysUp, assembly: Assembly) -> "Solution":
+        index = SideIndex(dict.fromkeys([*pool.ids, *(side.strip_id for join in joins for side in join[:2])]))
+        order = np.argsort(-assembly.chances, kind="stable")
+        return cls(
+            ids=np.array(index.ids, "S"),
+            votes=np.array([ways_up.votes.get(strip, 0) for strip in index.ids], np.float32),
+            sideways=np.array([ways_up.sideways.get(strip, 0) for strip in index.ids], np.float32),
+            joined=np.array([[index.numbers[side] for side in join[:2]] for join in joins], np.int32).reshape(-1, 2),
+            confidences=np.array([join.confidence for join in joins]),
+            shifts=np.array([np.frombuffer(join.shifts, "<i2") for join in joins]),
+            by_operator=np.array([join.by == "operator" for join in joins], bool),
+            pairs=assembly.weighed[order, :2].astype(np.int32),
+            chances=assembly.chances[order].astype(np.float32),
+            offsets=(assembly.weighed[order, 2] * millimetres(1)).astype(np.float32),
+        )
 
     @classmethod
     def read(cls, db: sqlite3.Connection) -> "Solution":
-        return cls(**read_arrays(db, "solution") or {})
+        stored = read_arrays(db, "solution") or {}
+        if stored and "offsets" not in stored:  # format 1 knew only level strips
+            zeros = {"sideways": 0 * stored["votes"], "offsets": np.zeros(len(stored["pairs"]))}
+            stored |= zeros | {"by_operator": stored["confidences"] == 1}
+        return cls(**stored)
 
     def write(self, db: sqlite3.Connection) -> None:
         write_arrays(db, "solution", {each.name: getattr(self, each.name) for each in fields(self)})
 
     @cached_property
-    def sides(self) -> list[Side]:
-        return [side for strip_id in self.ids.astype(str).tolist() for side in sides_of(strip_id)]
-
-    @cached_property
-    def numbers(self) -> dict[Side, int]:
-        return {side: number for number, side in enumerate(self.sides)}
+    def index(self) -> SideIndex:
+        return SideIndex(self.ids.astype(str).tolist())
 
     @cached_property
     def ways_up(self) -> WaysUp:
-        ids = self.ids.astype(str).tolist()
-        return WaysUp(*(dict(zip(ids, votes.tolist(), strict=False)) for votes in (self.votes, self.sideways)))
+        return WaysUp(*(dict(zip(self.index.ids, each.tolist(), strict=True)) for each in (self.votes, self.sideways)))
 
     @cached_property
     def joins(self) -> list[Join]:
-        rows = zip(self.joined.tolist(), self.confidences.tolist(), self.shifts, strict=True)
+        sides = self.index.sides
+        rows = zip(self.joined.tolist(), self.by_operator.tolist(), self.confidences.tolist(), self.shifts, strict=True)
         return [
-            Join(
-                self.sides[a],
-                self.sides[b],
-                "operator" if confidence == 1 else "machine",
-                confidence,
-                shifts.tobytes(),
-            )
-            for (a, b), confidence, shifts in rows
+            Join(sides[a], sides[b], "operator" if by_operator else "machine", confidence, shifts.tobytes())
+            for (a, b), by_operator, confidence, shifts in rows
         ]
 
-    def rivals(self, side: Side) -> Iterator[tuple[Side, float]]:
-        """The sides that were weighed against this one, likeliest first, each with its probability."""
-        rows, columns = np.nonzero(self.pairs == self.numbers.get(side, -1))
-        others = (self.sides[other] for other in self.pairs[rows, 1 - columns].tolist())
-        return zip(others, expit(self.chances[rows]).tolist(), strict=True)
+    def rivals(self, side: Side) -> Iterator[tuple[Contact, float]]:
+        """The contacts that were weighed for this side, likeliest first, each with its probability."""
+        rows = np.flatnonzero((self.pairs == self.index.numbers.get(side, -1)).any(axis=1))
+        for (a, b, offset), chance in self._contacts(rows):
+            yield Contact(side, b if a == side else a, offset), chance
+
+    def contacts_among(self, sides: set[Side]) -> Iterator[tuple[Contact, float]]:
+        return self._contacts(np.flatnonzero(self._mask(sides)[self.pairs].all(axis=1)))
 
     def sure_neighbours(self, sides: set[Side]) -> set[Side]:
-        """Also those whose join was not kept, as a margin's is not."""
+        """The sides that surely meet any of these, even where the join was not kept, as one with a margin is not."""
         pairs = self.pairs[expit(self.chances) >= SURE]
-        return {self.sides[other] for other in pairs[self._mask(sides)[pairs[:, ::-1]]].tolist()}
+        return {self.index.sides[other] for other in pairs[self._mask(sides)[pairs[:, ::-1]]].tolist()}
 
-    def pairs_among(self, sides: set[Side]) -> Iterator[tuple[Side, Side, float]]:
-        rows = self._mask(sides)[self.pairs].all(axis=1)
-        for (a, b), chance in zip(self.pairs[rows].tolist(), expit(self.chances[rows]).tolist(), strict=True):
-            yield self.sides[a], self.sides[b], chance
+    def _contacts(self, rows: Array) -> Iterator[tuple[Contact, float]]:
+        sides = self.index.sides
+        found = zip(
+            self.pairs[rows].tolist(), self.offsets[rows].tolist(), expit(self.chances[rows]).tolist(), strict=True
+        )
+        return ((Contact(sides[a], sides[b], offset), chance) for (a, b), offset, chance in found)
 
     def _mask(self, sides: set[Side]) -> Array:
-        chosen = np.zeros(len(self.sides), bool)
-        chosen[[self.numbers[side] for side in sides if side in self.numbers]] = True
+        numbers = self.index.numbers
+        chosen = np.zeros(len(numbers), bool)
+        chosen[[numbers[side] for side in sides if side in numbers]] = True
         return chosen

@@ -1,22 +1,21 @@
 """The default matcher: the torn outline, and the ink as a small net sees it."""
 
-from unshred.matching.learned.assemble import assemble
 from unshred.matching.learned.coarse import score
 from unshred.matching.learned.describe import describe
 from unshred.matching.learned.long_shots import long_shots
 from unshred.matching.learned.net import model_checksum
 from unshred.matching.learned.refine import refine
 
-REVISION = 1  # raise it with any change to descriptions, scores or confidences
+REVISION = 2  # raise it with any change to descriptions, scores or confidences
 
 
 class LearnedMatcher:
-    bulky = ("ink", "outline", "layout")
+    name = "learned"
+    bulky = ("ink", "outline", "layout", "marked")
     reads_outlines = True
     describe = staticmethod(describe)
     score = staticmethod(score)
     refine = staticmethod(refine)
-    assemble = staticmethod(assemble)
     long_shots = staticmethod(long_shots)
 
     @property

@@ -6,14 +6,14 @@ import numpy as np
 
 from unshred.matching.base import Description
 from unshred.matching.learned.coarse import score, spectrum
-from unshred.matching.learned.odds import seam_terms, weighted
+from unshred.matching.learned.odds import Judge
 from unshred.matching.learned.refine import refine
 from unshred.units import Array
 
 LOOKED_AT = 160  # the best by the quick score
 
 
-def long_shots(strips: Sequence[Description], side: int, ends: Array) -> Array:
+def long_shots(strips: Sequence[Description], side: int, ends: Array) -> tuple[Array, Array]:
     """Where a cut runs down the start of the lines, the net holds every line against a neighbour that is bare there.
 
     But beside a page's end the other possibility is a blank, which is just as bare. So only what sets this side
@@ -30,5 +30,5 @@ def long_shots(strips: Sequence[Description], side: int, ends: Array) -> Array:
     rivals = [((a, b), shift) for (a, b), shift in zip(pairs.tolist(), shifts[best].tolist(), strict=True)]
     evidence = np.array([seam.evidence for seam in refine(dict(enumerate(strips)), rivals)])
     log_odds = np.full(len(ends), -np.inf)
-    log_odds[best] = weighted(seam_terms(strips, pairs, evidence))
-    return log_odds
+    log_odds[best] = Judge(strips, pairs, evidence).verdicts(pairs, evidence).log_ratio
+    return log_odds, shifts

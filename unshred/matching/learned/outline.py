@@ -3,12 +3,13 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from unshred.matching.learned.bands import CELL
+from unshred.matching.learned.edge_view import CELL
 from unshred.units import Array
 
 # (finest Gaussian, coarsest Gaussian, weight, size below which a curve is only noise), in pixels at 300 dpi
 PASSBANDS = ((2, 8, 0.63, 0.15), (8, 24, 0.63, 0.25), (24, 100, 0.45, 0.4))
 OUTLINE = len(PASSBANDS)
+FULL_SIDE = 877  # cells down an A4 sheet. Scores are scaled to this, so that they add up along a seam of any length.
 
 
 def describe_outline(edges: Array, seen: Array) -> tuple[Array, Array]:

@@ -3,74 +3,107 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
 from unshred.matching.base import Description, Pair, Seam
-from unshred.matching.learned.bands import CELL
 from unshred.matching.learned.channels import LAYOUT_SIGNS, facing
 from unshred.matching.learned.coarse import OUTLINE_WEIGHT
+from unshred.matching.learned.edge_view import CELL
+from unshred.matching.learned.outline import FULL_SIDE
 from unshred.model.join import SHIFT_STEP
 from unshred.units import Array
 
 BLOCK = SHIFT_STEP // CELL  # cells that share one shift
 BLOCKS = 80  # enough for A3
-DRIFT = 5  # cells either way from the coarse shift
+DRIFT = 5  # cells either way from the shift that was given
 DRIFT_COST = 2.5
-INK, OUTLINE, LAYOUT = range(3)
-EVIDENCE = ("ink", "ink against", "layout", "layout against", "outline", "shift")
+PAD = BLOCK + 2 * DRIFT  # empty cells round each side, so that no block reads another side's
+BLOCKS_AT_ONCE = 1024
+INK, OUTLINE, LAYOUT, MARKED = range(4)
+KINDS = 4
+# "against" sums the blocks that score below 0. "marked" counts cells with ink at both cuts, and "marked first" and
+# "marked second" those with ink at that side's. "shift" is the mean of the seam's shifts, in pixels.
+EVIDENCE = (
+    *("ink", "ink against", "layout", "layout against", "outline"),
+    *("marked", "marked first", "marked second", "shift"),
+)
 
 
 def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
-    scores, shifts = along_seams(strips, rivals)
-    total, against = scores.sum(axis=2), np.minimum(scores, 0).sum(axis=2)
-    shift = shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)
-    evidence = np.column_stack(
-        [total[:, INK], against[:, INK], total[:, LAYOUT], against[:, LAYOUT], total[:, OUTLINE], shift]
-    )
-    return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
-
-
-def along_seams(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> tuple[Array, Array]:
-    """For each pair: scores (3 kinds, BLOCKS) along its best path, and that path's shift (BLOCKS,) in pixels."""
-    scores = np.array([_by_shift(strips, pair, round(shift / CELL)) for pair, shift in rivals])
+    pairs = np.array([pair for pair, _ in rivals])
+    middle = np.array([round(shift / CELL) for _, shift in rivals])
+    scores, marked, shared = _by_shift(strips, pairs, middle)
     gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
     path = _best_paths(gain)
     on_path = np.take_along_axis(scores, path[:, None, :, None], axis=3)[..., 0]
-    middle = np.array([round(shift / CELL) for _, shift in rivals])[:, None]
-    return on_path, CELL * (middle + DRIFT - _between_cells(gain, path))
+    shifts = CELL * (middle[:, None] + DRIFT - _between_cells(gain, path))
+    # Beyond the stretch that the sides share, the nearest shift within it holds.
+    shifts = np.take_along_axis(shifts, np.arange(BLOCKS).clip(shared[:, :1], shared[:, 1:] - 1), axis=1)
+    total, against = on_path.sum(axis=2), np.minimum(on_path, 0).sum(axis=2)
+    found = total[:, INK], against[:, INK], total[:, LAYOUT], against[:, LAYOUT], total[:, OUTLINE], total[:, MARKED]
+    evidence = np.column_stack([*found, marked, shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)])
+    return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
 
 
-def _by_shift(strips: Mapping[int, Description], pair: Pair, shift: int) -> Array:
-    """(3 kinds, BLOCKS, 2 × DRIFT + 1)"""
-    (first, first_side), (second, second_side) = (divmod(side, 2) for side in pair)
-    a, b = strips[first], strips[second]
-    kinds = (
-        (a["ink"][first_side], facing(b["ink"][second_side])),
-        (a["outline"][first_side], -b["outline"][second_side, ::-1]),
-        (
-            (a["layout"] if first_side else facing(a["layout"])) * (LAYOUT_SIGNS / 4),
-            facing(b["layout"]) if second_side else b["layout"],
-        ),
-    )
-    scores = np.zeros((len(kinds), BLOCKS, 2 * DRIFT + 1), np.float32)
-    spare = max(0, (BLOCKS * BLOCK - len(a["layout"])) // (2 * BLOCK))
-    blocks = BLOCKS - 2 * spare
-    for kind, (near, far) in enumerate(kinds):
-        near = _centred(near, blocks * BLOCK, 0).reshape(blocks, 1, -1)
-        far = _centred(far, blocks * BLOCK + 2 * DRIFT, shift)
-        cell, number = far.strides
-        shifted = as_strided(far, (blocks, 2 * DRIFT + 1, near.shape[2]), (BLOCK * cell, cell, number))
-        scores[kind, spare : BLOCKS - spare] = np.vecdot(shifted, near)
-    return scores
+def _by_shift(strips: Mapping[int, Description], pairs: Array, shifts: Array) -> tuple[Array, Array, Array]:
+    """Scores (pairs, KINDS, BLOCKS, 2 × DRIFT + 1); each side's marked cells (pairs, 2); the blocks shared (pairs, 2).
+
+    Blocks are centred half-way between the two strips' middles, as a join's shifts are.
+    """
+    near, near_middles, near_halves = _in_line(strips, pairs[:, 0], turned=False)
+    far, far_middles, far_halves = _in_line(strips, pairs[:, 1], turned=True)
+    near_ahead = shifts // 2
+    far_ahead = near_ahead - shifts
+    top = np.maximum(-near_halves - near_ahead, -far_halves - far_ahead)
+    bottom = np.minimum(near_halves - near_ahead, far_halves - far_ahead)
+    first = (top // BLOCK + BLOCKS // 2).clip(0, BLOCKS - 1)
+    stop = (-(-bottom // BLOCK) + BLOCKS // 2).clip(first + 1, BLOCKS)
+    pair, block = np.nonzero((first[:, None] <= np.arange(BLOCKS)) & (np.arange(BLOCKS) < stop[:, None]))
+    start = (block - BLOCKS // 2) * BLOCK
+    near_at = near_middles[pair] + (start + near_ahead[pair]).clip(-near_halves[pair] - BLOCK, near_halves[pair])
+    far_at = far_middles[pair] + (start + far_ahead[pair]).clip(-far_halves[pair] - BLOCK, far_halves[pair]) - DRIFT
+
+    scores = np.zeros((len(pairs), KINDS, BLOCKS, 2 * DRIFT + 1), np.float32)
+    for kind in range(KINDS):
+        channels = near[kind].shape[1]
+        blocks = sliding_window_view(near[kind].ravel(), BLOCK * channels)[::channels]
+        reaches = sliding_window_view(far[kind].ravel(), PAD * channels)[::channels]
+        for begin in range(0, len(pair), BLOCKS_AT_ONCE):
+            some = slice(begin, begin + BLOCKS_AT_ONCE)
+            shifted = sliding_window_view(reaches[far_at[some]], BLOCK * channels, axis=1)[:, ::channels]
+            scores[pair[some], kind, block[some]] = np.einsum("bsc,bc->bs", shifted, blocks[near_at[some]])
+
+    marked = []
+    for cells, origin in ((near, near_middles + near_ahead), (far, far_middles + far_ahead)):
+        before = np.append(0, np.cumsum(cells[MARKED], dtype=float))
+        marked.append(
+            before.take(origin + np.maximum(bottom, top), mode="clip") - before.take(origin + top, mode="clip")
+        )
+    return scores, np.column_stack(marked), np.column_stack([first, stop])
 
 
-def _centred(cells: Array, length: int, shift: int) -> Array:
-    padded = np.zeros((length, cells.shape[1]), np.float32)
-    start = (length - len(cells)) // 2 + shift
-    kept = cells[max(0, -start) : length - start]
-    padded[max(0, start) : max(0, start) + len(kept)] = kept
-    return padded
+def _in_line(strips: Mapping[int, Description], sides: Array, *, turned: bool) -> tuple[list[Array], Array, Array]:
+    """For each kind, the cells of all these sides one after another; and each side's middle there and half length."""
+    each, which = np.unique(sides, return_inverse=True)
+    cells = [_cells(strips[side // 2], side % 2, turned) for side in each.tolist()]
+    lengths = np.array([len(kinds[INK]) for kinds in cells])
+    starts = np.cumsum(lengths + PAD) - lengths
+    lines = [np.zeros((starts[-1] + lengths[-1] + PAD, kind.shape[1]), np.float32) for kind in cells[0]]
+    for start, kinds in zip(starts.tolist(), cells, strict=True):
+        for line, kind in zip(lines, kinds, strict=True):
+            line[start : start + len(kind)] = kind
+    if not turned:
+        lines[LAYOUT] *= LAYOUT_SIGNS / 4
+    return lines, (starts + lengths // 2)[which], (lengths // 2)[which]
+
+
+def _cells(strip: Description, hand: int, turned: bool) -> tuple[Array, ...]:
+    """One side's (cells, channels) of each kind. A `turned` side faces left, to meet one that faces right."""
+    ink, marked = strip["ink"][hand], strip["marked"][hand][:, None]
+    outline = strip["outline"][hand] * np.float32(np.sqrt(len(ink) / FULL_SIDE))
+    layout = facing(strip["layout"]) if hand == turned else strip["layout"]
+    return (facing(ink), -outline[::-1], layout, marked[::-1]) if turned else (ink, outline, layout, marked)
 
 
 def _best_paths(gain: Array) -> Array:

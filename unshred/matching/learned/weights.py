@@ -1,6 +1,6 @@
-"""The weight of each term in odds.py. Written by benchmarks/calibrate.py."""
+"""The weight of each term of the odds. Written by benchmarks/calibrate.py."""
 
-WEIGHTS = {
+WHOLE = {
     "ink": 0.147,
     "ink against": 0.331,
     "frayed": -0.325,
@@ -24,4 +24,34 @@ WEIGHTS = {
     "strips": -0.141,
     "joined": 0.515,
     "layout, joined": 0.036,
+}
+PIECES = {
+    "ink": 0.2,
+    "first ink": 0.1,
+    "ink against": 0.3,
+    "layout": 0.1,
+    "layout against": 0.2,
+    "outline": 1.0,
+    "outline by length": 0.5,
+    "outline beyond chance": 1.5,
+    "torn": -2.0,
+    "long and torn": -1.0,
+    "ink at both cuts": 0.3,
+    "ink at one cut": -0.3,
+    "length": 0,
+    "contact": 0,
+    "level ends": 1.0,
+    "way up": 0.3,
+    "unlike roughness": -1.0,
+    "unlike width": -1.0,
+    "unlike paper": -0.5,
+    "slip": -0.5,
+    "flush ends": 2.0,
+    "ends askew": -3.0,
+    "smaller group": 0,
+    "larger group": 0,
+    "opposed ways up": 1.0,
+    "constant": -5.0,
+    "strips": -0.5,
+    "joined": 0.5,
 }

@@ -2,19 +2,18 @@
 
 from unshred import ocr
 from unshred.matching.template.describe import describe
-from unshred.matching.template.similarity import refine, score
-from unshred.matching.template.stitch import long_shots, stitch
+from unshred.matching.template.similarity import long_shots, refine, score
 
 REVISION = 1  # raise it with any change to descriptions, scores or confidences
 
 
 class TemplateMatcher:
+    name = "template"
     bulky = ()
     reads_outlines = False
     describe = staticmethod(describe)
     score = staticmethod(score)
     refine = staticmethod(refine)
-    assemble = staticmethod(stitch)
     long_shots = staticmethod(long_shots)
 
     @property

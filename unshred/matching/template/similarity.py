@@ -10,6 +10,9 @@ from unshred.units import Array
 
 DOUBT = 10  # windows counted as misses in every seam, so that a lone speck cannot be a perfect one
 PERFECT_WINDOWS = 100  # the fewest that a perfect match has
+# Log-odds of a join being right, fitted by benchmarks/paper_method.py --fit: a constant, its similarity, and
+# its lead over the best rival.
+ODDS = (-2.161, 0.034, 0.242)
 STRIDE = 32  # sides compared at once, between looks for a perfect match
 
 
@@ -53,6 +56,14 @@ def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[A
 
 
 def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
-    """The method has no second look, and no shift."""
+    """The method has no second look, and finds no shift. One that the operator gives is kept."""
     sides = ([strips[side // 2]["codes"][side % 2] for side in pair] for pair, _ in rivals)
-    return [Seam(similarity(first, second[None])[0], np.zeros(1)) for first, second in sides]
+    return [
+        Seam(similarity(first, second[None])[0], np.array([shift]))
+        for (first, second), (_, shift) in zip(sides, rivals, strict=True)
+    ]
+
+
+def long_shots(strips: Sequence[Description], side: int, ends: Array) -> tuple[Array, Array]:
+    codes = np.concatenate([strip["codes"] for strip in strips])
+    return ODDS[0] + ODDS[1] * similarity(codes[side], codes[ends])[0], np.zeros(len(ends))

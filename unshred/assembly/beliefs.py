@@ -1,0 +1,88 @@
+"""From the odds of rival claims on a side to the probability of each."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import expit
+
+from unshred.model.layout import END_OVERLAP_MM
+from unshred.units import Array
+
+ROUNDS = 40
+# Beyond this, a difference between two rivals says more about noise than about which is right.
+OVERWHELMING = 16.0
+
+
+class Claims(NamedTuple):
+    """Stretches of sides. Each lies from `top` to `bottom`, in millimetres from its side's middle."""
+
+    side: Array
+    top: Array
+    bottom: Array
+
+
+def claims_of(pairs: Array, offsets: Array, lengths: Array) -> Claims:
+    """What each of n contacts takes of its first side, and then of its second: 2n claims. `lengths` is by side."""
+    own, other = lengths[pairs.T].ravel() / 2, lengths[pairs.T[::-1]].ravel() / 2
+    offsets = np.tile(offsets, 2)
+    return Claims(pairs.T.ravel(), np.maximum(-own, offsets - other), np.minimum(own, offsets + other))
+
+
+def overlapping(claims: Claims) -> tuple[Array, Array]:
+    """The numbers of every two claims that want the same stretch of one side, both ways round."""
+    order = np.argsort(claims.side, kind="stable")
+    sides = claims.side[order]
+    start, stop = np.searchsorted(sides, sides), np.searchsorted(sides, sides, "right")
+    first = np.arange(len(sides)).repeat(stop - start)
+    second = np.arange(len(first)) - (np.cumsum(stop - start) - stop).repeat(stop - start)
+    a, b = order[first], order[second]
+    shared = np.minimum(claims.bottom[a], claims.bottom[b]) - np.maximum(claims.top[a], claims.top[b])
+    clash = (shared > END_OVERLAP_MM) & (a != b)
+    return a[clash], b[clash]
+
+
+def rivalries(claims: Claims, owners: Array, count: int) -> csr_array:
+    """(2 × count, 2 × count): 1 where two of `count` merges exclude each other, at the first group or the second.
+
+    `owners` has the merge that each contact of `claims` belongs to.
+    """
+    ends = np.append(owners, owners + count)
+    a, b = (ends[each] for each in overlapping(claims))
+    others = a % count != b % count
+    table = csr_array((np.ones(others.sum()), (a[others], b[others])), shape=(2 * count, 2 * count))
+    table.data[:] = 1
+    return table
+
+
+def beliefs(rivals: csr_array, log_odds: Array) -> Array:
+    """The probability of each merge, given that its `rivalries` exclude it, by belief propagation."""
+    odds, free = tempered(log_odds), np.full((2, len(log_odds)), 0.5)
+    for _ in range(ROUNDS):
+        free = np.sqrt(free / (1 + (rivals @ (odds * free[::-1]).ravel()).reshape(free.shape)))
+    return expit(np.log(odds) + np.log(free).sum(axis=0))
+
+
+def unswapped(pairs: Array, log_odds: Array, partner: Array) -> Array:
+    """For each joined side: the probability that it should not trade partners with another join.
+
+    Two look-alike pages offer such trades, and belief propagation takes the slightest lead in one for certainty.
+    `pairs` are sorted. `partner` has each side's neighbour, or -1.
+    """
+    codes, odds = pairs[:, 0] * len(partner) + pairs[:, 1], tempered(log_odds)
+
+    def odds_of(a: Array, b: Array) -> Array:
+        wanted = np.minimum(a, b) * len(partner) + np.maximum(a, b)
+        found = np.searchsorted(codes, wanted).clip(max=len(codes) - 1)
+        return np.where(codes[found] == wanted, odds[found], 0)
+
+    a, d = pairs[(partner[pairs] >= 0).all(axis=1) & (partner[pairs[:, 0]] != pairs[:, 1])].T
+    b, c = partner[a], partner[d]
+    trade = odds_of(a, d) * odds_of(b, c) / (odds_of(a, b) * odds_of(c, d))
+    return 1 / (1 + np.bincount(np.append(a, d), np.tile(trade, 2), len(partner)))
+
+
+def tempered(log_odds: Array) -> Array:
+    """The odds, with overwhelming ones brought closer together."""
+    excess = np.maximum(log_odds - OVERWHELMING, 0)
+    return np.exp(np.maximum(log_odds - excess + 3 * np.log1p(excess / 3), -50))

@@ -1,0 +1,205 @@
+"""The default assembler. Groups are merged in rounds, surest first, and all contacts along a border count together."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import logit
+
+from unshred.assembly.beliefs import beliefs, claims_of, rivalries, unswapped
+from unshred.assembly.contacts import Contacts
+from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
+from unshred.assembly.proposals import Proposal, Proposer
+from unshred.assembly.upright import strip_vote
+from unshred.matching.learned import weights
+from unshred.matching.learned.odds import weighted
+from unshred.matching.learned.traits import Terms, way_up_agreement
+from unshred.matching.learned.whole_odds import fullness, whole_job_terms
+from unshred.model.join import SURE, Join, even_shifts
+from unshred.model.layout import Group
+from unshred.units import Array
+
+LEVELS = (0.99, SURE, 0.8, 0.5)  # a round makes the merges above the first of these that any merge reaches
+HOPELESS_WHOLE, HOPELESS_PIECES = -14.0, -1.0  # a seam's log-odds, and a contact's log-ratio
+TOO_LARGE = -12.0  # log-odds against a group that fits none of the job's papers
+UNLIKELY = -12.0  # log-odds below which a merge is no rival to any other
+
+
+class Round(NamedTuple):
+    """The merges on offer. `rows` are all their contacts, and `owners` the merge of each."""
+
+    proposals: list[Proposal]
+    rows: Array
+    owners: Array
+    whole: Array
+    terms: Terms
+    log_odds: Array
+
+
+def merge_groups(problem: Problem, candidates: Array) -> Assembly:
+    return Merger(problem, candidates).run()
+
+
+class Merger:
+    def __init__(self, problem: Problem, candidates: Array) -> None:
+        self.problem, self.layout, self.contacts = problem, problem.layout(), Contacts(problem, candidates)
+        self.lengths, self._candidates = problem.lengths(), len(candidates)
+        self._number = {strip: number for number, strip in enumerate(problem.scores.index.ids)}
+        self._strip_votes = [strip_vote(float(strip["way_up"])) for strip in problem.scores.strips]
+        verdicts = self.contacts.verdicts
+        best_case = verdicts.log_ratio + self._whole_prior(1, verdicts.layout)
+        hopeful = np.where(verdicts.whole, best_case > HOPELESS_WHOLE, verdicts.log_ratio > HOPELESS_PIECES)
+        seeds = np.flatnonzero(hopeful & ~verdicts.bare)
+        seeds = seeds[np.argsort(-verdicts.log_ratio[seeds], kind="stable")]
+        self._proposer = Proposer(problem, self.layout, self.contacts, seeds)
+        self._joined = 0.5  # the share of all sides' length that has a neighbour in the job
+        self._met = sum(self._shared_by(join) for join in problem.decided.joins)
+        self.made: dict[int, float] = {}  # by row, the confidence
+        self._beliefs: dict[int, float] = {}
+        self._sure_part: dict[str, Group] = {}
+
+    def run(self) -> Assembly:
+        changed = np.ones(len(self._number), bool)
+        first = True
+        while proposals := self._proposer.proposals(changed):
+            offered, belief = self.weigh(proposals, 4 if first else 1)
+            self._beliefs = dict(zip(offered.rows.tolist(), belief[offered.owners].tolist(), strict=True))
+            level = next((level for level in LEVELS if belief.max() > level), None)
+            if level is None:
+                break
+            changed, first = self._merge(offered, belief, level), False
+        return self._assembly()
+
+    def weigh(self, proposals: list[Proposal], estimates: int) -> tuple[Round, Array]:
+        """The belief in each merge. It depends on how full the job is, which is in turn estimated from the beliefs."""
+        offered = self._round(proposals)
+        shared = np.bincount(offered.owners, self._shared(offered.rows))
+        hopeful = offered.log_odds + self.prior(offered, 1) > UNLIKELY
+        rivals, belief = self.rivals(offered, hopeful), np.zeros(len(proposals))
+        for _ in range(estimates):
+            belief[hopeful] = beliefs(rivals, (offered.log_odds + self.prior(offered, self._joined))[hopeful])
+            self._joined = min(1, 2 * (self._met + belief @ shared) / self.lengths.sum())
+        return offered, belief
+
+    def rivals(self, offered: Round, chosen: Array) -> csr_array:
+        """The `rivalries` among the chosen merges."""
+        outward = np.fromiter(chain.from_iterable(each.outward for each in offered.proposals), bool)
+        pairs, kept = self.contacts.keys[offered.rows, :2], chosen[offered.owners]
+        pairs = np.where(outward[:, None], pairs, pairs[:, ::-1])[kept]
+        claims = claims_of(pairs, self.contacts.verdicts.offset[offered.rows[kept]], self.lengths)
+        return rivalries(claims, (np.cumsum(chosen) - 1)[offered.owners[kept]], int(chosen.sum()))
+
+    def prior(self, offered: Round, joined: float) -> Array:
+        layout = np.bincount(offered.owners, self.contacts.verdicts.layout[offered.rows])
+        of_pieces = weighted(self.piece_job_terms(joined), weights.PIECES)
+        return np.where(offered.whole, self._whole_prior(joined, layout), of_pieces)
+
+    def piece_job_terms(self, joined: float) -> Terms:
+        return {"constant": np.ones(1), "strips": np.log([len(self._number)]), "joined": np.array([fullness(joined)])}
+
+    def _whole_prior(self, joined: float, layout: Array) -> Array:
+        return weighted(whole_job_terms(len(self._number), joined, layout), weights.WHOLE)
+
+    def _round(self, proposals: list[Proposal]) -> Round:
+        verdicts = self.contacts.verdicts
+        rows = np.fromiter(chain.from_iterable(each.rows for each in proposals), int)
+        owners = np.arange(len(proposals)).repeat([len(each.rows) for each in proposals])
+        slip = verdicts.offset[rows] - np.fromiter(chain.from_iterable(each.offsets for each in proposals), float)
+        whole = np.bincount(owners, verdicts.whole[rows]) > 0
+        opposed = self._opposed_ways_up(proposals)
+        terms = {
+            "slip": np.bincount(owners, np.minimum(slip**2, 2)),
+            "flush ends": np.array([each.flush for each in proposals], float),
+            "ends askew": np.array([each.askew for each in proposals], float),
+            "smaller group": np.log([len(each.move.moved.spots) for each in proposals]),
+            "larger group": np.log([len(each.move.fixed.spots) for each in proposals]),
+            "opposed ways up": opposed,
+        }
+        log_odds = np.bincount(owners, verdicts.log_ratio[rows])
+        log_odds += np.where(whole, opposed * bool(self.made), weighted(terms, weights.PIECES))
+        log_odds += [0 if each.fits else TOO_LARGE for each in proposals]
+        return Round(proposals, rows, owners, whole, terms, log_odds)
+
+    def _opposed_ways_up(self, proposals: list[Proposal]) -> Array:
+        """Log-odds against a merge that stands one group on its head. Groups vote more surely than strips."""
+        groups = {group for each in proposals for group in each.move[:2]}
+        votes = {group: self._vote(group) for group in groups}
+        both = np.array([(votes[each.move.fixed], -each.move.turn * votes[each.move.moved]) for each in proposals])
+        return np.minimum(way_up_agreement(5 * np.tanh(both.T / 30)), 0)
+
+    def _vote(self, group: Group) -> float:
+        number = self._number
+        return sum(self._strip_votes[number[s]] * spot.turn for s, spot in group.spots.items() if s in number)
+
+    def _merge(self, offered: Round, belief: Array, level: float) -> Array:
+        """Make the merges above `level`. Returns which strips are in a group that has changed."""
+        if level < SURE and not self._sure_part:
+            self._sure_part = {strip: self.layout.group(strip) for strip in self._number}
+        grown: set[Group] = set()
+        for place in np.argsort(-belief, kind="stable")[: np.sum(belief > level)].tolist():
+            proposal = offered.proposals[place]
+            if not grown.isdisjoint(proposal.move[:2]):
+                now = self._proposer.propose(proposal.seed, self.layout.move(self.contacts.contact(proposal.seed)))
+                if now is None or set(now.rows) != set(proposal.rows) or now.fits != proposal.fits:
+                    continue  # the next round weighs it as it is now
+            grown.update(proposal.move[:2])
+            self._make(proposal, float(belief[place]))
+        changed = np.zeros(len(self._number), bool)
+        changed[[self._number[strip] for group in grown for strip in group.spots if strip in self._number]] = True
+        return changed
+
+    def _make(self, proposal: Proposal, belief: float) -> None:
+        confidences = self._confidences(proposal, belief)
+        for row in sorted(proposal.rows, key=lambda row: row != proposal.seed):
+            a, b, offset = self.contacts.contact(row)
+            join = Join(a, b, "machine", confidences[row], even_shifts(offset))
+            if self.layout.add(join):
+                self.made[row] = join.confidence
+                self._met += self._shared_by(join)
+            elif row == proposal.seed:
+                return self._proposer.drop(np.array([row]))
+
+    def _confidences(self, proposal: Proposal, belief: float) -> dict[int, float]:
+        """A merge may be likely only given earlier, doubtful ones. A contact is sure only on sure parts' evidence."""
+        if not self._sure_part:
+            return dict.fromkeys(proposal.rows, belief)
+        between: dict[frozenset[Group], list[int]] = {}
+        for row in proposal.rows:
+            a, b, _ = self.contacts.contact(row)
+            between.setdefault(frozenset((self._sure_part[a.strip_id], self._sure_part[b.strip_id])), []).append(row)
+        most = belief if self.contacts.verdicts.whole[proposal.rows].all() else min(belief, SURE - 0.01)
+        return dict.fromkeys(proposal.rows, most)
+
+    def _shared(self, rows: Array) -> Array:
+        claims = claims_of(self.contacts.keys[rows, :2], self.contacts.verdicts.offset[rows], self.lengths)
+        return (claims.bottom - claims.top)[: len(rows)]
+
+    def _shared_by(self, join: Join) -> float:
+        a, b = (self.problem.decided.sizes[side.strip_id].length for side in join.pair)
+        in_play = join.first.strip_id in self._number and join.second.strip_id in self._number
+        return in_play * min(a, b, (a + b) / 2 - abs(join.offset_mm))
+
+    def _assembly(self) -> Assembly:
+        self.contacts.look()
+        keys, verdicts = self.contacts.keys, self.contacts.verdicts
+        of_pieces = weighted(self.piece_job_terms(self._joined), weights.PIECES)
+        log_odds = verdicts.log_ratio + np.where(
+            verdicts.whole, self._whole_prior(self._joined, verdicts.layout), of_pieces
+        )
+        made, confidences = np.array(list(self.made), int), np.array(list(self.made.values()))
+
+        partner, offered = np.full(len(self.lengths), -1), np.arange(self._candidates)
+        whole = made[verdicts.whole[made] & (made < self._candidates)]
+        partner[keys[whole, :2]] = keys[whole, 1::-1]
+        most = unswapped(keys[offered, :2], log_odds[offered], partner)
+        confidences = rounded_down(np.minimum(confidences, most[keys[made, 0]]))
+
+        # A contact that was still on offer has its belief. Any other needs the joins in its way to be wrong.
+        doubt = np.ones(len(self.lengths))
+        np.minimum.at(doubt, keys[made, :2].T, 1 - confidences)
+        chances = log_odds + np.log(doubt[keys[:, :2]]).sum(axis=1)
+        chances[list(self._beliefs)] = logit(np.clip(list(self._beliefs.values()), 1e-12, MOST_CONFIDENCE))
+        chances[made] = logit(confidences.clip(min=1e-4))
+        weighed = np.union1d(offered, made)
+        return Assembly(keys[made], confidences, keys[weighed], chances[weighed])

@@ -1,0 +1,95 @@
+"""Ways to bring two groups together, each with all the contacts that it would make."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from unshred.assembly.contacts import SAME_MM, Contacts
+from unshred.assembly.problem import Problem
+from unshred.assembly.sheet import Sheets
+from unshred.model.layout import Group, Layout, Move
+from unshred.model.shreds import cross_cut_length
+from unshred.units import Array
+
+POINT_MM = 0.8  # pieces of one column overlap by about this, since their ends are pointed
+FLUSH_MM = 2.5  # ends this close have met
+
+
+@dataclass(slots=True, eq=False)
+class Proposal:
+    """seed: the row in Contacts that suggested it. rows: all its contacts, with the offset of each under this move.
+
+    outward: for each, whether the row's first side is in the fixed group.
+    flush: columns in which two ends would meet. askew: those in which a gap would be left that no piece could fill.
+    """
+
+    seed: int
+    move: Move
+    rows: list[int]
+    offsets: list[float]
+    outward: list[bool]
+    flush: int
+    askew: int
+    fits: bool
+
+
+class Proposer:
+    """Keeps a proposal for each way in which the seeds would bring two groups together."""
+
+    def __init__(self, problem: Problem, layout: Layout, contacts: Contacts, seeds: Array) -> None:
+        """`seeds` are rows of `contacts`, best first."""
+        self._problem, self._layout, self._contacts, self._seeds = problem, layout, contacts, seeds
+        self._sheets = Sheets(layout, problem.papers)
+        length = cross_cut_length([problem.decided.sizes[strip].length for strip in problem.scores.index.ids])
+        self._period = length and length - POINT_MM
+        self._proposals: list[Proposal] = []
+
+    def proposals(self, changed: Array) -> list[Proposal]:
+        """`changed` says of each strip whether its group has changed since the last call."""
+        strips = self._contacts.keys[:, :2] // 2
+        stale = changed[strips].any(axis=1)
+        kept = [proposal for proposal in self._proposals if not stale[proposal.seed]]
+        seen: dict[tuple[Group, Group, int, int], list[tuple[float, bool]]] = defaultdict(list)
+        dead = []
+        for seed in self._seeds[stale[self._seeds]].tolist():
+            move = self._layout.move(self._contacts.contact(seed))
+            alike = seen[move[:4]]
+            possible = next((possible for down, possible in alike if abs(down - move.down) < SAME_MM), None)
+            if possible is None:
+                proposal = self.propose(seed, move)
+                kept += [proposal] if proposal else []
+                alike.append((move.down, possible := proposal is not None))
+            if not possible:
+                dead.append(seed)  # groups only grow, so it never will be
+        self.drop(np.array(dead, int))
+        self._contacts.look()
+        self._proposals = kept
+        return kept
+
+    def drop(self, seeds: Array) -> None:
+        self._seeds = self._seeds[~np.isin(self._seeds, seeds)]
+
+    def propose(self, seed: int, move: Move) -> Proposal | None:
+        if move.fixed is move.moved or next(self._layout.overlaps(move), None) or not self._sheets.is_possible(move):
+            return None
+        touching = list(self._layout.contacts(move))
+        if not touching or any(frozenset(contact[:2]) in self._problem.decided.apart for contact in touching):
+            return None
+        gaps = np.array(self._sheets.end_gaps(move)) + POINT_MM if len(move.fixed.spots) > 1 else ()
+        flush = sum(abs(gap) <= FLUSH_MM for gap in gaps)
+        askew = sum(self._is_askew(gap) for gap in gaps)
+        proposal = Proposal(seed, move, [], [], [], flush, askew, self._sheets.fits_the_papers(move))
+        numbers = self._problem.scores.index.numbers
+        for contact in touching:
+            if (row := self._contacts.row(contact)) is not None:
+                proposal.rows.append(row)
+                proposal.offsets.append(contact.offset)
+                proposal.outward.append(numbers[contact.first] < numbers[contact.second])
+        return proposal if seed in proposal.rows else None
+
+    def _is_askew(self, gap: float) -> bool:
+        if not self._period:
+            return gap < -FLUSH_MM
+        pieces = round(gap / self._period)
+        return abs(gap - pieces * self._period) > FLUSH_MM + POINT_MM * pieces

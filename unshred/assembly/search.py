@@ -1,0 +1,56 @@
+"""Which contacts get a close look. Most sides are settled by their first few rivals, and the rest try more."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from unshred.assembly.beliefs import claims_of
+from unshred.assembly.merging import merge_groups
+from unshred.assembly.problem import NO_ASSEMBLY, NO_CONTACTS, Assembler, Assembly, Problem
+from unshred.assembly.stitching import stitch
+from unshred.matching.scores import Scores
+from unshred.model.join import Join
+from unshred.model.page import OPEN_MM
+from unshred.model.paper import WHOLE_MM
+from unshred.units import Array, millimetres, pixels
+
+ASSEMBLERS: dict[str, Assembler] = {"learned": merge_groups, "template": stitch}  # by the matcher's name
+# How many rivals of each side are looked at, and then how many more of those that are unsettled.
+RIVALS_OF_WHOLE, RIVALS_OF_PIECES = (4, 10), (10, 24)
+SETTLED = 0.999
+
+
+def search(problem: Problem) -> Assembly:
+    scores, lengths = problem.scores, problem.lengths()
+    held = _contacts_of(problem, problem.decided.joins)
+    apart = [sorted(scores.index.numbers[side] for side in pair) for pair in problem.decided.apart if problem.has(pair)]
+    refused = [a * len(lengths) + b for a, b in apart]
+    candidates, assembly = NO_CONTACTS, NO_ASSEMBLY
+    for counts in zip(RIVALS_OF_WHOLE, RIVALS_OF_PIECES, strict=True):
+        settled = np.concatenate([held, assembly.joined[assembly.confidences >= SETTLED]])
+        more = scores.rivals.best(np.where(lengths >= WHOLE_MM, *counts), _has_room(lengths, settled))
+        known, candidates = len(candidates), np.concatenate([candidates, more])
+        codes, first = np.unique(candidates[:, 0] * len(lengths) + candidates[:, 1], return_index=True)
+        candidates = candidates[first[~np.isin(codes, refused)]]
+        if len(candidates) > known:
+            assembly = ASSEMBLERS[scores.matcher.name](problem, candidates)
+    return assembly
+
+
+def machine_joins(scores: Scores, assembly: Assembly) -> list[Join]:
+    made = zip(assembly.joined.tolist(), assembly.confidences.tolist(), scores.shifts(assembly.joined), strict=True)
+    sides = scores.index.sides
+    return [Join(sides[a], sides[b], "machine", confidence, shifts) for (a, b, _), confidence, shifts in made]
+
+
+def _contacts_of(problem: Problem, joins: Sequence[Join]) -> Array:
+    numbers = problem.scores.index.numbers
+    rows = [(numbers[j.first], numbers[j.second], pixels(j.offset_mm)) for j in joins if problem.has(j.pair)]
+    return np.array(rows, int).reshape(-1, 3)
+
+
+def _has_room(lengths: Array, settled: Array) -> Array:
+    """For each side: whether these contacts leave room for another neighbour."""
+    claims = claims_of(settled[:, :2], settled[:, 2] * millimetres(1), lengths)
+    taken = np.bincount(claims.side, claims.bottom - claims.top, len(lengths))
+    return lengths - taken >= np.minimum(OPEN_MM, lengths / 6)

@@ -1,0 +1,71 @@
+"""The terms of the log-odds that two sides met along part of their length.
+
+They add up: the odds of bringing two groups together are the sum over all their contacts, and a prior.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unshred.matching.learned.traits import Seams, Terms, saturated
+from unshred.matching.learned.whole_odds import TORN
+from unshred.units import Array
+
+STRETCH_MM = 30.0  # the unit of a contact's length
+CLEAR_INK = 15.0  # for each square root of a stretch
+INTERLOCKING = 0.45  # the agreement of outlines that tore apart
+LEVEL_MM = 1.5
+
+
+class PieceHabits(NamedTuple):
+    """What a job's clear contacts say of its shredder.
+
+    tears: 1 if rough edges interlock, falling to 0 if they are only frayed.
+    level: the share of contacts with level ends. Broken strips keep the sheet's edge; cross-cut ends are staggered.
+    """
+
+    tears: float
+    level: float
+
+    @classmethod
+    def of(cls, seams: Seams) -> "PieceHabits":
+        clear = seams.found["ink"] > CLEAR_INK * np.sqrt(1 + seams.shared / STRETCH_MM)
+        # Each estimate starts from a few imagined contacts, so that a small job cannot sway it.
+        fits = np.append(seams.agreement[clear & (seams.attainable > TORN)], [INTERLOCKING] * 5)
+        level = np.append(_levelness(seams)[clear], [0.3] * 5)
+        return cls(float(np.clip(np.percentile(fits, 70) / INTERLOCKING, 0, 1)), float(level.mean().clip(max=0.95)))
+
+
+def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
+    found, stretches, tears = seams.found, seams.shared / STRETCH_MM, habits.tears
+    attainable = seams.attainable
+    # In standard deviations of what strangers reach, more or less.
+    outline = 4 * seams.agreement * np.sqrt(stretches * attainable)
+    expected = tears * attainable * stretches
+    lone_marks = (found["marked first"] + found["marked second"]) / 2 - found["marked"]
+    chance_level = np.minimum(8 * LEVEL_MM / seams.traits["length"].sum(axis=0), 0.5)
+    return {
+        "ink": saturated(found["ink"], 25),
+        "first ink": saturated(found["ink"], 3),
+        "ink against": saturated(found["ink against"], 3),
+        "layout": saturated(found["layout"], 5),
+        "layout against": saturated(found["layout against"], 3),
+        "outline": tears * outline,
+        "outline by length": tears * saturated(outline * np.sqrt(expected), 10),
+        "outline beyond chance": tears * saturated(np.maximum(outline - 1.5, 0), 3),
+        "torn": np.sqrt(expected),
+        "long and torn": saturated(expected * attainable, 3),
+        "ink at both cuts": np.log1p(found["marked"].clip(min=0) / 4),
+        "ink at one cut": np.log1p(lone_marks.clip(min=0) / 4),
+        "length": np.sqrt(stretches),
+        "contact": np.ones(len(stretches)),
+        "level ends": np.log(1 - habits.level + habits.level * _levelness(seams) / chance_level),
+        "way up": seams.way_up_agreement,
+        "unlike roughness": tears * np.abs(np.subtract(*np.log(seams.traits["roughness"][:, 1] + 0.15))),
+        "unlike width": np.log1p(np.maximum(seams.unlike("width") - 0.5, 0)),
+        "unlike paper": np.log1p(seams.unlike("paper").max(axis=0) / 6),
+    }
+
+
+def _levelness(seams: Seams) -> Array:
+    return np.exp(-0.5 * (seams.steps[0] / LEVEL_MM) ** 2)

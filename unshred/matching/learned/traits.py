@@ -1,0 +1,101 @@
+"""What the odds of a seam need to know of each strip, as arrays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from unshred.matching.base import Description
+from unshred.matching.learned.outline import FULL_SIDE, attainable_agreement
+from unshred.matching.learned.refine import EVIDENCE
+from unshred.model.paper import SHORTEST_SHEET_MM, WHOLE_MM
+from unshred.units import Array, millimetres
+
+Terms = dict[str, Array]
+
+LEVEL_MM = 3.0  # ends this close are level
+CLIPPED_MM = 17.0  # how far two whole strips can be shifted, where the glass clipped them
+
+
+class Seams(NamedTuple):
+    """Pairs of sides with what a close look found. The last axis of every array runs over the pairs.
+
+    found: by the names in EVIDENCE. traits: by the names in a description, with a first axis for the two sides.
+    """
+
+    found: Terms
+    traits: Terms
+
+    def where(self, chosen: Array) -> "Seams":
+        return Seams(*({name: values[..., chosen] for name, values in part.items()} for part in self))
+
+    @property
+    def offset(self) -> Array:
+        """In millimetres, as are the others."""
+        return self.found["shift"] * millimetres(1)
+
+    @property
+    def shared(self) -> Array:
+        lengths = self.traits["length"]
+        return np.minimum(lengths.min(axis=0), lengths.mean(axis=0) - np.abs(self.offset)).clip(min=1)
+
+    @property
+    def steps(self) -> Array:
+        """(2, pairs): by how much the two strips' ends miss being level, the lesser first."""
+        half = np.abs(np.subtract(*self.traits["length"])) / 2
+        return np.array([np.abs(np.abs(self.offset) - half), np.abs(self.offset) + half])
+
+    @property
+    def whole(self) -> Array:
+        """Whether both strips seem to run the whole way down one sheet."""
+        shorter = self.traits["length"].min(axis=0)
+        level = (shorter >= SHORTEST_SHEET_MM) & (self.steps[1] <= LEVEL_MM)
+        return level | (shorter >= WHOLE_MM) & (np.abs(self.offset) <= CLIPPED_MM)
+
+    @property
+    def attainable(self) -> Array:
+        """About what the outlines' correlation would be if they were the same: 1 if both are torn, 0 if straight."""
+        return attainable_agreement(*self.traits["roughness"].transpose(0, 2, 1))
+
+    @property
+    def agreement(self) -> Array:
+        """The outlines' correlation over the stretch that they share, allowing for how rough they are."""
+        return self.found["outline"] / (self.shared / FULL_SIDE_MM) / np.sqrt(self.attainable + 0.02)
+
+    def unlike(self, name: str) -> Array:
+        return np.abs(np.subtract(*self.traits[name]))
+
+    @property
+    def way_up_agreement(self) -> Array:
+        return way_up_agreement(4 * np.tanh(self.traits["rightness"] / 8))
+
+
+FULL_SIDE_MM = millimetres(4 * FULL_SIDE)
+
+
+class Traits:
+    """Each array has a row for each side."""
+
+    def __init__(self, strips: Sequence[Description]) -> None:
+        of_sides = ("roughness", "inked_rows", "inked_band")
+        self.of = {name: np.concatenate([strip[name] for strip in strips]).astype(float) for name in of_sides}
+        for name in ("size", "paper", "way_up"):
+            self.of[name] = np.array([strip[name] for strip in strips], float).repeat(2, axis=0)
+        self.of["width"], self.of["length"] = self.of.pop("size").T
+        # The log-odds that a side is a right side on its page.
+        self.of["rightness"] = self.of.pop("way_up") * np.tile((-1, 1), len(strips))
+
+    def seams(self, pairs: Array, evidence: Array) -> Seams:
+        traits = {name: np.moveaxis(values[pairs.T], 1, -1) for name, values in self.of.items()}
+        return Seams(dict(zip(EVIDENCE, evidence.T.astype(float), strict=True)), traits)
+
+
+def saturated(score: Array, scale: float) -> Array:
+    """The score while it is small, and its logarithm beyond `scale`."""
+    return scale * np.arcsinh(score / scale)
+
+
+def way_up_agreement(rightness: Array) -> Array:
+    """From two sides' log-odds of being a right side: the log-ratio for their being one of each."""
+    a, b = rightness
+    return np.logaddexp(a, b) - np.logaddexp(0, a) - np.logaddexp(0, b) + np.log(2)
