@@ -1,33 +1,31 @@
 """Fit the default matcher's weights: python -m benchmarks.calibrate CORPUS
 
-The weights are those under which the true joins are likeliest, over real and generated bins: whole, with strips
+The weights are those under which the true joins are likeliest, over real and generated bins: complete, with strips
 lost, and single pages. The seeds differ from those of the benchmarks.
 """
 
 import json
-import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import click
 import numpy as np
+from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
-from unshred.matching.learned.assemble import beliefs
 
+from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
-from benchmarks.run import SETS, corpus_argument, lay_out
-from benchmarks.truth import Side, Truth
-from unshred.job.cutting import is_matched
-from unshred.job.pool import BATCH, BLOCK
-from unshred.matching.base import Description
-from unshred.matching.learned import LearnedMatcher, weights
-from unshred.matching.learned.odds import job_terms, seam_terms
-from unshred.model.strip import Strip
-from unshred.scans.read import read_scan
-from unshred.strips import find_strips
-from unshred.strips.ink import is_blank, marks, torn_sides
+from benchmarks.described import Described
+from unshred.assembly.beliefs import beliefs, claims_of, rivalries
+from unshred.assembly.merging import UNLIKELY, Merger, Round
+from unshred.assembly.problem import Problem
+from unshred.assembly.proposals import Proposal
+from unshred.matching.learned import weights
+from unshred.matching.learned.odds import Judge
+from unshred.matching.learned.piece_odds import piece_terms
+from unshred.matching.learned.traits import Terms
+from unshred.matching.learned.whole_odds import whole_job_terms, whole_terms
 from unshred.units import Array
 
 SEED = 900
@@ -38,104 +36,151 @@ GENERATED = (
     Bin(("form", "prose"), 6, twins="filled in"),
     Bin(("prose", "table"), 4, sideways=True),
 )
+CHOPPED = (
+    ("--pages", "6", "--break", "1"),
+    ("--pages", "4", "--break", "0.4"),
+    ("--pages", "2"),
+    ("--pages", "2", "--backing", "pink"),
+)
 RIDGE = 0.5
-RIVALS = 8
+RIVALS_OF_WHOLE, RIVALS_OF_PIECES = 8, 16
+ROUNDS_HEARD = (0, 1, 2, 4, 7, 11, 16, 24, 36)  # later rounds offer much the same merges again
+REFITS = 3  # the merges on offer depend on the weights, so assembling and fitting take turns
 
 
 @dataclass(frozen=True)
 class Case:
-    pairs: Array
-    terms: dict[str, Array]
+    """Merges that compete. `fixed` is the part of their log-odds that is not being fitted."""
+
+    rivals: csr_array
+    terms: Terms
+    fixed: Array
     true: Array
 
 
-def described(folder: Path) -> tuple[list[Description], list[Side]]:
-    truth, matcher = Truth(folder / "truth.json"), LearnedMatcher()
-
-    def in_pool(strip: Strip) -> bool:
-        return is_matched("blank" if is_blank(marks(strip)) else None, bool(torn_sides(strip).all()), matcher)
-
-    def of_pass(path: Path) -> list[tuple[Description, tuple[Side, Side]]]:
-        scan = read_scan(path)
-        return [
-            (
-                matcher.describe(strip),
-                truth.sides({"scan": path.name, "top": strip.spine[0], "bottom": strip.spine[-1]}),
-            )
-            for strip in find_strips(scan.picture, scan.dpi).strips
-            if in_pool(strip)
-        ]
-
-    with ThreadPoolExecutor(2) as executor:
-        found = [each for strips in executor.map(of_pass, sorted((folder / "scans").iterdir())) for each in strips]
-    return [description for description, _ in found], [side for _, sides in found for side in sides]
+def parts(described: Described, losses: Sequence[float], rng: np.random.Generator) -> list[Array]:
+    """The numbers of the strips that are left of the bin after each loss, and of each page alone."""
+    pages = np.array([place.page or "" for place in described.places])
+    kept = [rng.random(len(pages)) >= lost for lost in losses]
+    kept += [(pages == page) & (rng.random(len(pages)) >= rng.choice(losses)) for page in np.unique(pages)]
+    return [np.flatnonzero(each) for each in kept if each.sum() > 1]
 
 
-def cases(strips: list[Description], sides: list[Side], rng: np.random.Generator) -> Iterator[Case]:
-    matcher = LearnedMatcher()
-    blocks = [strips[start : start + BLOCK] for start in range(0, len(strips), BLOCK)]
-    grid = [[matcher.score(these, those) for those in blocks] for these in blocks]
-    scores, shifts = (np.block([[cell[part] for cell in row] for row in grid]) for part in (0, 1))
-    pages = np.array([side[0] for side in sides[::2]])
-    subsets = [rng.random(len(strips)) >= lost for lost in (0, 0.1, 0.4, 0.7, 0.7)]
-    subsets += [
-        (pages == page) & (rng.random(len(strips)) >= rng.choice([0, 0.3, 0.6, 0.8])) for page in np.unique(pages)
-    ]
-    evidence: dict[tuple[int, int], Array] = {}
-    for subset in (subset for subset in subsets if subset.sum() > 1):
-        kept = np.flatnonzero(subset.repeat(2))
-        best = kept[np.argsort(-scores[np.ix_(kept, kept)], axis=1)[:, :RIVALS]]
-        rivals = zip(kept.tolist(), best.tolist(), strict=True)
-        pairs = sorted({(min(a, b), max(a, b)) for a, row in rivals for b in row if a // 2 != b // 2})
-        new = [(pair, float(shifts[pair])) for pair in pairs if pair not in evidence]
-        for batch in (new[start : start + BATCH] for start in range(0, len(new), BATCH)):
-            seams = matcher.refine(dict(enumerate(strips)), batch)
-            evidence |= {pair: seam.evidence for (pair, _), seam in zip(batch, seams, strict=True)}
-        true = np.array([Truth.meet(sides[a], sides[b]) for a, b in pairs])
-        terms = seam_terms(strips, np.array(pairs), np.array([evidence[pair] for pair in pairs]))
-        of_job = job_terms(subset.sum(), true.sum() / subset.sum(), terms["layout"])
-        yield Case(np.array(pairs), terms | of_job, true)
+def candidates(problem: Problem, count: int) -> Array:
+    sides = 2 * len(problem.scores.strips)
+    return problem.scores.rivals.best(np.full(sides, count), np.ones(sides, bool))
 
 
-def fit(every: list[Case]) -> dict[str, float]:
-    """Damped Newton steps on the likelihood of the true matchings."""
+def whole_cases(described: Described, rng: np.random.Generator) -> Iterator[Case]:
+    for kept in parts(described, (0, 0.1, 0.4, 0.7, 0.7), rng):
+        problem = described.problem(kept)
+        contacts = candidates(problem, RIVALS_OF_WHOLE)
+        pairs, evidence = contacts[:, :2], problem.scores.look(contacts)
+        judge = Judge(problem.scores.strips, pairs, evidence)
+        seams = judge.traits.seams(pairs, evidence)
+        pairs, terms = pairs[seams.whole], whole_terms(seams.where(seams.whole), judge.whole_habits)
+        true, none = described.are_true(kept, pairs, [None] * len(pairs)), np.zeros(len(pairs))
+        rivals = rivalries(claims_of(pairs, none, problem.lengths()), np.arange(len(pairs)), len(pairs))
+        yield Case(rivals, terms | whole_job_terms(len(kept), true.sum() / len(kept), terms["layout"]), none, true)
+
+
+class Listener(Merger):
+    """Assembles as usual, and notes the merges on offer as cases."""
+
+    def __init__(self, described: Described, kept: Array) -> None:
+        problem = described.problem(kept)
+        super().__init__(problem, candidates(problem, RIVALS_OF_PIECES))
+        self.cases: list[Case] = []
+        self._described, self._kept, self._rounds = described, kept, 0
+
+    def weigh(self, proposals: list[Proposal], estimates: int) -> tuple[Round, Array]:
+        offered, belief = super().weigh(proposals, estimates)
+        if self._rounds in ROUNDS_HEARD:
+            self.cases.append(self._case(offered))
+        self._rounds += 1
+        return offered, belief
+
+    def _case(self, offered: Round) -> Case:
+        contacts, rows, owners = self.contacts, offered.rows, offered.owners
+        pairs, judge = contacts.keys[rows, :2], contacts.judge
+        right = self._described.are_true(self._kept, pairs, contacts.verdicts.offset[rows].tolist())
+        true = np.bincount(owners, right) > np.bincount(owners) / 2
+        of_contacts = piece_terms(judge.traits.seams(pairs, contacts.evidence[rows]), judge.piece_habits)
+        terms = {name: np.bincount(owners, term) for name, term in of_contacts.items()}
+        terms = {name: term * ~offered.whole for name, term in (terms | offered.terms | self.job_terms()).items()}
+        log_odds = offered.log_odds + self.prior(offered, self.joined)
+        fixed = log_odds - sum(weights.PIECES[name] * term for name, term in terms.items())
+        heard = log_odds > 1.5 * UNLIKELY
+        terms = {name: term[heard] for name, term in terms.items()}
+        return Case(self.rivals(offered, heard), terms, fixed[heard], true[heard])
+
+
+def piece_cases(described: Described, rng: np.random.Generator) -> Iterator[Case]:
+    for kept in parts(described, (0, 0.3), rng):
+        listener = Listener(described, kept)
+        listener.run()
+        yield from listener.cases
+
+
+def fit(every: Sequence[Case], start: Mapping[str, float]) -> dict[str, float]:
+    """Damped Newton steps on the likelihood of the true merges."""
     names = list(every[0].terms)
     tables = [np.column_stack(list(case.terms.values())) for case in every]
-    fitted = np.array([{"ink": 0.5, "constant": -10.0}.get(name, 0.0) for name in names])
+    fitted = np.array([start[name] for name in names], float)
     ridge = np.array([0.01 if name == "constant" else RIDGE for name in names])
-    for step in range(200):
+    for _ in range(200):
         gradient, curvature = -ridge * fitted, np.diag(ridge)
         for case, table in zip(every, tables, strict=True):
-            belief = beliefs(case.pairs, table @ fitted)
+            belief = beliefs(case.rivals, table @ fitted + case.fixed)
             gradient += table.T @ (case.true - belief)
             curvature += table.T @ (table * (belief * (1 - belief) + 1e-5)[:, None])
         move = np.linalg.solve(curvature, gradient)
         size = np.sqrt(move @ gradient)
-        fitted += move * min(0.7, (25 if step < 15 else 6) / size)
-        if size < 0.02:
+        fitted += move * min(0.8, 25 / size)
+        if size < 1:  # a standard error
             return dict(zip(names, fitted.round(3).tolist(), strict=True))
     raise click.ClickException("The fit did not settle.")
 
 
-def write_weights(fitted: dict[str, float]) -> None:
-    path = Path(weights.__file__)
-    lines = "".join(f"    {json.dumps(name)}: {weight},\n" for name, weight in fitted.items())
-    path.write_text(f'"""{weights.__doc__}"""\n\nWEIGHTS = {{\n{lines}}}\n', encoding="utf-8")
+def write_weights() -> None:
+    def table(name: str, fitted: Mapping[str, float]) -> str:
+        return f"\n{name} = {{\n" + "".join(f"    {json.dumps(term)}: {w},\n" for term, w in fitted.items()) + "}\n"
+
+    text = f'"""{weights.__doc__}"""\n' + table("WHOLE", weights.WHOLE) + table("PIECES", weights.PIECES)
+    Path(weights.__file__).write_text(text, encoding="utf-8")
+
+
+def fit_whole(corpus: Path, work: Path) -> None:
+    folders = [run.lay_out(corpus, run.SETS, work / "real", "--seed", str(SEED))]
+    folders += [generated.write(work / f"generated-{n}", (SEED, n)) for n, generated in enumerate(GENERATED)]
+    rng = np.random.default_rng(SEED)
+    weights.WHOLE |= fit([case for folder in folders for case in whole_cases(Described.of(folder), rng)], weights.WHOLE)
+
+
+def fit_pieces(bins: Sequence[Described], refits: int = REFITS) -> None:
+    for _ in range(refits):
+        rng = np.random.default_rng(SEED)
+        weights.PIECES = fit([case for each in bins for case in piece_cases(each, rng)], weights.PIECES)
+
+
+def piece_bins(corpus: Path, work: Path) -> list[Path]:
+    return [
+        run.chop(corpus, run.SETS, work / f"chopped-{number}", "--seed", str(SEED + number), *options)
+        for number, options in enumerate(CHOPPED)
+    ]
 
 
 @click.command(help=__doc__)
-@corpus_argument
-def main(corpus: Path) -> None:
-    rng = np.random.default_rng(SEED)
-    every: list[Case] = []
-    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
-        folders = [lay_out(corpus, SETS, Path(scratch, "real"), "--seed", str(SEED))]
-        for number, generated in enumerate(GENERATED):
-            folders.append(Path(scratch, str(number)))
-            generated.write(folders[-1], (SEED, number))
-        for folder in folders:
-            every += cases(*described(folder), rng)
-    write_weights(fit(every))
+@run.corpus_argument
+@run.keep_option
+@click.option("--only", type=click.Choice(["whole", "pieces"]), help="Fit only the weights for these strips.")
+def main(corpus: Path, keep: Path | None, only: str | None) -> None:
+    with run.workspace(keep) as work, threadpool_limits(1):
+        if only != "pieces":
+            fit_whole(corpus, work)
+        if only != "whole":
+            fit_pieces([Described.of(folder) for folder in piece_bins(corpus, work)])
+    write_weights()
     click.echo(f"Wrote {weights.__file__}. Raise REVISION beside it, and run the benchmarks again.")
 
 

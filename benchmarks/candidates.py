@@ -11,7 +11,7 @@ import click
 from benchmarks import run
 from benchmarks.truth import Truth
 from unshred import Job
-from unshred.job import pool, solve
+from unshred.assembly import search
 from unshred.job.store.database import Store
 from unshred.job.store.solution import Solution
 from unshred.matching import rivals
@@ -25,8 +25,7 @@ def solved_again(job: Path, out: Path, count: int) -> Path:
         db.execute("DELETE FROM settings WHERE key = 'solved for'")
     with (
         patch.object(rivals, "KEPT", count),
-        patch.object(pool, "KEPT", count),
-        patch.object(solve, "FIRST_RIVALS", count),
+        patch.object(search, "RIVALS_OF_WHOLE", (count, 10)),
     ):
         Job(out).run()
     (out / "result.json").write_text(json.dumps(Job(out).result()))
@@ -38,7 +37,7 @@ def figures(corpus: Path, folder: Path, out: Path) -> dict[str, Any]:
     true = truth.of_sides(job)
     with Store(out / "job.sqlite").reading() as db:
         solution = Solution.read(db)
-    sides = [true.get(side) for side in solution.sides]
+    sides = [true.get(side) for side in solution.index.sides]
     weighed = {(sides[a], sides[b]) for a, b in solution.pairs.tolist()}
     kept = sum(seam in weighed or seam[::-1] in weighed for seam in truth.seams) / len(truth.seams)
     scored = run.score(corpus, folder / "truth.json", out / "result.json")

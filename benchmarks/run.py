@@ -48,6 +48,16 @@ def lay_out(corpus: Path, sets: Sequence[str], folder: Path, *options: str) -> P
     return folder
 
 
+def chop(corpus: Path, sets: Sequence[str], folder: Path, *options: str) -> Path:
+    if not (folder / "truth.json").exists():
+        _tool(corpus, "chop.py", *(corpus / name for name in sets), "--out", folder, *options)
+    return folder
+
+
+def score_pieces(corpus: Path, truth: Path, result: Path) -> dict[str, Any]:
+    return json.loads(_tool(corpus, "score_pieces.py", truth, result))
+
+
 def real_bin(corpus: Path, work: Path, seed: int = 1) -> Path:
     """All three sets, mixed."""
     return lay_out(corpus, SETS, work / ("bin" if seed == 1 else f"bin-{seed}"), "--seed", str(seed))

@@ -5,14 +5,38 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from unshred import Job
 from unshred.model.join import SURE
+from unshred.units import Array
 
 Side = tuple[str, int, str]  # page, index, and "L" or "R" as the page reads
+
+
+SLIP_MM = 2.5  # by which a join may be off
+
+
+class Place(NamedTuple):
+    """Where a strip truly lay. `middle` is millimetres down its page, and `turn` is -1 if it was found upside down."""
+
+    page: str
+    column: int
+    middle: float
+    turn: int
+
+    def meets(self, hand: int, other: "Place", other_hand: int, offset: float | None) -> bool:
+        """Whether these sides were neighbours, at that offset if one is given."""
+        outward = self.turn * (2 * hand - 1)
+        facing = self.page == other.page and other.column == self.column + outward
+        level = offset is None or abs(other.middle - self.middle - outward * offset) <= SLIP_MM
+        return facing and other.turn * (2 * other_hand - 1) == -outward and level
+
+
+def _ends(strip: dict[str, Any]) -> Array:
+    return np.array([strip["spine"][0], strip["spine"][-1]], float)
 
 
 @dataclass(frozen=True)
@@ -34,15 +58,19 @@ class Truth:
         self._inked = {(strip["page"], strip["index"]) for strip in strips if strip["ink"]}
         self.seams = {((page, n, "R"), (page, n + 1, "L")) for page, n in inked if (page, n + 1) in inked}
 
+    def place(self, scan: str, top: Array, bottom: Array) -> Place:
+        """Of the strip that was found between these two points of a scan."""
+        middle = (top + bottom) / 2
+        strip = min(self._by_scan[scan], key=lambda s: np.linalg.norm(_ends(s).mean(axis=0) - middle))
+        (start, end), (upper, lower) = _ends(strip), strip.get("span", (0, 0))
+        along = (middle - start) @ (end - start) / max(np.sum((end - start) ** 2), 1)
+        turn = 1 if (bottom - top) @ (end - start) > 0 else -1
+        return Place(strip["page"], strip["index"], upper + along * (lower - upper), turn)
+
     def sides(self, entry: dict[str, Any]) -> tuple[Side, Side]:
         """The true sides at the left and the right of an entry of result.json."""
-        middle = np.add(entry["top"], entry["bottom"]) / 2
-        strip = min(
-            self._by_scan[entry["scan"]],
-            key=lambda s: np.linalg.norm(np.add(s["spine"][0], s["spine"][-1]) / 2 - middle),
-        )
-        upright = np.subtract(entry["bottom"], entry["top"]) @ np.subtract(strip["spine"][-1], strip["spine"][0]) > 0
-        left, right = ((strip["page"], strip["index"], side) for side in ("LR" if upright else "RL"))
+        page, index, _, turn = self.place(entry["scan"], np.array(entry["top"]), np.array(entry["bottom"]))
+        left, right = ((page, index, side) for side in "LR"[::turn])
         return left, right
 
     def of_sides(self, job: Job) -> dict[str, Side]:

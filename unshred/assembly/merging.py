@@ -53,7 +53,7 @@ class Merger:
         seeds = np.flatnonzero(hopeful & ~verdicts.bare)
         seeds = seeds[np.argsort(-verdicts.log_ratio[seeds], kind="stable")]
         self._proposer = Proposer(problem, self.layout, self.contacts, seeds)
-        self._joined = 0.5  # the share of all sides' length that has a neighbour in the job
+        self.joined = 0.5  # the share of all sides' length that has a neighbour in the job
         self._met = sum(self._shared_by(join) for join in problem.decided.joins)
         self.made: dict[int, float] = {}  # by row, the confidence
         self._beliefs: dict[int, float] = {}
@@ -78,8 +78,8 @@ class Merger:
         hopeful = offered.log_odds + self.prior(offered, 1) > UNLIKELY
         rivals, belief = self.rivals(offered, hopeful), np.zeros(len(proposals))
         for _ in range(estimates):
-            belief[hopeful] = beliefs(rivals, (offered.log_odds + self.prior(offered, self._joined))[hopeful])
-            self._joined = min(1, 2 * (self._met + belief @ shared) / self.lengths.sum())
+            belief[hopeful] = beliefs(rivals, (offered.log_odds + self.prior(offered, self.joined))[hopeful])
+            self.joined = min(1, 2 * (self._met + belief @ shared) / self.lengths.sum())
         return offered, belief
 
     def rivals(self, offered: Round, chosen: Array) -> csr_array:
@@ -92,10 +92,12 @@ class Merger:
 
     def prior(self, offered: Round, joined: float) -> Array:
         layout = np.bincount(offered.owners, self.contacts.verdicts.layout[offered.rows])
-        of_pieces = weighted(self.piece_job_terms(joined), weights.PIECES)
+        of_pieces = weighted(self.job_terms(joined), weights.PIECES)
         return np.where(offered.whole, self._whole_prior(joined, layout), of_pieces)
 
-    def piece_job_terms(self, joined: float) -> Terms:
+    def job_terms(self, joined: float | None = None) -> Terms:
+        """The terms of the prior for pieces."""
+        joined = self.joined if joined is None else joined
         return {"constant": np.ones(1), "strips": np.log([len(self._number)]), "joined": np.array([fullness(joined)])}
 
     def _whole_prior(self, joined: float, layout: Array) -> Array:
@@ -118,7 +120,7 @@ class Merger:
         }
         log_odds = np.bincount(owners, verdicts.log_ratio[rows])
         log_odds += np.where(whole, opposed * bool(self.made), weighted(terms, weights.PIECES))
-        log_odds += [0 if each.fits else TOO_LARGE for each in proposals]
+        log_odds = log_odds + np.where([each.fits for each in proposals], 0, TOO_LARGE)
         return Round(proposals, rows, owners, whole, terms, log_odds)
 
     def _opposed_ways_up(self, proposals: list[Proposal]) -> Array:
@@ -183,9 +185,9 @@ class Merger:
     def _assembly(self) -> Assembly:
         self.contacts.look()
         keys, verdicts = self.contacts.keys, self.contacts.verdicts
-        of_pieces = weighted(self.piece_job_terms(self._joined), weights.PIECES)
+        of_pieces = weighted(self.job_terms(), weights.PIECES)
         log_odds = verdicts.log_ratio + np.where(
-            verdicts.whole, self._whole_prior(self._joined, verdicts.layout), of_pieces
+            verdicts.whole, self._whole_prior(self.joined, verdicts.layout), of_pieces
         )
         made, confidences = np.array(list(self.made), int), np.array(list(self.made.values()))
 

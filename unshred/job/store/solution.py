@@ -2,23 +2,19 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 from scipy.special import expit
 
-from unshred.assembly.problem import Assembly
+from unshred.assembly.problem import NO_ASSEMBLY, Assembly
 from unshred.assembly.upright import WaysUp
 from unshred.job.store.database import read_arrays, write_arrays
 from unshred.model.join import SURE, Join
 from unshred.model.layout import Contact
 from unshred.model.side import Side, SideIndex
 from unshred.units import Array, millimetres
-
-
-def _none(*shape: int, dtype: str = "f4") -> Array:
-    return field(default_factory=lambda: np.empty((0, *shape), dtype))
 
 
 @dataclass(frozen=True)
@@ -30,16 +26,16 @@ class Solution:
     pairs: (m, 2) sides that were weighed, likeliest first, each with its chance as log-odds and its offset in mm.
     """
 
-    ids: Array = _none(dtype="S1")
-    votes: Array = _none()
-    sideways: Array = _none()
-    joined: Array = _none(2, dtype="i4")
-    confidences: Array = _none()
-    shifts: Array = _none(0, dtype="<i2")
-    by_operator: Array = _none(dtype="?")
-    pairs: Array = _none(2, dtype="i4")
-    chances: Array = _none()
-    offsets: Array = _none()
+    ids: Array
+    votes: Array
+    sideways: Array
+    joined: Array
+    confidences: Array
+    shifts: Array
+    by_operator: Array
+    pairs: Array
+    chances: Array
+    offsets: Array
 
     @classmethod
     def of(cls, pool: SideIndex, joins: Sequence[Join], ways_up: WaysUp, assembly: Assembly) -> "Solution":
@@ -60,8 +56,10 @@ class Solution:
 
     @classmethod
     def read(cls, db: sqlite3.Connection) -> "Solution":
-        stored = read_arrays(db, "solution") or {}
-        if stored and "offsets" not in stored:  # format 1 knew only level strips
+        stored = read_arrays(db, "solution")
+        if not stored:
+            return cls.of(SideIndex([]), [], WaysUp({}, {}), NO_ASSEMBLY)
+        if "offsets" not in stored:  # format 1 knew only level strips
             zeros = {"sideways": 0 * stored["votes"], "offsets": np.zeros(len(stored["pairs"]))}
             stored |= zeros | {"by_operator": stored["confidences"] == 1}
         return cls(**stored)

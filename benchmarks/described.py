@@ -1,0 +1,113 @@
+"""A bin's strips, described and held in memory with their true places, so that parts of it can be matched."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.truth import Place, Truth
+from unshred.assembly.problem import Decided, Problem
+from unshred.export.result import Source
+from unshred.job.cutting import is_matched
+from unshred.job.pool import BATCH, BLOCK
+from unshred.matching.base import Description, Matcher, Seam
+from unshred.matching.learned import LearnedMatcher
+from unshred.matching.rivals import KEPT, Rivals
+from unshred.model.join import pack_shifts
+from unshred.model.layout import Size
+from unshred.model.paper import DEFAULT_PAPER, parse_paper
+from unshred.model.side import SideIndex, side_numbers
+from unshred.scans.read import read_scan
+from unshred.strips import find_strips
+from unshred.strips.ink import is_blank, marks, torn_sides
+from unshred.units import DPI, Array
+
+
+@dataclass
+class Described:
+    """`scores` and `shifts` are the quick ones, of every side against every other."""
+
+    strips: list[Description]
+    places: list[Place]
+    sources: list[Source]
+    blank: list[bool]
+    scores: Array
+    shifts: Array
+    seams: dict[tuple[int, ...], Seam] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, folder: Path) -> "Described":
+        truth, matcher = Truth(folder / "truth.json"), LearnedMatcher()
+
+        def of_pass(path: Path) -> list[tuple[Description, Place, Source, bool]]:
+            scan, found = read_scan(path), []
+            for strip in (each.at(DPI) for each in find_strips(scan.picture, scan.dpi).strips):
+                blank = is_blank(marks(strip))
+                if is_matched("blank" if blank else None, bool(torn_sides(strip).all()), matcher):
+                    place = truth.place(path.name, strip.spine[0], strip.spine[-1])
+                    source = Source("", path.name, "", 0, strip.spine.tolist())
+                    found.append((matcher.describe(strip), place, source, blank))
+            return found
+
+        with ThreadPoolExecutor(2) as executor:
+            found = [each for some in executor.map(of_pass, sorted((folder / "scans").iterdir())) for each in some]
+        strips, places, sources, blank = map(list, zip(*found, strict=True))
+        return cls(strips, places, sources, blank, *quick_scores(strips))
+
+    def problem(self, kept: Array) -> Problem:
+        """Of the strips with these numbers."""
+        scores = PartScores(self, kept)
+        sizes = {strip: Size(*self.strips[int(strip)]["size"].tolist()) for strip in scores.index.ids}
+        blanks = {strip for strip in sizes if self.blank[int(strip)]}
+        return Problem(scores, Decided(sizes, blanks=blanks), [parse_paper(name) for name in DEFAULT_PAPER])
+
+    def are_true(self, kept: Array, pairs: Array, offsets: Sequence[float | None]) -> Array:
+        places = [self.places[strip] for strip in kept]
+        rows = zip(pairs.tolist(), offsets, strict=True)
+        return np.array([places[a // 2].meets(a % 2, places[b // 2], b % 2, offset) for (a, b), offset in rows], bool)
+
+
+def quick_scores(strips: Sequence[Description]) -> tuple[Array, Array]:
+    blocks = [strips[start : start + BLOCK] for start in range(0, len(strips), BLOCK)]
+    upper = {(n, m): LearnedMatcher.score(blocks[n], blocks[m]) for m in range(len(blocks)) for n in range(m + 1)}
+    numbers = range(len(blocks))
+    scores, shifts = (
+        np.block([[upper[n, m][part] if n <= m else upper[m, n][part].T for m in numbers] for n in numbers])
+        for part in (0, 1)
+    )
+    strip_of = np.arange(len(scores)) // 2
+    scores[strip_of[:, None] == strip_of] = -np.inf
+    return scores, shifts
+
+
+class PartScores:
+    """The Scores of some of a bin's strips. A strip's id is its number in the bin."""
+
+    def __init__(self, described: Described, kept: Array) -> None:
+        self._described, self._sides = described, side_numbers(kept)
+        self.matcher: Matcher = LearnedMatcher()
+        self.index = SideIndex(f"{strip:06}" for strip in kept)
+        self.strips = [described.strips[strip] for strip in kept]
+        self.rivals = Rivals.among(self.index.ids, None)
+        tables = [table[np.ix_(self._sides, self._sides)] for table in (described.scores, described.shifts)]
+        best, every = np.argsort(-tables[0], axis=1)[:, :KEPT], np.arange(len(self._sides))
+        scores, shifts = (np.take_along_axis(table, best, 1) for table in tables)
+        self.rivals.offer(every, every, (best, scores, shifts))
+
+    def look(self, contacts: Array) -> Array:
+        return np.array([seam.evidence for seam in self._seams(contacts)])
+
+    def shifts(self, contacts: Array) -> list[bytes]:
+        return [pack_shifts(seam.shifts) for seam in self._seams(contacts)]
+
+    def _seams(self, contacts: Array) -> list[Seam]:
+        keys = list(map(tuple, np.column_stack([self._sides[contacts[:, :2]], contacts[:, 2]]).tolist()))
+        known, strips = self._described.seams, dict(enumerate(self._described.strips))
+        new = [key for key in keys if key not in known]
+        for batch in (new[start : start + BATCH] for start in range(0, len(new), BATCH)):
+            known.update(
+                zip(batch, self.matcher.refine(strips, [((a, b), shift) for a, b, shift in batch]), strict=True)
+            )
+        return [known[key] for key in keys]
