@@ -60,7 +60,7 @@ class Case:
 
 def parts(described: Described, losses: Sequence[float], rng: np.random.Generator) -> list[Array]:
     """The numbers of the strips that are left of the bin after each loss, and of each page alone."""
-    pages = np.array([place.page or "" for place in described.places])
+    pages = np.array([place.page for place in described.places])
     kept = [rng.random(len(pages)) >= lost for lost in losses]
     kept += [(pages == page) & (rng.random(len(pages)) >= rng.choice(losses)) for page in np.unique(pages)]
     return [np.flatnonzero(each) for each in kept if each.sum() > 1]

@@ -54,7 +54,7 @@ class Truth:
         self._by_scan = defaultdict(list)
         for strip in strips:
             self._by_scan[strip["scan"]].append(strip)
-        inked = {(strip["page"], strip["index"]) for strip in strips if strip["ink"] and strip["scan"]}
+        inked = {(strip["page"], strip["index"]) for strip in strips if strip["ink"] and strip["scan"] and strip["page"]}
         self._inked = {(strip["page"], strip["index"]) for strip in strips if strip["ink"]}
         self.seams = {((page, n, "R"), (page, n + 1, "L")) for page, n in inked if (page, n + 1) in inked}
 
@@ -62,10 +62,10 @@ class Truth:
         """Of the strip that was found between these two points of a scan."""
         middle = (top + bottom) / 2
         strip = min(self._by_scan[scan], key=lambda s: np.linalg.norm(_ends(s).mean(axis=0) - middle))
-        (start, end), (upper, lower) = _ends(strip), strip.get("span", (0, 0))
+        (start, end), (upper, lower) = _ends(strip), strip.get("span") or (0, 0)
         along = (middle - start) @ (end - start) / max(np.sum((end - start) ** 2), 1)
         turn = 1 if (bottom - top) @ (end - start) > 0 else -1
-        return Place(strip["page"], strip["index"], upper + along * (lower - upper), turn)
+        return Place(strip["page"] or "", strip["index"] or 0, upper + along * (lower - upper), turn)
 
     def sides(self, entry: dict[str, Any]) -> tuple[Side, Side]:
         """The true sides at the left and the right of an entry of result.json."""

@@ -199,7 +199,7 @@ class Merger:
 
         # A contact that was still on offer has its belief. Any other needs the joins in its way to be wrong.
         doubt = np.ones(len(self.lengths))
-        np.minimum.at(doubt, keys[made, :2].T, 1 - confidences)
+        np.minimum.at(doubt, keys[made, :2].ravel(), 1 - confidences.repeat(2))
         chances = log_odds + np.log(doubt[keys[:, :2]]).sum(axis=1)
         chances[list(self._beliefs)] = logit(np.clip(list(self._beliefs.values()), 1e-12, MOST_CONFIDENCE))
         chances[made] = logit(confidences.clip(min=1e-4))
