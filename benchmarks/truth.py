@@ -54,7 +54,9 @@ class Truth:
         self._by_scan = defaultdict(list)
         for strip in strips:
             self._by_scan[strip["scan"]].append(strip)
-        inked = {(strip["page"], strip["index"]) for strip in strips if strip["ink"] and strip["scan"] and strip["page"]}
+        inked = {
+            (strip["page"], strip["index"]) for strip in strips if strip["ink"] and strip["scan"] and strip["page"]
+        }
         self._inked = {(strip["page"], strip["index"]) for strip in strips if strip["ink"]}
         self.seams = {((page, n, "R"), (page, n + 1, "L")) for page, n in inked if (page, n + 1) in inked}
 

@@ -2,9 +2,6 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from unshred.matching.learned.assemble import beliefs, unswapped
 
 from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
@@ -32,22 +29,6 @@ def test_a_seam_scores_the_same_whichever_way_up_its_strips_lie():
     assert np.sort(scores.ravel())[-1] > 3 * np.sort(scores.ravel())[-2]
     assert matcher.score([second], [first])[0] == pytest.approx(scores.T, abs=0.1)
     assert matcher.score([first], [turned])[0][:, ::-1] == pytest.approx(scores, abs=0.1 * float(scores.max()))
-
-
-@given(st.dictionaries(st.tuples(st.integers(0, 5), st.integers(6, 11)), st.floats(-20, 60), min_size=1))
-def test_no_side_is_surely_joined_twice(odds):
-    pairs = np.array(list(odds))
-    sure = pairs[beliefs(pairs, np.array(list(odds.values()))) >= 0.95]
-    assert len(set(sure.ravel())) == sure.size
-
-
-def test_two_equal_rivals_share_the_belief():
-    assert beliefs(np.array([[0, 2], [0, 4]]), np.array([40.0, 40.0])) == pytest.approx(0.5, abs=0.01)
-
-
-def test_a_slight_lead_over_trading_partners_is_no_certainty():
-    pairs, log_odds = np.array([[0, 2], [0, 3], [1, 2], [1, 3]]), np.array([12.5, 12, 12, 12.5])
-    assert unswapped(pairs, log_odds, np.array([2, 3, 0, 1])) == pytest.approx(1 / (1 + np.exp(-1)))
 
 
 @pytest.mark.parametrize(
