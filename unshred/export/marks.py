@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from unshred.export.pages import ExportedPage
 from unshred.export.sheet import Sheet
+from unshred.render.clean import MISSING
 from unshred.render.page import ABSENT, Rendering
 from unshred.units import Array, pixels
 
@@ -20,7 +21,8 @@ ARROW_REACH_MM = 15  # a seam that starts further below the margin cannot be poi
 TINT_MM = 3  # the width of the tint along a doubtful seam. Among cross-cut pieces it runs together into an area
 MISSING_MM = 2.5  # the width of the grey bar beside print that is cut off
 INK = 215  # in the reading copy, anything darker
-BLANK = 0.004  # the share of ink, such as specks, in a sheet's head that can still take our notes
+EDGE_MM = 0.8  # the crushed ends of real strips are stained this deep
+BLANK = 0.02  # the share of specks and the like in a sheet's head that can still take our notes
 
 
 @dataclass(frozen=True)
@@ -41,15 +43,34 @@ def marked(exported: ExportedPage, drawn: Rendering, clean: bool) -> Marked:
 def marked_on_sheet(exported: ExportedPage, drawn: Rendering, reading_copy: Rendering, sheet: Sheet) -> Marked:
     """The page centred on a sheet. Blank paper that juts out is trimmed; for print, the sheet is made larger."""
     clean = drawn is reading_copy
-    ink = (reading_copy.picture.min(axis=2) < INK) & reading_copy.paper
+    ink = _print(reading_copy)
     width, left = _centred(ink.any(axis=0), round(pixels(sheet.width, drawn.dpi)))
     height, top = _centred(ink.any(axis=1), round(pixels(sheet.height, drawn.dpi)))
     picture = _moved(drawn.picture, (left, top), (width, height), WHITE if clean else ABSENT)
     notes = _mark(picture, (left, top), exported, drawn, clean)
     if ink[: max(0, len(notes) - top)].sum() > BLANK * width * len(notes):
         return Marked(np.vstack([notes, picture]), (left, top + len(notes)))
-    np.minimum(picture[: len(notes)], notes, out=picture[: len(notes)])
+    if len(notes):
+        head, paper = picture[: len(notes)], _moved(drawn.paper.view(np.uint8), (left, top), (width, len(notes)), 0)
+        # Red is hard to read on the grey of absent paper, so there the notes get a white ground.
+        near = cv2.dilate((notes.min(axis=2) < WHITE).view(np.uint8), _square(EDGE_MM, drawn.dpi))
+        head[near > paper] = WHITE
+        np.minimum(head, notes, out=head)
     return Marked(picture, (left, top))
+
+
+def _print(reading_copy: Rendering) -> Array:
+    """A mask of the ink and the paper just round it. A stain that lies only on the paper's edge is no print."""
+    square = _square(EDGE_MM, reading_copy.dpi)
+    paper = reading_copy.paper.view(np.uint8)
+    inner = cv2.erode(paper, square, borderValue=0)
+    red, green, blue = cv2.split(reading_copy.picture)
+    ink = (cv2.min(cv2.min(red, green), blue) < INK) & inner
+    return (cv2.dilate(ink, square) & paper).view(bool)
+
+
+def _square(reach_mm: float, dpi: float) -> Array:
+    return np.ones((2 * round(pixels(reach_mm, dpi)) + 1,) * 2, np.uint8)
 
 
 def _centred(inked: Array, room: int) -> tuple[int, int]:
@@ -78,9 +99,8 @@ def _mark(picture: Array, corner: tuple[int, int], exported: ExportedPage, drawn
         picture[tinted] = picture[tinted] * (np.array(TINT) / WHITE)
     if clean and exported.cut_off:
         paper = _moved(drawn.paper.view(np.uint8), corner, picture.shape[1::-1], 0).view(bool)
-        picture[
-            _along([side + corner for side in _cut_off_sides(exported, drawn)], 2 * MISSING_MM * mm, picture) & ~paper
-        ] = ABSENT
+        beside = _along([side + corner for side in _cut_off_sides(exported, drawn)], 2 * MISSING_MM * mm, picture)
+        picture[beside & ~paper] = MISSING
     lines = [(READING_COPY, DARK_GREY)] * clean
     if doubts:
         lines.append((exported.warning + ("" if by_arrows else " Such joins are tinted."), RED))

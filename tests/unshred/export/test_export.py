@@ -14,7 +14,8 @@ from unshred.files import checksum
 def test_a_rebuilt_page_reads_as_the_intact_one(tmp_path):
     job = job_of((bin_of(letter_pieces(), tmp_path, 10) / "scans").iterdir(), tmp_path / "job")
     text = job.export("txt", tmp_path / "page.txt").read_text()
-    assert share_of_words(ocr.read_page(letter_page(), 300, "eng")[0], text) >= 0.9
+    intact = " ".join(word.text for word in ocr.find_words(letter_page()[..., 1], 300, "eng"))
+    assert share_of_words(intact, text) >= 0.9
     assert "UNCERTAIN" not in text
     assert job.read_text() == 1
     assert len(job.pages(search="BACKING shuffled")) == 1

@@ -39,7 +39,7 @@ def test_all_the_paper_is_accounted_for_and_a_page_left_out_is_not_shown(job, tm
     counts = f"Placed in these pages 7 Placed in pages left out 3 Loose 1 Set aside: by the operator 1 {labels[11]}"
     assert f"{counts} Strips found 12" in words
     assert "2 pages in this report. 1 page left out by choice" in words and "Privileged" not in words
-    assert all(place in words for place in ("Exhibit", "Examiner", "Signature"))
+    assert all(place in words for place in ("Shreds Whole strips", "Exhibit", "Examiner", "Signature"))
     pictures = [name for name in names_in(report.parent) if name.startswith("strips/")]
     assert pictures == sorted(f"strips/{labels[place]}.png" for place in (4, 11))
     assert all(f'<img src="{name}"' in report.read_text() for name in pictures)

@@ -16,6 +16,7 @@ from unshred.model.page import Page, Placement
 from unshred.model.paper import OVERLAP_MM, parse_paper
 from unshred.model.side import Side
 from unshred.ocr import Word
+from unshred.render.clean import MISSING
 from unshred.render.layer import text_layer
 from unshred.render.page import ABSENT, Rendering
 
@@ -89,7 +90,7 @@ def test_the_rest_of_the_sheet_is_absent_in_evidence_and_white_in_the_reading_co
     picture = marked_on_sheet(exported(page, cut_off=[page.lefts[-1].opposite]), clean, clean, Sheet(*A4)).picture
     assert picture.shape == (1188, 840, 3) and picture[:12].min() < 150  # its label
     assert (picture[12:, :100] == 255).all() and (picture[12:, 755:] == 255).all()
-    assert (picture[12:, 741:749] == ABSENT).all()
+    assert (picture[12:, 741:749] == MISSING).all()
 
 
 def test_no_print_is_trimmed_or_written_over_to_fit_the_sheet():

@@ -11,6 +11,7 @@ from unshred.job.handover.credits import Credits
 from unshred.job.store.database import now, setting
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
+from unshred.model.shreds import kind_of_shreds
 
 STATES = {
     "complete": "Complete, as far as the machine can tell. Not confirmed as a whole.",
@@ -31,12 +32,13 @@ def report_facts(
 ) -> ReportFacts:
     credits = Credits(view.rules, {})
     used = {view.rules.strips[strip].pass_number for each in pages for strip in each.page.ids}
+    lengths = [strip.length_mm for strip in view.rules.strips.values() if strip.id not in view.aside]
     passes = db.execute("SELECT * FROM passes ORDER BY number").fetchall()
     return ReportFacts(
         case=case,
         made=now(),
         model=(setting(db, "solved for") or [setting(db, "scored by", "none")])[0],
-        shreds="",
+        shreds=kind_of_shreds(lengths).capitalize() if lengths else "",
         passes=[dict(row) | {"verdict": _verdict(row, row["number"] in used, view, credits)} for row in passes],
         scans={folder.scans / row["file"]: row["sha256"] for row in passes if row["number"] in used},
         paper=_paper(view, pages),
