@@ -45,6 +45,6 @@ def seam_picture(name: str, first: str, second: str) -> Response:
     return _jpeg(desk().job(name).seam_picture(first, second))
 
 
-@routes.get(JOB + "/focus/<side>")
-def seam_focus(name: str, side: str) -> Json:
-    return {"focus": desk().job(name).seam_focus(side)}
+@routes.get(JOB + "/focus/<first>/<second>")
+def seam_focus(name: str, first: str, second: str) -> Json:
+    return {"focus": desk().job(name).seam_focus(first, second)}

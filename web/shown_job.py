@@ -105,6 +105,8 @@ class ShownJob(Job):
         sides = view.rules.find_side(first), view.rules.find_side(second)
         return encode_picture(closeup(self.state.folder, matcher, view, *sides), DPI, ".jpg")
 
-    def seam_focus(self, side: str) -> float:
-        with self.state.viewing() as (_, view):
-            return inkiest_place(self.state.folder, view, view.rules.find_side(side))
+    def seam_focus(self, first: str, second: str) -> float:
+        with self.state.viewing() as (db, view):
+            matcher = chosen_matcher(db)
+        sides = view.rules.find_side(first), view.rules.find_side(second)
+        return inkiest_place(self.state.folder, matcher, view, *sides)

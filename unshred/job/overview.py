@@ -48,6 +48,7 @@ def page_detail(view: View, page: Page) -> dict[str, Any]:
     return page_summary(view, page) | {
         "strips": strips,
         "joins": joins,
+        "ends": page.ends,
         "sideways": page.sideways,
         "confirmed_by": view.rules.confirmed.get(page.ids[0]),
         "aside": view.aside.get(page.ids[0]),

@@ -4,11 +4,11 @@ import { html, percent } from "./dom.js";
 import { get, ui } from "./station.js";
 
 export async function seamCards(side, candidates) {
-  let { focus } = await get(ui(`/focus/${side}`));
+  const places = await Promise.all(candidates.map(({ side: other }) => get(ui(`/focus/${side}/${other}`))));
   const frames = [];
-  const scrollTo = (frame) => { frame.scrollTop = focus * frame.scrollHeight - frame.clientHeight / 2; };
-  const cards = candidates.map(({ side: other, label, chance, taken, action, first }) => {
-    const image = html("img", { src: ui(`/seams/${side}/${other}`), alt: `The seam with strip ${label}`, onload: () => scrollTo(frame) });
+  const scrollTo = (frame, n) => { frame.scrollTop = places[n].focus * frame.scrollHeight - frame.clientHeight / 2; };
+  const cards = candidates.map(({ side: other, label, chance, taken, action, first }, n) => {
+    const image = html("img", { src: ui(`/seams/${side}/${other}`), alt: `The seam with strip ${label}`, onload: () => scrollTo(frame, n) });
     const frame = html("div", { class: "frame", tabindex: first ? 0 : -1 }, image);
     frame.addEventListener("wheel", (event) => {
       event.preventDefault();
@@ -20,7 +20,7 @@ export async function seamCards(side, candidates) {
   });
   const list = html("ul", { class: "seam-cards" }, cards);
   list.slide = (share) => {
-    focus = Math.min(Math.max(focus + share, 0.05), 0.95);
+    for (const place of places) place.focus = Math.min(Math.max(place.focus + share, 0.05), 0.95);
     frames.forEach(scrollTo);
   };
   return list;

@@ -40,21 +40,34 @@ function moveStrip(strip, act) {
   openDialog(`Move strip ${strip.label}`, form(move, { class: "row end" }, field("Where", where), field("strip", label), html("button", {}, "Move")));
 }
 
-function sideSection(name, side, join, open, act, undo) {
-  const doubtful = join?.by === "machine" && join.confidence < SURE;
-  const verdict = !join ? "No neighbour" : {
+function joinRow(page, side, join, open, act, undo) {
+  const doubtful = join.by === "machine" && join.confidence < SURE;
+  const other = page.strips.find(({ left, right }) => [left, right].includes(join.sides.find((each) => each !== side)));
+  const verdict = {
     machine: `${doubtful ? "? Doubtful" : "Sure"}: ${percent(join.confidence)} likely`,
     operator: "✓ Joined by the operator",
     placed: "Set beside, across a gap",
   }[join.by];
-  return html(
-    "section", { "aria-label": `${name} side` },
-    html("p", {}, html("strong", {}, name === "left" ? "Left: " : "Right: "), html("span", { class: doubtful && "warn" }, verdict)),
+  return [
+    html("p", {}, html("span", { class: doubtful && "warn" }, verdict), html("span", { class: "quiet" }, ` · ${other.label}`)),
     open && html(
       "div", { class: "row" },
-      join?.by === "machine" && [button("Confirm join", () => act("join", join.sides)), button("Cut", () => act("cut", join.sides))],
-      join?.decision ? button("Take it back", () => undo(join.decision)) : button(join ? "Rivals…" : "Find a neighbour…", () => findNeighbour(side, name, act)),
+      join.decision
+        ? button("Take it back", () => undo(join.decision))
+        : [button("Confirm join", () => act("join", join.sides)), button("Cut", () => act("cut", join.sides))],
     ),
+  ];
+}
+
+// A side meets several neighbours where strips are broken or cut across. They are listed from the top.
+function sideSection(page, name, side, open, act, undo) {
+  const joins = page.joins.filter(({ sides }) => sides.includes(side));
+  const room = page.ends.includes(side);
+  const search = button(room ? "Find a neighbour…" : "Rivals…", () => findNeighbour(side, name, act));
+  return html(
+    "section", { "aria-label": `${name} side` },
+    html("p", { class: "row spread" }, html("strong", {}, name === "left" ? "Left" : "Right"), open && (room || joins.some(({ decision }) => !decision)) && search),
+    joins.length ? joins.flatMap((join) => joinRow(page, side, join, open, act, undo)) : html("p", {}, "No neighbour"),
   );
 }
 
@@ -71,8 +84,8 @@ export function stripPanel(page, place, act, undo) {
   const open = page.state !== "confirmed";
   return [
     heading,
-    sideSection("left", strip.left, page.joins[place - 1], open, act, undo),
-    sideSection("right", strip.right, page.joins[place], open, act, undo),
+    sideSection(page, "left", strip.left, open, act, undo),
+    sideSection(page, "right", strip.right, open, act, undo),
     open && html(
       "section", { class: "row" },
       keyed("Turn strip", "r", () => act("turn-strip", [strip.id])),

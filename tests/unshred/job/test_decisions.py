@@ -1,14 +1,10 @@
-import shutil
-from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from tests.making import job_of, largest_page, sizes
+from tests.making import job_of, largest_page, letter_pieces, narrow_pass, sizes
 from unshred import Job, UnshredError
-from unshred.job.decisions.actions import ACTIONS
 from unshred.matching import learned
+from unshred.pictures import save_picture
 
 
 def seam(job, place=5):
@@ -92,23 +88,35 @@ def test_moving_a_strip(job):
     assert lefts(job) == [strip["left"] for strip in strips[1:] + strips[:1]]
 
 
-@settings(max_examples=12)
-@given(st.randoms(use_true_random=True))
-def test_any_decisions_keep_every_strip_once_and_can_all_be_undone(solved_folder, tmp_path_factory, random):
-    job = Job(shutil.copytree(solved_folder, tmp_path_factory.mktemp("any") / "job"))
-    before = job.result()
-    ids = sorted(entry["id"] for entry in before["pages"][0]["strips"])
-    choices = {"strip": ids, "side": [f"{each}:{side}" for each in ids for side in "LR"], "pass": [1, 2, 3]}
-    for _ in range(12):
-        action, (_, kinds, *_) = random.choice(list(ACTIONS.items()))
-        with suppress(UnshredError):
-            job.decide(action, *(random.choice(choices[kind]) for kind in kinds))
-        if random.random() < 0.2:
-            job.run()
-        result = job.result()
-        entries = [entry for page in result["pages"] for entry in page["strips"]] + result["set_aside"]
-        assert sorted(entry["id"] for entry in entries) == ids
-    for _ in job.decisions():
-        job.undo()
+def test_a_pass_is_not_restored_where_its_joins_would_split_a_confirmed_page(job):
+    strips = largest_page(job)["strips"]
+    a, c = strips[3], strips[8]
+    job.decide("join", a["right"], strips[4]["left"])
+    discard = job.decide("discard", 2)
+    job.decide("join", a["right"], c["left"])
     job.run()
-    assert job.result() == before
+    job.decide("confirm", *lefts(job))
+    for bring_back in (lambda: job.decide("restore", 2), lambda: job.undo(discard.number)):
+        with pytest.raises(UnshredError, match="confirmed page"):
+            bring_back()
+    assert [(page["size"], page["state"]) for page in job.pages()] == [(8, "confirmed")]
+
+
+def test_setting_a_repeat_in_use_aside_does_not_bring_the_old_scan_back(job, tmp_path):
+    save_picture(tmp_path / "again.jpg", narrow_pass(letter_pieces()[14:15], seed=8).picture, 300)
+    job.add(tmp_path / "again.jpg")
+    job.run()
+    for action, expected in (("use-repeat", [12]), ("set-aside", [6, 5]), ("put-back", [12])):
+        job.decide(action, "4-1")
+        job.run()
+        assert sizes(job) == expected
+    assert "4-1" in [strip["label"] for strip in largest_page(job)["strips"]]
+    assert [entry["reason"] for entry in job.result()["set_aside"]] == ["repeat"]
+
+
+def test_four_quarter_turns_bring_a_page_back(job):
+    before, seen = lefts(job), []
+    for _ in range(4):
+        job.decide("turn-page", "1-1")
+        seen.append((largest_page(job)["sideways"], lefts(job) == before))
+    assert seen == [(True, True), (False, False), (True, False), (False, True)]

@@ -10,10 +10,10 @@ from unshred.job.view import View
 from unshred.matching.base import Matcher
 from unshred.model.join import Join
 from unshred.model.layout import laid_out
-from unshred.model.side import Side, sides_of
+from unshred.model.side import Side
 from unshred.render.page import ABSENT, render_page
 from unshred.strips.ink import marked_rows, marks
-from unshred.units import DPI, Array
+from unshred.units import DPI, Array, millimetres, pixels
 
 CONTEXT = 2  # further strips on either side
 HALF_WIDTH, BEYOND, NEAR_CUT = 230, 120, 44  # pixels at 300 dpi
@@ -21,11 +21,8 @@ HALF_WIDTH, BEYOND, NEAR_CUT = 230, 120, 44  # pixels at 300 dpi
 
 def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: Side) -> Array:
     """The seam runs down the middle, between each side's neighbours, the way up that `first`'s page stands."""
-    seam = view.join_between(first, second) or Join(first, second, "machine", 0, align(folder, matcher, first, second))
-    joins, sides = [seam], [first, second]
-    for _ in range(CONTEXT):
-        beyond = [join for side in sides for join in view.joins_of(side.strip_id) if join.first != side]
-        joins, sides = joins + beyond, [join.second for join in beyond]
+    seam = _seam(folder, matcher, view, first, second)
+    joins = [seam, *_behind(view, seam), *_behind(view, seam.seen_from(second))]
     page = next(laid_out(view.rules.sizes, joins).pages([first.strip_id]))
     if (first in page.lefts) != _is_left(view, first):
         page = page.turned()
@@ -36,13 +33,42 @@ def closeup(folder: Folder, matcher: Matcher, view: View, first: Side, second: S
     return padded[max(0, top - BEYOND) : bottom + BEYOND, middle : middle + 2 * HALF_WIDTH]
 
 
-def inkiest_place(folder: Folder, view: View, side: Side) -> float:
-    """Where most strokes reach a side, from 0 at the top of its page to 1."""
-    strip = folder.load_strip(side.strip_id).at(DPI)
-    inked = marked_rows(marks(strip), strip.edges, NEAR_CUT)[side.hand]
-    strokes = gaussian_filter1d(np.abs(np.diff(inked.astype(float))), 150, mode="constant")
+def inkiest_place(folder: Folder, matcher: Matcher, view: View, first: Side, second: Side) -> float:
+    """Where most strokes reach `first`, from 0 at the top of the close-up to 1."""
+    strip = folder.load_strip(first.strip_id).at(DPI)
+    inked = marked_rows(marks(strip), strip.edges, NEAR_CUT)[first.hand][:: -1 if first.is_left else 1]
+    top, bottom = (
+        round(len(inked) / 2 + pixels(end)) for end in _stretch(view, _seam(folder, matcher, view, first, second))
+    )
+    strokes = gaussian_filter1d(np.abs(np.diff(inked[max(top, 0) : bottom].astype(float))), 150, mode="constant")
     place = float(strokes.argmax() / len(strokes)) if strokes.any() else 0.5
-    return place if _is_left(view, sides_of(side.strip_id)[0]) else 1 - place
+    return 1 - place if _is_left(view, first) else place
+
+
+def _seam(folder: Folder, matcher: Matcher, view: View, first: Side, second: Side) -> Join:
+    """As it is on show, or else as `join` would make it."""
+    return view.join_between(first, second) or Join(first, second, "machine", 0, align(folder, matcher, first, second))
+
+
+def _stretch(view: View, seam: Join) -> tuple[float, float]:
+    """The part of its first side that a seam takes, in millimetres below that strip's middle."""
+    own, other = (view.rules.sizes[side.strip_id].length / 2 for side in seam[:2])
+    return max(-own, seam.offset_mm - other), min(own, seam.offset_mm + other)
+
+
+def _behind(view: View, seam: Join) -> list[Join]:
+    """The joins among the strips that lie behind a seam's first side, and near enough to be in the picture."""
+    page = view.find_page(seam.first.strip_id)
+    page = page.turned() if seam.first in page.lefts else page
+    own = page.placements[page.place_of[seam.first.strip_id]]
+    top, bottom = ((own.top + own.bottom) / 2 + end for end in _stretch(view, seam))
+    reach = millimetres(BEYOND)
+    near = {
+        each.left.strip_id
+        for each in page.placements
+        if 0 <= own.column - each.column <= CONTEXT and each.top < bottom + reach and each.bottom > top - reach
+    }
+    return [join for join in page.joins if join.first.strip_id in near and join.second.strip_id in near]
 
 
 def _is_left(view: View, side: Side) -> bool:
