@@ -11,7 +11,7 @@ from unshred.errors import NotFoundError, ScanError, UnshredError
 from unshred.files import checksum, save_bytes
 from unshred.job.store.database import now
 from unshred.job.store.folder import Folder
-from unshred.scans.read import check_size, count_frames, readable_name
+from unshred.scans.read import check_size, list_frames, readable_name
 
 LONGEST_NOTE = 500
 
@@ -21,6 +21,7 @@ class Pass:
     """One picture of the glass: a file, or one frame of a file that has several.
 
     `reason` says why it failed, what it repeats, or, once it is done, what in it should be scanned again.
+    One that was moved to another job has no scan and no strips here, and `reason` says who moved it and when.
     `width` and `height` are known once it has been read. `scanner` has the settings, if the station scanned it.
     """
 
@@ -29,7 +30,7 @@ class Pass:
     sha256: str
     frame: int
     arrived: str
-    state: Literal["queued", "done", "duplicate", "failed"]
+    state: Literal["queued", "done", "duplicate", "failed", "moved"]
     reason: str | None
     width: int | None
     height: int | None
@@ -40,7 +41,7 @@ class Pass:
 def read_passes(db: sqlite3.Connection, where: str = "1", *values: object) -> list[Pass]:
     columns = ", ".join(Pass.__dataclass_fields__)
     rows = db.execute(f"SELECT {columns} FROM passes WHERE {where} ORDER BY number", values)
-    return [Pass(*row) for row in rows]
+    return [Pass(**row) for row in rows]
 
 
 def find_pass(db: sqlite3.Connection, number: object) -> Pass:
@@ -50,15 +51,30 @@ def find_pass(db: sqlite3.Connection, number: object) -> Pass:
     return found[0]
 
 
+def passes_of_file(db: sqlite3.Connection, sha256: str) -> list[Pass]:
+    """The passes that were made from one file, under any name. Those that were moved away are left out."""
+    return read_passes(db, "sha256 = ? AND state != 'moved'", sha256)
+
+
+def checksums(db: sqlite3.Connection) -> set[str]:
+    """The SHA-256 of each file that the job has."""
+    return {row["sha256"] for row in db.execute("SELECT sha256 FROM passes WHERE state != 'moved'")}
+
+
+def moved_labels(db: sqlite3.Connection) -> dict[str, str]:
+    """By id, the labels that strips had before their pass was moved to another job."""
+    return {row["id"]: row["label"] for row in db.execute("SELECT * FROM moved_strips")}
+
+
 def enqueue(folder: Folder, path: Path, name: str, scanner: str) -> list[Pass]:
     """Copy a file into the job and queue its frames. Doing so again under the same name changes nothing."""
     name = readable_name(name)
     try:
         check_size(path)
         try:
-            frames, state, reason = count_frames(path), "queued", None
+            frames, state, reason = list_frames(path), "queued", None
         except ScanError as error:
-            frames, state, reason = 1, "failed", str(error)
+            frames, state, reason = [0], "failed", str(error)
         # What is refused stays where it is, and may be very large.
         data = b"" if reason else path.read_bytes()
         sha256 = checksum(path) if reason else hashlib.sha256(data).hexdigest()
@@ -67,30 +83,35 @@ def enqueue(folder: Folder, path: Path, name: str, scanner: str) -> list[Pass]:
     suffix = Path(name).suffix.lower()
     with folder.store.reading() as db:
         stored = db.execute("SELECT file FROM passes WHERE sha256 = ?", (sha256,)).fetchone()
-    copy = folder.scans / (stored[0] if stored else sha256 + (suffix if re.fullmatch(r"\.[a-z]{3,4}", suffix) else ""))
-    if data and not copy.exists():
+    suffix = suffix if re.fullmatch(r"\.[a-z0-9]{3,4}", suffix) else ""
+    copy = folder.scans / (stored["file"] if stored else sha256 + suffix)
+    is_first_copy = bool(data) and not copy.exists()
+    if is_first_copy:
         save_bytes(copy, data, durable=True)
 
     with folder.store.writing() as db:
-        same = read_passes(db, "sha256 = ?", sha256)
-        if not any(each.name == name for each in same):
-            if any(each.state != "failed" for each in same):
-                frames, state, reason = (
-                    1,
-                    "duplicate",
-                    f"The same file as pass {same[0].number}, {same[0].name}.",
-                )
-            db.executemany(
-                "INSERT INTO passes (name, sha256, frame, file, arrived, state, reason, scanner)"
-                " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                [(name, sha256, frame, copy.name, now(), state, reason, scanner) for frame in range(frames)],
-            )
-        return read_passes(db, "sha256 = ? AND name = ?", sha256, name)
+        same = passes_of_file(db, sha256)
+        namesakes = [each for each in same if each.name == name]
+        good = [each for each in same if each.state != "failed"]
+        if namesakes and is_first_copy and not good:  # it was refused then, and can be read now
+            _set_state(db, namesakes[0], "queued", None)
+            db.execute("UPDATE passes SET frame = ? WHERE number = ?", (frames[0], namesakes[0].number))
+            frames = frames[len(namesakes) :]
+        elif namesakes:
+            frames = []
+        elif good:
+            frames, state, reason = frames[:1], "duplicate", _same_as(good[0])
+        db.executemany(
+            "INSERT INTO passes (name, sha256, frame, file, arrived, state, reason, scanner)"
+            " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            [(name, sha256, frame, copy.name, now(), state, reason, scanner) for frame in frames],
+        )
+        return [each for each in passes_of_file(db, sha256) if each.name == name]
 
 
 def scan_file(folder: Folder, number: int) -> Path:
     with folder.store.reading() as db:
-        return folder.scans / db.execute("SELECT file FROM passes WHERE number = ?", (number,)).fetchone()[0]
+        return folder.scans / db.execute("SELECT file FROM passes WHERE number = ?", (number,)).fetchone()["file"]
 
 
 def fail(folder: Folder, number: int, reason: str) -> None:
@@ -102,13 +123,18 @@ def fail(folder: Folder, number: int, reason: str) -> None:
 
 
 def retry(folder: Folder, number: int) -> None:
+    """Queue a failed pass again. If the same picture has come in since, it becomes a duplicate of that."""
     with folder.store.writing() as db:
         failed = find_pass(db, number)
         if failed.state != "failed":
             raise UnshredError(f"Pass {number} has not failed.")
-        if not scan_file(folder, number).exists():
+        twins = read_passes(db, "sha256 = ? AND frame = ? AND state IN ('queued', 'done')", failed.sha256, failed.frame)
+        if twins:
+            _set_state(db, failed, "duplicate", _same_as(twins[0]))
+        elif scan_file(folder, number).exists():
+            _set_state(db, failed, "queued", None)
+        else:
             raise UnshredError(f"{failed.name} was refused: {failed.reason}", "Then add it again.")
-        db.execute("UPDATE passes SET state = 'queued', reason = NULL WHERE number = ?", (number,))
 
 
 def annotate(folder: Folder, number: int, note: str) -> None:
@@ -116,3 +142,11 @@ def annotate(folder: Folder, number: int, note: str) -> None:
         raise UnshredError(f"A note can have {LONGEST_NOTE} characters.", "Shorten it.")
     with folder.store.writing() as db:
         db.execute("UPDATE passes SET note = ? WHERE number = ?", (readable_name(note), find_pass(db, number).number))
+
+
+def _set_state(db: sqlite3.Connection, changed: Pass, state: str, reason: str | None) -> None:
+    db.execute("UPDATE passes SET state = ?, reason = ? WHERE number = ?", (state, reason, changed.number))
+
+
+def _same_as(first: Pass) -> str:
+    return f"The same file as pass {first.number}, {first.name}."

@@ -1,0 +1,35 @@
+-- A pass gains the state 'moved'. SQLite cannot change a CHECK, so the table is made again,
+-- and this file must sort before any that adds a column to it.
+PRAGMA defer_foreign_keys = ON;
+CREATE TABLE earlier_passes AS SELECT * FROM passes;
+DROP TABLE passes;
+CREATE TABLE passes (
+    number INTEGER PRIMARY KEY,
+    name TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    frame INTEGER NOT NULL,
+    file TEXT NOT NULL,
+    arrived TEXT NOT NULL,
+    state TEXT NOT NULL CHECK (state IN ('queued', 'done', 'duplicate', 'failed', 'moved')),
+    reason TEXT,
+    width INTEGER,
+    height INTEGER,
+    note TEXT NOT NULL DEFAULT '',
+    scanner TEXT NOT NULL DEFAULT '',
+    dpi REAL,
+    remarks TEXT NOT NULL DEFAULT '[]'
+);
+INSERT INTO passes SELECT * FROM earlier_passes;
+DROP TABLE earlier_passes;
+CREATE INDEX passes_by_checksum ON passes (sha256);
+CREATE INDEX passes_by_state ON passes (state);
+
+-- The log may still name the strips of a moved pass.
+CREATE TABLE moved_strips (id TEXT PRIMARY KEY, label TEXT NOT NULL);
+
+-- Format 1 let a retry queue a picture that the job had already, and the job then stood still.
+UPDATE passes SET state = 'duplicate', reason = 'The same file as another pass of this job.'
+WHERE state = 'queued' AND EXISTS (
+    SELECT 1 FROM passes AS twin WHERE twin.sha256 = passes.sha256 AND twin.frame = passes.frame
+    AND (twin.state = 'done' OR twin.state = 'queued' AND twin.number < passes.number)
+);
