@@ -1,27 +1,33 @@
 """The command line."""
 
-import logging
-import sqlite3
-import sys
-from pathlib import Path
-from typing import Any
+from station.interrupts import quiet_imports
 
-import click
+with quiet_imports():
+    import logging
+    import sqlite3
+    import sys
+    from pathlib import Path
+    from typing import Any
 
-from station import batch
-from station.export_command import export_command
-from station.options import (
-    FOLDER,
-    existing_job,
-    language_option,
-    matcher_option,
-    paper_option,
-    place_options,
-    port_option,
-)
-from station.settings import DEFAULT_PORT, load_settings
-from station.shred_command import shred_command
-from unshred import Job, UnshredError
+    import click
+
+    from station import batch
+    from station.export_command import export_command
+    from station.options import (
+        FOLDER,
+        existing_job,
+        language_option,
+        matcher_option,
+        paper_option,
+        place_options,
+        port_option,
+    )
+    from station.settings import DEFAULT_PORT, load_settings
+    from station.shred_command import shred_command
+    from unshred import Job, UnshredError
+    from unshred.files import naming_full_disk
+
+NEED_LINUX = ("station", "review", "devices", "doctor")
 
 
 class Commands(click.Group):
@@ -29,7 +35,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with naming_full_disk(Path("a file")):
+                return super().invoke(ctx)
         except UnshredError as error:
             raise click.ClickException(str(error)) from error
         except (OSError, sqlite3.OperationalError) as error:
@@ -38,8 +45,12 @@ class Commands(click.Group):
 
 @click.group(cls=Commands)
 @click.version_option(package_name="unshred")
-def main() -> None:
-    """Put strip-shredded paper back together."""
+@click.pass_context
+def main(ctx: click.Context) -> None:
+    """Put shredded paper back together."""
+    if ctx.invoked_subcommand in NEED_LINUX and sys.platform != "linux":
+        remedy = "Here you can use reconstruct, export and shred. A job's folder can be copied to a Linux machine."
+        raise UnshredError(f"`unshred {ctx.invoked_subcommand}` needs Linux.", remedy)
     logging.basicConfig(format="%(message)s")
     logging.getLogger("station").setLevel(logging.INFO)
 
@@ -95,7 +106,8 @@ def station(config: Path | None, **flags: Any) -> None:
 
     It remembers the scanner's settings and the language from one run to the next.
     """
-    from station.daemon import run_station  # the other commands need no web server
+    with quiet_imports():
+        from station.daemon import run_station  # the other commands need no web server
 
     run_station(load_settings(config, flags))
 
@@ -106,7 +118,8 @@ def station(config: Path | None, **flags: Any) -> None:
 @language_option
 def review(folder: Path, port: int | None, language: str | None) -> None:
     """Open the dashboard on a folder made by `unshred reconstruct`."""
-    from station.daemon import run_review
+    with quiet_imports():
+        from station.daemon import run_review
 
     run_review(existing_job(folder), DEFAULT_PORT if port is None else port, language)
 
@@ -114,7 +127,8 @@ def review(folder: Path, port: int | None, language: str | None) -> None:
 @main.command()
 def devices() -> None:
     """List the scanners that SANE finds."""
-    from station.scanner import list_devices
+    with quiet_imports():
+        from station.scanner import list_devices
 
     found = list_devices()
     for each in found:
@@ -131,7 +145,8 @@ def doctor(config: Path | None, **flags: Any) -> None:
 
     Exits with 1 if the station could not run.
     """
-    from station.doctor import examine
+    with quiet_imports():
+        from station.doctor import examine
 
     checks = list(examine(load_settings(config, flags)))
     for check in checks:

@@ -6,19 +6,25 @@ import signal
 import tempfile
 import threading
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from waitress.server import create_server
 
 from station import systemd
-from station.desk import CHANGEABLE, StationDesk
+from station.desk import StationDesk
+from station.disk import share_warning
 from station.home import FIRST_JOB, Home
+from station.live_settings import CHANGEABLE
 from station.settings import NO_DEVICE, Settings
 from station.tuning import tune_for_serving
 from unshred import Job, UnshredError
 from web import create_app
+from web.desk import JOB_TROUBLES
 
 HOST = "127.0.0.1"
+# Requests and answers are buffered in memory. In a temporary file, a full disk would reset the connection.
+BUFFERS: dict[str, Any] = {"inbuf_overflow": 2**30, "outbuf_overflow": 2**30}
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +32,8 @@ log = logging.getLogger(__name__)
 def run_station(settings: Settings) -> None:
     _prepare_watch(settings.watch, settings.home)
     os.umask(0o077)
+    if warning := share_warning(settings.home):
+        log.warning(warning)
     home = Home(settings.home)
     try:
         lock = FileLock(home.root / "station.lock").acquire(timeout=0)
@@ -40,27 +48,36 @@ def run_station(settings: Settings) -> None:
             if value := getattr(settings, key):
                 home.remember(key, value)
         home.ensure_current()
-        Job(home.jobs / home.real_job(), paper=settings.paper, matcher=settings.matcher)
+        _apply_to_current_job(home, settings)
         given = {key: value for key in CHANGEABLE if (value := getattr(settings, key)) is not None}
         _serve(StationDesk(home, settings.watch, given), settings.port, f"Watching {settings.watch}")
 
 
 def run_review(job: Job, port: int, language: str | None) -> None:
     """The dashboard on one folder, which is linked into a home that lasts as long as it runs."""
-    with tempfile.TemporaryDirectory(prefix="unshred-") as root:
+    with tempfile.TemporaryDirectory(prefix="unshred-", ignore_cleanup_errors=True) as root:
         home = Home(Path(root))
         (home.jobs / FIRST_JOB).symlink_to(job.folder)
         given = {"device": NO_DEVICE} | ({"language": language} if language else {})
         _serve(StationDesk(home, None, given), port, f"Reviewing {job.folder}")
-    job.run()
-    job.save()
+        job.run()
+        job.save()
+
+
+def _apply_to_current_job(home: Home, settings: Settings) -> None:
+    name = home.real_name()
+    if (settings.paper or settings.matcher) and name in home.job_names():
+        try:
+            Job(home.jobs / name, paper=settings.paper, matcher=settings.matcher)
+        except JOB_TROUBLES as error:
+            log.warning("The job %r keeps its paper and matcher. %s", name, error)
 
 
 def _serve(desk: StationDesk, port: int, purpose: str) -> None:
     tune_for_serving()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a gallery always queues requests
     try:
-        server = create_server(create_app(desk), host=HOST, port=port, threads=8)
+        server = create_server(create_app(desk), host=HOST, port=port, threads=8, **BUFFERS)
     except OSError as error:
         raise UnshredError(f"Port {port} cannot be used ({error.strerror}).", "Give another --port.") from error
     stopping = threading.Event()
@@ -79,13 +96,14 @@ def _serve(desk: StationDesk, port: int, purpose: str) -> None:
             systemd.notify("WATCHDOG=1")
     finally:
         systemd.notify("STOPPING=1")
+        server.task_dispatcher.shutdown()  # no request may write once the parts have stopped
         desk.stop()
 
 
 def _prepare_watch(watch: Path, home: Path) -> None:
     real_watch, real_home = watch.resolve(), home.resolve()
     if real_home.is_relative_to(real_watch) or any(
-        real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming", "scratch")
+        real_watch.is_relative_to(real_home / own) for own in ("jobs", "incoming", "held", "scratch")
     ):
         raise UnshredError("The station would watch its own files.", "Give --watch a folder apart from --home.")
     try:

@@ -2,27 +2,28 @@
 
 import shutil
 import threading
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from station.home import SAMPLES_JOB, Home
+from station import live_settings
+from station.arrivals import check_real
+from station.disk import share_warning
+from station.home import Home
 from station.hot_folder import HotFolder
-from station.scanner import Scanner, ScannerSettings, list_devices
-from station.settings import NO_DEVICE, checked
+from station.samples import Samples
+from station.scanner import Scanner, list_devices
+from station.settings import NO_DEVICE
 from station.supervisor import Supervisor
-from unshred import Pass, UnshredError, ocr
-from unshred.files import replacing
-from unshred.pictures import save_picture
+from station.untaken import Untaken
+from unshred import UnshredError
+from unshred.errors import DiskFullError
+from unshred.files import checksum, replacing
+from unshred.job.moving import Moved, move_pass
 from unshred.scans.read import readable_name
-from unshred.synth.samples import sample_passes
-from unshred.units import DPI
-from web.desk import Capture
+from web.desk import Capture, Upload
 from web.shown_job import ShownJob
-
-CHANGEABLE = ("device", "resolution", "mode", "scanner_options", "language")
 
 
 class StationDesk:
@@ -30,39 +31,58 @@ class StationDesk:
 
     def __init__(self, home: Home, watch: Path | None, settings: Mapping[str, Any]) -> None:
         self._home = home
-        self._scanner = Scanner(home, ScannerSettings(**home.recall("scanner", {})))
+        self._scanner = Scanner(home, live_settings.remembered_scanner(home))
         self.change_settings(settings)
         self._hot_folder = HotFolder(watch.absolute(), home) if watch else None
-        self._supervisor = Supervisor(home)
+        self._supervisor, self._samples = Supervisor(home), Samples(home)
         self._parts = [part for part in (self._scanner, self._hot_folder, self._supervisor) if part]
-        self._sampling, self._deleting = threading.Lock(), threading.Lock()
+        self._worker_stopped = threading.Lock()
+        self._held_open = ExitStack()
+        self._share_warning = share_warning(home.jobs)
+        self.untaken = Untaken(home, self._hot_folder)
 
     def start(self) -> None:
+        # SQLite needs room to open a store, but none to read one that is open.
+        self._held_open.enter_context(self._home.store.held_open())
         for part in self._parts:
             part.start()
+        self._samples.finish()
+        threading.Thread(target=self._note_contents, name="contents", daemon=True).start()
 
     def stop(self) -> None:
-        with self._deleting:
+        with self._worker_stopped, self._held_open:
+            self._samples.stop()
             for part in self._parts:
                 part.stop()
 
     def healthy(self) -> bool:
-        with self._deleting:
+        if not self._worker_stopped.acquire(blocking=False):
+            return True
+        try:
             return all(part.thread.is_alive() for part in self._parts)
+        finally:
+            self._worker_stopped.release()
 
     def capture(self) -> Capture:
         folder, scanner = self._hot_folder, self._scanner.state
-        notices = (scanner.warning, folder and folder.notice, *self._supervisor.notices())
+        notices = (self._disk_notice(), self._share_warning, scanner.warning, folder and folder.notice)
         return Capture(
             scanner=scanner,
             watch=readable_name(str(folder.folder)) if folder else None,
-            arriving=(folder.arriving() if folder else 0) + self._sampling.locked(),
-            bad_files=folder.bad_files() if folder else [],
-            work=self._supervisor.work(),
-            notices=[readable_name(notice) for notice in notices if isinstance(notice, str)],
+            arriving=(folder.arriving() if folder else 0) + self._samples.arriving(),
+            bad_files=self.untaken.bad_files(),
+            held=self.untaken.held(),
+            activity=self._supervisor.activity(),
+            notices=[readable_name(each) for each in (*notices, *self._supervisor.notices()) if isinstance(each, str)],
+            announcement=self._home.announcement(),
         )
 
+    def dismiss_announcement(self) -> None:
+        self._home.announce(None)
+
     def scan(self) -> None:
+        if self._scanner.state.state != "absent" and not self._home.name_of(self._home.real_job()):
+            raise UnshredError(f"The job {self._home.real_name()} is gone.", "Put its folder back, or choose another.")
         self._scanner.scan()
 
     def cancel_scan(self) -> None:
@@ -72,48 +92,38 @@ class StationDesk:
         return [] if self._scanner.settings.device == NO_DEVICE else list_devices()
 
     def settings(self) -> dict[str, Any]:
-        now = self._scanner.settings
-        values = (
-            now.device,
-            now.resolution,
-            now.mode,
-            now.options,
-            self._home.recall("language", ocr.DEFAULT_LANGUAGE),
-        )
-        return dict(zip(CHANGEABLE, values, strict=True))
+        return live_settings.current_settings(self._home, self._scanner)
 
     def change_settings(self, changes: Mapping[str, Any]) -> None:
-        values, before = checked(changes, CHANGEABLE), self._scanner.settings
-        language = values.pop("language", None)
-        if language is not None and ocr.installed():
-            ocr.check_language(language)
-        if "scanner_options" in values:
-            values["options"] = values.pop("scanner_options")
-        if values.get("device", before.device) != before.device:
-            values = {"options": {}, "model": ""} | values  # one back end's options mean nothing to another
-        after = replace(before, **values)
-        if after != before:
-            self._scanner.configure(after)
-            if after.device != NO_DEVICE:  # which is for one run only
-                self._home.remember("scanner", vars(after))
-        if language:
-            self._home.remember("language", language)
+        live_settings.change_settings(self._home, self._scanner, changes)
 
-    def retry_files(self) -> None:
-        if self._hot_folder:
-            self._hot_folder.retry()
+    def check_upload(self, job: str, size_bytes: int) -> None:
+        self._home.job(job)
+        check_real(job)
+        self._home.check_room(3 * size_bytes)  # as it was sent, to be checked, and in the job
 
-    def upload(self, job: str, name: str, content: IO[bytes]) -> list[Pass]:
-        path = self._home.scratch / f"upload-{threading.get_ident()}"
+    def upload(self, job: str, name: str, content: IO[bytes], only_new: bool) -> Upload:
+        path, arrivals = self._home.scratch / f"upload-{threading.get_ident()}", self._home.arrivals
         try:
-            self._home.check_room(2 * content.seek(0, 2))
-            content.seek(0)
             with replacing(path) as file:
                 shutil.copyfileobj(content, file)
             with self._home.changing:
-                return self._home.job(job).add(path, name=name)
+                holders = arrivals.holders(checksum(path))
+                passes = [] if only_new and holders else arrivals.add(path, name, job)
+                return Upload(passes, arrivals.names_here(holders), arrivals.already_in(holders) if holders else None)
         finally:
             path.unlink(missing_ok=True)
+
+    def move_pass(self, job: str, number: int, to: str, operator: str | None) -> Moved:
+        self._check_station()
+        check_real(to)
+        wrong, right = self.job(job), self.job(to)
+        with self._without_worker(), self._home.changing:
+            moved = move_pass(wrong.state, number, right.state.folder, operator)
+            self._home.drop_leftovers(job)
+            for name in (to, job):
+                self._home.arrivals.note_contents(name)
+            return moved
 
     def job_names(self) -> list[str]:
         return self._home.job_names()
@@ -121,10 +131,23 @@ class StationDesk:
     def job(self, name: str) -> ShownJob:
         return self._home.job(name)
 
+    def job_key(self, name: str) -> str:
+        return self._home.key(name)
+
+    def job_title(self, name: str) -> str:
+        return self._home.title(name)
+
+    def why_paused(self, name: str) -> str | None:
+        return self._supervisor.paused().get(name)
+
+    def close_job(self, name: str) -> None:
+        self._home.close_job(name)
+
     def current_job(self) -> str:
         return self._home.current_job()
 
     def switch_to(self, name: str) -> None:
+        self._home.job(name)
         self._home.switch_to(name)
 
     def create_job(self, title: str) -> str:
@@ -133,38 +156,39 @@ class StationDesk:
 
     def delete_job(self, name: str) -> None:
         self._check_station()
-        self._home.job(name)
-        with self._deleting:
-            self._supervisor.stop()
-            try:
-                self._home.delete_job(name)
-            finally:
-                self._supervisor.start()
+        self._home.check_exists(name)
+        with self._without_worker():
+            self._home.delete_job(name)
 
     def export_folder(self, job: str) -> Path:
         return self._home.export_folder(job)
 
     def show_samples(self, shown: bool) -> None:
         self._check_station()
-        if shown and SAMPLES_JOB not in self._home.job_names():
-            self._home.create_job("Sample passes", SAMPLES_JOB)
-        self._home.switch_to(SAMPLES_JOB if shown else self._home.real_job())
-        if shown and self._sampling.acquire(blocking=False):
-            threading.Thread(target=self._add_samples, name="samples", daemon=True).start()
+        if shown:
+            self._samples.show()
+        else:
+            self._home.leave_samples()
 
-    def _add_samples(self) -> None:
-        path = self._home.scratch / "sample.jpg"
+    @contextmanager
+    def _without_worker(self) -> Iterator[None]:
+        with self._worker_stopped:
+            self._supervisor.stop()
+            try:
+                yield
+            finally:
+                self._supervisor.start()
+
+    def _note_contents(self) -> None:
+        for name in self._home.job_names() if self._hot_folder else ():
+            self._home.arrivals.note_contents(name)
+
+    def _disk_notice(self) -> str | None:
         try:
-            with suppress(UnshredError):  # the job was deleted meanwhile
-                present = {each.name for each in self._home.job(SAMPLES_JOB).passes()}
-                for number, laid in enumerate(sample_passes(), 1):
-                    if (name := f"sample-{number}.jpg") not in present:
-                        save_picture(path, laid.picture, DPI)
-                        with self._home.changing:
-                            self._home.job(SAMPLES_JOB).add(path, name=name)
-        finally:
-            path.unlink(missing_ok=True)
-            self._sampling.release()
+            self._home.check_room(0)
+        except DiskFullError as error:
+            return str(error)
+        return None
 
     def _check_station(self) -> None:
         if not self._hot_folder:

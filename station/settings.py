@@ -2,6 +2,7 @@
 
 import os
 import re
+import reprlib
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -60,8 +61,8 @@ def checked(values: Mapping[str, Any], allowed: tuple[str, ...] | None = None) -
         check, takes = CHECKS[key]
         try:
             result[key] = check(value)
-        except (TypeError, ValueError, KeyError):
-            raise UnshredError(f"{key} cannot be {value!r}.", f"It takes {takes}.") from None
+        except (TypeError, ValueError, KeyError, OverflowError):
+            raise UnshredError(f"{key} cannot be {reprlib.repr(value)}.", f"It takes {takes}.") from None
     return result
 
 
@@ -78,6 +79,8 @@ def _read(path: Path) -> dict[str, Any]:
         raise UnshredError(f"{path} is not in UTF-8.", "Save it as UTF-8.") from error
     except tomllib.TOMLDecodeError as error:
         raise UnshredError(f"{path} is not TOML: {error}.", 'Write each line as key = "text", or key = 300.') from error
+    except (ValueError, RecursionError) as error:
+        raise UnshredError(f"{path} has a number or a list that is far too long.", "Shorten it.") from error
     except UnshredError as error:
         raise UnshredError(f"{path}: {error.cause}", error.remedy) from error
     return values | {key: path.absolute().parent / values[key] for key in ("home", "watch") if key in values}

@@ -1,18 +1,23 @@
 """Keeps the worker running, and knows what it is doing."""
 
+import json
 import logging
 import threading
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
-from station.children import kill, messages, spawn
+from station.children import Child, kill, messages, spawn
 from station.home import Home
 from unshred.job.store.folder import Folder
 from unshred.job.store.passes import fail
-from web.desk import Work
+from web.desk import JOB_TROUBLES, Activity
 
 MOST_CRASHES = 3
+MOST_NOTICES = 5  # of paused jobs
 NO_TESSERACT = "Tesseract was not found. Pages are still rebuilt, but one with little text may come out upside down."
+RESTARTED = "The matcher stopped and was started again. The station's log says why."
+GIVEN_UP = f"It stopped the matcher {MOST_CRASHES} times, and is left alone until the station is started again."
 
 log = logging.getLogger(__name__)
 
@@ -21,11 +26,12 @@ class Supervisor:
     def __init__(self, home: Home) -> None:
         self._home = home
         self._heard: dict[str, Any] = {}
-        self._crashes: Counter[tuple[str, int]] = Counter()
+        self._crashes: Counter[tuple[str, int | None]] = Counter()  # by job, and by pass if one was being cut
+        self._given_up: set[str] = set()  # keys of jobs
 
     def start(self) -> None:
         self._stopping = threading.Event()
-        self._child = spawn("station.worker", str(self._home.root))
+        self._child = self._spawn(careful=False)
         self.thread = threading.Thread(target=self._supervise, name="supervisor", daemon=True)
         self.thread.start()
 
@@ -37,12 +43,28 @@ class Supervisor:
             self.thread.join(0.2)
         self._heard = {}
 
-    def work(self) -> Work | None:
-        work = self._heard.get("work")
-        return Work(*work) if work else None
+    def activity(self) -> Activity | None:
+        activity = self._heard.get("activity")
+        return Activity(*activity) if activity else None
+
+    def paused(self) -> dict[str, str]:
+        """By a job's name, why it is not being matched."""
+        return self._heard.get("paused", {}) | dict.fromkeys(self._left_alone(), GIVEN_UP)
 
     def notices(self) -> list[str | None]:
-        return [self._heard.get("trouble"), None if self._heard.get("ocr", True) else NO_TESSERACT]
+        paused = list(self.paused().items())[:MOST_NOTICES]
+        return [
+            *(f"Matching is paused in the job “{self._home.title(name)}”. {why}" for name, why in paused),
+            RESTARTED if self._heard.get("restarted") else None,
+            None if self._heard.get("ocr", True) else NO_TESSERACT,
+        ]
+
+    def _left_alone(self) -> list[str]:
+        return [name for name in map(self._home.name_of, self._given_up) if name]
+
+    def _spawn(self, careful: bool) -> Child:
+        orders = {"careful": careful, "left_alone": self._left_alone()}
+        return spawn("station.worker", str(self._home.root), json.dumps(orders))
 
     def _supervise(self) -> None:
         while True:
@@ -51,15 +73,24 @@ class Supervisor:
             if self._stopping.wait(1):
                 return
             log.warning("The worker ended with status %s, and is started again.", self._child.returncode)
-            if cutting := self._heard.get("cutting"):
-                self._blame(*cutting)
-                self._heard = {"trouble": "The matcher stopped and was started again. The station's log says why."}
-            self._child = spawn("station.worker", str(self._home.root), "--careful")
+            if serving := self._heard.get("serving"):
+                with suppress(*JOB_TROUBLES):
+                    self._blame(*serving)
+                self._heard = {"restarted": True}
+            self._child = self._spawn(careful=True)
 
     def _blame(self, job: str, numbers: list[int]) -> None:
-        if len(numbers) == 1:
-            self._crashes[job, numbers[0]] += 1
-            if self._crashes[job, numbers[0]] >= MOST_CRASHES:
-                del self._crashes[job, numbers[0]]
-                reason = f"It stopped the matcher {MOST_CRASHES} times. Scan these strips again, at 300 dpi."
-                fail(Folder(self._home.jobs / job), numbers[0], reason)
+        """Lay a crash to the one pass that was being cut, or to the job if none was."""
+        if len(numbers) > 1:
+            return
+        suspect = job, numbers[0] if numbers else None
+        self._crashes[suspect] += 1
+        if self._crashes[suspect] < MOST_CRASHES:
+            return
+        del self._crashes[suspect]
+        if numbers:
+            reason = f"It stopped the matcher {MOST_CRASHES} times. Scan these strips again, at 300 dpi."
+            fail(Folder(self._home.jobs / job), numbers[0], reason)
+        else:
+            log.warning("The job %r is paused. %s", job, GIVEN_UP)
+            self._given_up = self._given_up | {self._home.key(job)}

@@ -1,98 +1,201 @@
-"""The process that cuts and matches: python -m station.worker HOME [--careful]"""
+"""The process that cuts and matches: python -m station.worker HOME ORDERS
 
+ORDERS is JSON, with the keyword arguments of `JobRunner`.
+"""
+
+import json
 import logging
 import os
-import sqlite3
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from station.children import attach_to_parent
 from station.home import Home
 from station.tuning import tune_for_matching
-from unshred import Job, UnshredError, ocr
+from unshred import Job, ocr
+from unshred.errors import DiskFullError
+from unshred.job.handover.choices import job_language
+from unshred.job.moving import sweep
 from unshred.job.store.folder import Folder
+from web.desk import JOB_TROUBLES
 
 POLL_SECONDS = 0.1
-RETRY_SECONDS = 3
+RETRY_SECONDS, LONGEST_RETRY_SECONDS = 3, 120
 QUIET_SECONDS = 2  # before work that can wait
-TROUBLES = (OSError, sqlite3.OperationalError, UnshredError)
+
+log = logging.getLogger(__name__)
 
 
-class Worker:
-    """`careful` takes the first pass alone, so that a crash can be laid at its door."""
+class GivingWay(BaseException):
+    """Ends a run on another job, since the current one has work. What the run has stored stays."""
 
-    def __init__(self, home: Home, say: Callable[..., None], careful: bool) -> None:
-        self._home, self._say, self._careful = home, say, careful
-        self._held: dict[str, Job] = {}
-        self._stores = ExitStack()
+
+class Pause(NamedTuple):
+    reason: str
+    seconds: float
+    until: float
+
+
+class OpenJob:
+    """A job whose store is held open, which also keeps it readable while the disk is full."""
+
+    def __init__(self, root: Path, inode: int | None) -> None:
+        self.inode, self.folder, self.job = inode, Folder(root), Job(root)
+        self.resources = ExitStack()
+        self.resources.enter_context(self.folder.store.held_open())
+
+
+class JobRunner:
+    """Runs every job that has work, the current one first. A job that fails is paused, and tried again later.
+
+    careful: take the first pass alone, so that a crash can be laid to it. left_alone: jobs not to touch.
+    """
+
+    def __init__(self, home: Home, say: Callable[..., None], careful: bool, left_alone: Collection[str]) -> None:
+        self._home, self._say, self._careful, self._left_alone = home, say, careful, left_alone
+        self._open: dict[str, OpenJob] = {}
+        self._pauses: dict[str, Pause] = {}
         self._unsaved: set[str] = set()
+        self._last_run = ""
         self._busy_until = time.monotonic() + QUIET_SECONDS
 
     def match(self) -> None:
         while True:
-            trouble = None
-            for name in self._home.job_names():
-                try:
-                    self._attend(name)
-                except TROUBLES as error:
-                    trouble = f"Matching is paused in the job {name}, and nothing is lost: {error}"
-                    self._say(work=None, cutting=None, trouble=trouble)
-            time.sleep(RETRY_SECONDS if trouble else POLL_SECONDS)
+            with suppress(*JOB_TROUBLES):  # of the home itself, which the daemon reports
+                self.serve_one()
+            time.sleep(POLL_SECONDS)
+
+    def serve_one(self) -> str | None:
+        """Run the first job that has work, and return its name."""
+        names, current = self._home.job_names(), self._home.current_job()
+        for name in self._open.keys() - names:
+            self._close(name)
+        for name in self._pauses.keys() - names:
+            self._set_pause(name, None)
+        return next((name for name in sorted(names, key=lambda name: name != current) if self._serve(name)), None)
 
     def read(self) -> None:
         """Text for search, a page at a time, while there is nothing to match."""
         while True:
             done = 0
-            with suppress(*TROUBLES):
-                if time.monotonic() > self._busy_until and (job := self._held.get(self._home.current_job())):
-                    done = job.read_text(language=self._home.recall("language", ocr.DEFAULT_LANGUAGE), most_pages=1)
+            with suppress(Exception):  # which a run, or a search, meets too and reports
+                opened = self._open.get(self._home.current_job())
+                if opened and time.monotonic() > self._busy_until:
+                    language = job_language(opened.folder) or self._home.recall("language", ocr.DEFAULT_LANGUAGE)
+                    done = opened.job.read_text(language=language, most_pages=1)
             time.sleep(0 if done else 1)
 
-    def _attend(self, name: str) -> None:
-        if name not in self._held:
-            self._held[name] = Job(self._home.jobs / name)
-            self._stores.enter_context(Folder(self._home.jobs / name).store.held_open())
-        job = self._held[name]
-        status = job.status()
+    def _serve(self, name: str) -> bool:
+        if self._is_resting(name):
+            return False
+        try:
+            ran = self._attend(name)
+        except GivingWay:
+            return True
+        except Exception as error:
+            self._pause(name, error)
+            return False
+        self._set_pause(name, None)
+        return ran
+
+    def _attend(self, name: str) -> bool:
+        opened = self._opened(name)
+        status = opened.job.status()
         if not status.idle:
-            self._busy_until = float("inf")
-            # Only one job's descriptions stay in memory.
-            self._held = {other: each if each is job else Job(each.folder) for other, each in self._held.items()}
-            # Pages update after every pass or two; only a long queue is taken in larger bites.
-            bite = 1 if self._careful else max(2, status.queued // 3)
-            self._say(cutting=[name, [each.number for each in job.passes() if each.state == "queued"][:bite]])
-            try:
-                job.run(most_passes=bite, progress=lambda *work: self._say(work=work))
-            finally:
-                self._busy_until = time.monotonic() + QUIET_SECONDS
-            self._say(work=None, cutting=None, trouble=None)
-            self._careful = False
-            self._unsaved.add(name)
+            self._run(name, opened, status.queued)
         elif name in self._unsaved and time.monotonic() > self._busy_until:
-            if (job.folder / "result.json").exists():  # a folder from `unshred reconstruct` is kept true
-                job.save()
+            if (opened.folder.root / "result.json").exists():  # a folder from `unshred reconstruct` is kept true
+                opened.job.save(progress=partial(self._give_way, name))
             self._unsaved.remove(name)
+        return not status.idle
+
+    def _run(self, name: str, opened: OpenJob, queued: int) -> None:
+        def progress(stage: str, done: int, total: int) -> None:
+            self._say(activity=[stage, done, total])
+            self._give_way(name)
+
+        self._busy_until = float("inf")
+        try:
+            self._keep_in_memory_only(name)
+            # Pages update after every pass or two; only a long queue is taken in larger bites.
+            bite = 1 if self._careful else max(2, queued // 3)
+            self._say(serving=[name, [each.number for each in opened.job.passes() if each.state == "queued"][:bite]])
+            self._unsaved.add(name)
+            opened.job.run(most_passes=bite, progress=progress)
+        finally:
+            self._busy_until = time.monotonic() + QUIET_SECONDS
+            self._say(activity=None, serving=None)
+        self._say(restarted=False)
+        self._careful = False
+
+    def _keep_in_memory_only(self, name: str) -> None:
+        """A job that has run holds the descriptions of all its strips."""
+        if self._last_run != name:
+            self._close(self._last_run)
+        self._last_run = name
+
+    def _give_way(self, name: str, *_: Any) -> None:
+        current = self._home.current_job()
+        if current != name and current not in self._pauses and not self._is_resting(current):
+            with suppress(*JOB_TROUBLES):
+                if not self._opened(current).job.status().idle:
+                    raise GivingWay
+
+    def _is_resting(self, name: str) -> bool:
+        return name in self._left_alone or (name in self._pauses and time.monotonic() < self._pauses[name].until)
+
+    def _opened(self, name: str) -> OpenJob:
+        inode = self._home.inode(name)
+        if name not in self._open or self._open[name].inode != inode:
+            self._close(name)
+            self._home.check_exists(name)
+            self._open[name] = OpenJob(self._home.jobs / name, inode)
+            sweep(self._open[name].folder)
+        return self._open[name]
+
+    def _close(self, name: str) -> None:
+        if opened := self._open.pop(name, None):
+            with suppress(*JOB_TROUBLES):
+                opened.resources.close()
+
+    def _pause(self, name: str, error: Exception) -> None:
+        expected, before = isinstance(error, JOB_TROUBLES), self._pauses.get(name)
+        reason = str(error) if expected else f"A fault in unshred, or damage to the job, stopped it ({error!r})."
+        if not before:
+            log.warning("The job %r is paused. %s", name, reason, exc_info=not expected)
+        seconds: float = RETRY_SECONDS
+        if not isinstance(error, DiskFullError):
+            self._close(name)  # so that its store can be restored
+            seconds = min(2 * before.seconds, LONGEST_RETRY_SECONDS) if before else RETRY_SECONDS
+        self._set_pause(name, Pause(reason, seconds, time.monotonic() + seconds))
+
+    def _set_pause(self, name: str, pause: Pause | None) -> None:
+        if self._pauses.pop(name, None) or pause:
+            self._pauses |= {name: pause} if pause else {}
+            self._say(paused={name: each.reason for name, each in self._pauses.items()})
 
 
-def main(root: Path, careful: bool) -> None:
+def main(root: Path, orders: dict[str, Any]) -> None:
     logging.basicConfig(format="%(message)s")
     say = attach_to_parent()
     os.nice(10)  # the dashboard comes first
     tune_for_matching()
     home = Home(root)
-    (home.scratch / "worker").mkdir(exist_ok=True)
     tempfile.tempdir = str(home.scratch / "worker")  # Tesseract reads pages from files
-    worker = Worker(home, say, careful)
+    Path(tempfile.tempdir).mkdir(exist_ok=True)
+    runner = JobRunner(home, say, **orders)
     say(ocr=ocr.available())
     if ocr.available():
-        threading.Thread(target=worker.read, daemon=True).start()
-    worker.match()
+        threading.Thread(target=runner.read, daemon=True).start()
+    runner.match()
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), "--careful" in sys.argv[2:])
+    main(Path(sys.argv[1]), json.loads(sys.argv[2]))

@@ -1,30 +1,60 @@
 """The public routes of the station and its list of jobs, as docs/api.md describes them."""
 
+from contextlib import suppress
 from dataclasses import asdict
 
 from flask import Blueprint, abort
 
-from unshred import UnshredError
-from web.desk import Capture, desk
+from unshred import Status, UnshredError
+from unshred.errors import NotFoundError
+from web.desk import JOB_TROUBLES, Capture, desk
 from web.exports import exports
 from web.requests import Json, body, optional, required
 
 routes = Blueprint("api", __name__, url_prefix="/api")
+UNKNOWN = Status(idle=False, queued=0, passes=0, failed=0, duplicates=0, strips=0, pages=0, decisions=0)
+
+
+def why_unreadable(name: str, error: Exception) -> str:
+    desk().close_job(name)
+    if isinstance(error, NotFoundError):
+        return (
+            f"The folder of the job {name} is gone. Put it back, or choose another job: new scans are held meanwhile."
+        )
+    return f"The job {name} cannot be read. {error}"
 
 
 def current_status(capture: Capture) -> Json:
     """`capture` must be taken first: a pass that moves from there into the job is then seen in one of them."""
     name = desk().current_job()
-    job = desk().job(name).status()
+    try:
+        job, job_error = desk().job(name).status(), None
+    except JOB_TROUBLES as error:
+        job, job_error = UNKNOWN, why_unreadable(name, error)
     return asdict(job) | {
         "job": name,
+        "job_error": job_error,
         "idle": job.idle and not capture.arriving and capture.scanner.state != "scanning",
         "queued": job.queued + capture.arriving,
-        "failed": job.failed + len(capture.bad_files),
+        "failed": job.failed + capture.bad_files.count,
         "scanner": asdict(capture.scanner),
-        "bad_files": [asdict(each) for each in capture.bad_files],
-        "notices": capture.notices,
+        "bad_files": [asdict(each) for each in capture.bad_files.items],
+        "bad_file_count": capture.bad_files.count,
+        "held": [asdict(each) for each in capture.held.items],
+        "held_count": capture.held.count,
+        "notices": [
+            each for each in (job_error, capture.announcement, _held_notice(capture), *capture.notices) if each
+        ],
     }
+
+
+def _held_notice(capture: Capture) -> str | None:
+    if not capture.held.items:
+        return None
+    first, more = capture.held.items[0], capture.held.count - 1
+    return f"{first.name} was not added. {first.reason}" + (
+        f" {more} more wait for a job to be chosen." if more else ""
+    )
 
 
 @routes.get("/status")
@@ -58,20 +88,44 @@ def change_settings() -> Json:
     return desk().settings()
 
 
+@routes.delete("/bad-files")
+@routes.delete("/bad-files/<file_id>")
+def dismiss_bad_files(file_id: str | None = None) -> Json:
+    desk().untaken.dismiss_bad(file_id)
+    return status()
+
+
+@routes.post("/held/<file_id>")
+def add_held(file_id: str) -> tuple[list[Json], int]:
+    return [asdict(each) for each in desk().untaken.add_held(file_id, required(body("job"), "job", str))], 201
+
+
+@routes.delete("/held")
+@routes.delete("/held/<file_id>")
+def dismiss_held(file_id: str | None = None) -> Json:
+    desk().untaken.dismiss_held(file_id)
+    return status()
+
+
 def _job_entry(name: str) -> Json:
-    entry = {"name": name, "current": name == desk().current_job()}
+    """A job that cannot be read has an `error` in place of its status."""
+    entry = {"name": name, "current": name == desk().current_job(), "paused": desk().why_paused(name)}
     try:
         job = desk().job(name)
-    except UnshredError as error:
-        if name not in desk().job_names():
-            raise
-        return entry | {"title": name, "error": str(error)}
-    return entry | {"title": job.title()} | asdict(job.status())
+        return entry | {"title": job.title()} | asdict(job.status())
+    except NotFoundError:
+        raise
+    except JOB_TROUBLES as error:
+        return entry | {"title": desk().job_title(name), "error": why_unreadable(name, error)}
 
 
 @routes.get("/jobs")
 def jobs() -> list[Json]:
-    return [_job_entry(name) for name in desk().job_names()]
+    entries = []
+    for name in desk().job_names():
+        with suppress(NotFoundError):  # it was deleted just now
+            entries.append(_job_entry(name))
+    return entries
 
 
 @routes.post("/jobs")
@@ -101,6 +155,9 @@ def change_job(name: str) -> Json:
 def delete_job(name: str) -> Json:
     exports().forget(name)
     desk().delete_job(name)
+    current = desk().current_job()
     return {
-        "message": "The job and the station's copies of its scans are deleted. Originals in the watched folder remain."
+        "message": "The job and the station's copies of its scans are deleted. Originals in the watched folder remain. "
+        f"The current job is “{desk().job_title(current)}”.",
+        "current": current,
     }

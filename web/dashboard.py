@@ -4,11 +4,14 @@ from dataclasses import asdict
 
 from flask import Blueprint, render_template, request
 
-from web.api import current_status
-from web.desk import desk
+from unshred.job.moving import plan_move
+from web.api import current_status, why_unreadable
+from web.desk import JOB_TROUBLES, desk
+from web.job_api import PASS
 from web.requests import Json
 
 routes = Blueprint("dashboard", __name__)
+NO_GLANCE = {"version": [], "questions": 0, "unread": 0, "undo": None, "redo": None}
 
 
 @routes.get("/")
@@ -20,8 +23,26 @@ def index() -> str:
 def state() -> Json:
     capture = desk().capture()
     status = current_status(capture)
-    job = desk().job(status["job"])
-    return asdict(capture) | status | job.glance(desk().settings()["language"]) | {"title": job.title()}
+    name = status["job"]
+    try:
+        glance = NO_GLANCE if status["job_error"] else desk().job(name).glance(desk().settings()["language"])
+    except JOB_TROUBLES as error:
+        glance = NO_GLANCE | {"job_error": why_unreadable(name, error)}
+    # The dashboard has places of its own for the other notices of the status.
+    own = {"notices": capture.notices, "title": desk().job_title(name), "job_key": desk().job_key(name)}
+    return asdict(capture) | status | glance | own | {"paused": desk().why_paused(name)}
+
+
+@routes.delete("/ui/announcement")
+def dismiss_announcement() -> Json:
+    desk().dismiss_announcement()
+    return {}
+
+
+@routes.get("/ui/jobs/<name>" + PASS + "/move")
+def move_plan(name: str, number: int) -> Json:
+    passes, decisions = plan_move(desk().job(name).state.folder, number)
+    return {"passes": [each.number for each in passes], "decisions": [asdict(each) for each in decisions]}
 
 
 @routes.get("/ui/devices")
@@ -31,7 +52,7 @@ def devices() -> list[dict[str, str]]:
 
 @routes.post("/ui/retry-files")
 def retry_files() -> Json:
-    desk().retry_files()
+    desk().untaken.retry_bad()
     return {}
 
 

@@ -5,8 +5,11 @@ import sqlite3
 
 from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
+from werkzeug.routing import IntegerConverter
 
-from unshred.errors import DecisionError, NotFoundError, UnshredError
+from unshred.errors import DecisionError, DiskFullError, NotFoundError, UnshredError
+from unshred.files import NO_ROOM, disk_full
+from web.desk import RefusedError
 
 # Any port, since an SSH tunnel may end on another one.
 LOOPBACK = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", re.IGNORECASE)
@@ -17,9 +20,18 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",  # or the browser would keep the pages on its disk
 }
+STATUS_CODES = {NotFoundError: 404, DecisionError: 409, RefusedError: 409, DiskFullError: 503}
+
+
+class ShortInteger(IntegerConverter):
+    """Python refuses to convert a number of thousands of digits."""
+
+    regex = r"\d{1,18}"
 
 
 def install(app: Flask) -> None:
+    app.url_map.converters["int"] = ShortInteger
+
     @app.before_request
     def refuse_strangers() -> None:
         host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
@@ -39,9 +51,11 @@ def install(app: Flask) -> None:
 
     @app.errorhandler(UnshredError)
     def explain_error(error: UnshredError) -> tuple[Response, int]:
-        return jsonify(error=str(error)), {NotFoundError: 404, DecisionError: 409}.get(type(error), 400)
+        return jsonify(error=str(error)), STATUS_CODES.get(type(error), 400)
 
     @app.errorhandler(OSError)
-    @app.errorhandler(sqlite3.OperationalError)
+    @app.errorhandler(sqlite3.Error)
     def explain_trouble(error: Exception) -> tuple[Response, int]:
-        return jsonify(error=f"That cannot be done now: {error}. Check the home's free space."), 503
+        if getattr(error, "errno", None) in NO_ROOM:
+            return explain_error(disk_full("what was sent"))
+        return jsonify(error=f"That cannot be done now: {error}. Check the job's folder and its disk."), 503

@@ -4,7 +4,9 @@ from dataclasses import asdict
 
 from flask import Blueprint, abort, request
 
+from unshred.job.moving import check_movable
 from web.desk import desk
+from web.exports import exports
 from web.requests import Json, body, most, optional, required
 
 routes = Blueprint("job", __name__, url_prefix="/api/jobs/<name>")
@@ -18,21 +20,48 @@ def result(name: str) -> Json:
 
 @routes.get("/passes")
 def passes(name: str) -> list[Json]:
-    return desk().job(name).pass_summaries()
+    return _with_page_numbers(name, desk().job(name).pass_summaries())
 
 
 @routes.post("/passes")
-def upload(name: str) -> tuple[list[Json], int]:
-    desk().job(name)
+def upload(name: str) -> tuple[list[Json] | Json, int]:
+    desk().check_upload(name, request.content_length or 0)
     files = request.files.getlist("file") or abort(400, "Send each scan as a form field named file.")
-    names = [(file.filename or "").rpartition("/")[2] or "upload" for file in files]
-    added = (desk().upload(name, file_name, file.stream) for file_name, file in zip(names, files, strict=True))
-    return [asdict(each) for passes in added for each in passes], 201
+    only_new = request.form.get("only_new") == "true"
+    if only_new and len(files) > 1:
+        abort(400, "With only_new, send one file at a time.")
+    added = []
+    for file in files:
+        sent = desk().upload(name, (file.filename or "").rpartition("/")[2] or "upload", file.stream, only_new)
+        if only_new and sent.known:
+            return {"error": sent.known, "already_in": sent.already_in}, 409
+        added += [asdict(each) | {"already_in": sent.already_in} for each in sent.passes]
+    return added, 201
 
 
 @routes.get(PASS)
 def one_pass(name: str, number: int) -> Json:
-    return desk().job(name).pass_detail(number)
+    return _with_page_numbers(name, [desk().job(name).pass_detail(number)])[0]
+
+
+def _with_page_numbers(name: str, entries: list[Json]) -> list[Json]:
+    """Gives each pass its `page` in its file, from 1, or None if the file has one page."""
+    paged = {each.sha256 for each in desk().job(name).passes() if each.frame}
+    return [
+        entry | {"page": entry["frame"] + 1 if entry["sha256"] in paged and entry["state"] != "duplicate" else None}
+        for entry in entries
+    ]
+
+
+@routes.post(PASS + "/move")
+def move(name: str, number: int) -> Json:
+    sent = body("job", "operator")
+    to, operator = required(sent, "job", str), optional(sent, "operator", str)
+    desk().job(to)
+    check_movable(desk().job(name).state.folder, number)
+    exports().forget(name)
+    stubs, arrived = desk().move_pass(name, number, to, operator)
+    return {"stubs": [asdict(each) for each in stubs], "passes": [asdict(each) for each in arrived]}
 
 
 @routes.patch(PASS)

@@ -1,6 +1,13 @@
 import pytest
+from flask.testing import FlaskClient
 
+from benchmarks.running import wait_for
+from station import hot_folder, supervisor
+from station.desk import StationDesk
 from station.home import Home
+from station.watched_files import signature_of
+from unshred.scans.read import files_in
+from web import create_app
 
 
 @pytest.fixture
@@ -8,3 +15,45 @@ def home(tmp_path):
     made = Home(tmp_path / "home")
     made.ensure_current()
     return made
+
+
+@pytest.fixture
+def inbox(tmp_path):
+    (tmp_path / "inbox").mkdir()
+    return tmp_path / "inbox"
+
+
+class Bench(FlaskClient):
+    def until(self, key):
+        """That part of the status, once it is not empty."""
+        return wait_for(lambda: self.get("/api/status").json[key], 60)
+
+    def settled(self):
+        """The status, once every watched file has been dealt with as it now is."""
+
+        def is_settled():
+            ledger = self.home.ledger()
+            known = all(
+                path in ledger and ledger[path].signature == signature_of(path) for path in files_in(self.inbox)
+            )
+            return known and not self.get("/ui/state").json["arriving"]
+
+        wait_for(is_settled, 60)
+        return self.get("/api/status").json
+
+
+@pytest.fixture
+def bench(home, inbox, monkeypatch):
+    """A client of a station that takes files in quickly, and has no worker to cut them."""
+    for name in ("RESCAN_SECONDS", "BUSY_RESCAN_SECONDS", "STABLE_SECONDS", "PATIENCE_SECONDS"):
+        monkeypatch.setattr(hot_folder, name, 0.1)
+    for name in ("start", "stop"):
+        monkeypatch.setattr(supervisor.Supervisor, name, lambda _: None)
+    desk = StationDesk(home, inbox, {"device": "none"})
+    app = create_app(desk)
+    app.test_client_class = Bench
+    client = app.test_client()
+    client.home, client.inbox = home, inbox
+    desk.start()
+    yield client
+    desk.stop()

@@ -10,12 +10,6 @@ from unshred.files import checksum
 
 
 @pytest.fixture
-def inbox(tmp_path):
-    (tmp_path / "inbox").mkdir()
-    return tmp_path / "inbox"
-
-
-@pytest.fixture
 def watch(inbox, home, monkeypatch):
     for name in ("RESCAN_SECONDS", "STABLE_SECONDS", "PATIENCE_SECONDS"):
         monkeypatch.setattr(hot_folder, name, 0.1)
@@ -50,7 +44,7 @@ def test_a_writer_that_pauses_is_waited_for(watch, inbox, home, scans, share):
     data, folder = scans[0].read_bytes(), watch()
     with (inbox / "slow.jpg").open("wb", buffering=0) as file:
         sent = file.write(data[: int(share * len(data))])
-        assert wait_for(folder.bad_files)[0].name == "slow.jpg"
+        assert list(wait_for(folder.bad_files)) == [inbox / "slow.jpg"]
         file.write(data[sent:])
     assert taken(home, 1) == [("slow.jpg", checksum(scans[0]))]
     wait_for(lambda: not folder.bad_files(), 10)
@@ -66,7 +60,7 @@ def test_renamed_files_and_moved_folders_are_taken_and_litter_is_not(watch, inbo
     taken(home, 1)
     (inbox / "a.jpg.part").rename(inbox / "a.jpg")
     assert [name for name, _ in taken(home, 2)] == ["caf?.jpg", "a.jpg"]
-    assert folder.bad_files() == []
+    assert folder.bad_files() == {}
 
 
 def test_a_folder_that_is_made_again_gives_no_events_and_still_works(watch, inbox, home, scans):
@@ -102,6 +96,6 @@ def test_a_full_disk_pauses_intake_and_loses_nothing(watch, inbox, home, scans, 
     monkeypatch.setattr(shutil, "disk_usage", lambda _: disk)
     folder = watch()
     shutil.copy(scans[0], inbox)
-    assert "is full" in wait_for(lambda: folder.notice)
+    assert "disk is full" in wait_for(lambda: folder.notice)
     disk.free = 2**40
     assert len(taken(home, 1)) == 1

@@ -18,10 +18,36 @@ export const html = (tag, attributes, ...children) => fill(document.createElemen
 export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-export const put = (node, ...children) => node.replaceChildren(...present(children));
+const CONTROLS = "a, button, input, select, textarea, summary";
+const likeness = (node) => `${node.tagName} ${node.getAttribute("href") ?? node.ariaLabel ?? node.name + node.textContent}`;
+
+// Makes a change to what is in `node`. If that removes what has the focus, the like of it gets the focus.
+function keepingFocus(node, change) {
+  const focused = document.activeElement;
+  if (focused === node || !node.contains(focused)) return change();
+  const alike = () => [...node.querySelectorAll(CONTROLS)].filter((each) => likeness(each) === likeness(focused));
+  const wasUnique = alike().length === 1;
+  change();
+  if (document.activeElement === focused) return;
+  const heirs = node.contains(focused) ? [focused] : alike();
+  if (heirs.length === 1 && (wasUnique || heirs[0] === focused)) heirs[0].focus({ preventScroll: true });
+}
+
+export const put = (node, ...children) => keepingFocus(node, () => node.replaceChildren(...present(children)));
+
+// A handler that ignores further calls until the promise that it returned has settled.
+export function oneAtATime(handler) {
+  let busy = false;
+  return (event) => {
+    if (busy) return;
+    const outcome = handler(event);
+    busy = outcome instanceof Promise;
+    if (busy) outcome.finally(() => { busy = false; });
+  };
+}
 
 export const button = (label, onclick, attributes = {}) =>
-  html("button", { type: "button", onclick, ...attributes }, label);
+  html("button", { type: "button", onclick: attributes["data-repeats"] ? onclick : oneAtATime(onclick), ...attributes }, label);
 
 // A button that a key also presses.
 export const keyed = (label, key, onclick, attributes = {}) =>
@@ -34,8 +60,10 @@ export const field = (label, input) => html("label", { class: "field" }, html("s
 export const select = (choices, chosen, attributes = {}) =>
   html("select", attributes, choices.map(([value, text]) => html("option", { value, selected: value === chosen }, text)));
 
-export const form = (submit, attributes, ...children) =>
-  html("form", { ...attributes, onsubmit: (event) => { event.preventDefault(); submit(); } }, ...children);
+export function form(submit, attributes, ...children) {
+  const send = oneAtATime(submit);
+  return html("form", { ...attributes, onsubmit: (event) => { event.preventDefault(); send(); } }, ...children);
+}
 
 export const plural = (count, noun, nouns = `${noun}s`) => `${count} ${count === 1 ? noun : nouns}`;
 
@@ -56,16 +84,19 @@ export function sync(list, items, build) {
     old.delete(key);
     return node;
   });
-  for (const node of old.values()) node.remove();
-  nodes.forEach((node, place) => {
-    if (list.children[place] !== node) list.insertBefore(node, list.children[place] ?? null);
+  const kept = new Set(nodes);
+  keepingFocus(list, () => {
+    for (const node of [...list.children].filter((each) => !kept.has(each))) node.remove();
+    nodes.forEach((node, place) => {
+      if (list.children[place] !== node) list.insertBefore(node, list.children[place] ?? null);
+    });
   });
 }
 
 export function openDialog(title, ...content) {
   setText("dialog-title", title);
   setText("dialog-error", "");
-  put(byId("dialog-body"), ...content);
+  byId("dialog-body").replaceChildren(...present(content));
   if (!byId("dialog").open) byId("dialog").showModal();
 }
 

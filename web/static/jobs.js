@@ -1,9 +1,9 @@
 // One job for each bag or case.
 
 import { button, byId, field, form, html, openDialog, plural, tell } from "./dom.js";
-import { ask, get, refresh, station } from "./station.js";
+import { ask, get, jobUrl, refresh, station } from "./station.js";
 
-const urlOf = (job) => `/api/jobs/${encodeURIComponent(job.name)}`;
+export const SAMPLES = "samples";
 
 async function finish(request) {
   const answer = await request;
@@ -14,32 +14,42 @@ async function finish(request) {
 
 function rename(job) {
   const title = html("input", { value: job.title, required: true, maxlength: 200 });
-  const save = () => finish(ask("PATCH", urlOf(job), { title: title.value }));
+  const save = () => finish(ask("PATCH", jobUrl(job.name), { title: title.value }));
   openDialog("Rename the job", form(save, { class: "row end" }, field("Title", title), html("button", {}, "Rename")));
   title.select();
 }
 
-function confirmDeletion(job) {
+function passesOf(job) {
+  const others = [job.queued && `${job.queued} waiting`, job.failed && `${job.failed} failed`].filter(Boolean);
+  const all = plural(job.passes + job.queued + job.failed, "pass", "passes");
+  return others.length ? `${all} (${others.join(", ")})` : all;
+}
+
+async function confirmDeletion(name) {
+  const job = await get(jobUrl(name));
   const keep = button("Keep it", showJobs);
   openDialog(
     `Delete “${job.title}”?`,
-    html("p", {}, `This removes its ${plural(job.passes, "pass", "passes")}, its pages and its decisions from the station, for good.`),
+    html("p", {}, `This removes its ${job.error ? "passes" : passesOf(job)}, its pages and its decisions from the station, for good.`),
     html("p", {}, "Originals in the watched folder remain. A pass that was made with Scan has no other copy."),
-    html("div", { class: "row" }, keep, button("Delete for good", () => finish(ask("DELETE", urlOf(job))), { class: "danger" })),
+    html("div", { class: "row" }, keep, button("Delete for good", () => finish(ask("DELETE", jobUrl(name))), { class: "danger" })),
   );
   keep.focus();
 }
 
+function jobRow(job, ...buttons) {
+  const trouble = job.error ?? (job.paused && `Paused. ${job.paused}`);
+  const about = [!job.error && passesOf(job), job.current && "current"].filter(Boolean).join(" · ");
+  const text = [html("strong", { class: "name" }, job.title), html("div", { class: "quiet" }, about), trouble && html("div", { class: "bad" }, trouble)];
+  return html("li", { class: "row" }, html("div", { class: "grow" }, text), buttons);
+}
+
 function jobItem(job) {
-  const about = job.error ?? `${plural(job.passes, "pass", "passes")}${job.current ? " · current" : ""}`;
-  return html(
-    "li", { class: "row" },
-    html("div", { class: "grow" }, html("strong", { class: "name" }, job.title), html("div", { class: "quiet" }, about)),
-    !job.error && [
-      !job.current && button("Open", () => finish(ask("PATCH", urlOf(job), { current: true }))),
-      button("Rename", () => rename(job)),
-      station.state.watch && button("Delete…", () => confirmDeletion(job)),
-    ],
+  return jobRow(
+    job,
+    !job.error && !job.current && button("Open", () => finish(ask("PATCH", jobUrl(job.name), { current: true }))),
+    !job.error && button("Rename", () => rename(job)),
+    station.state.watch && button("Delete…", () => confirmDeletion(job.name)),
   );
 }
 
@@ -51,4 +61,17 @@ export async function showJobs() {
     html("ul", { class: "job-list" }, (await get("/api/jobs")).map(jobItem)),
     station.state.watch && form(create, { class: "row end" }, field("New job", title), html("button", { class: "main" }, "Create")),
   );
+}
+
+// Asks which job something is to go into, and calls `act` with that job. The dialog closes once that has succeeded.
+export async function chooseJob({ title, text, verb, without = [] }, act) {
+  const jobs = (await get("/api/jobs")).filter((job) => !job.error && ![SAMPLES, ...without].includes(job.name));
+  const choose = async (job) => {
+    list.inert = true;
+    await act(job).finally(() => { list.inert = false; });
+    byId("dialog").close();
+  };
+  const row = (job) => jobRow(job, button(verb, () => choose(job), { "aria-label": `${verb}: ${job.title}` }));
+  const list = html("ul", { class: "job-list" }, jobs.map(row));
+  openDialog(title, html("p", {}, text), jobs.length ? list : html("p", { class: "warn" }, "There is no other job. Create one first."));
 }

@@ -1,5 +1,5 @@
 import { startCapture } from "./capture.js";
-import { byId, put, setText, tell } from "./dom.js";
+import { button, byId, html, oneAtATime, put, setText, tell } from "./dom.js";
 import { exportView } from "./export.js";
 import { galleryView } from "./gallery.js";
 import { showJobs } from "./jobs.js";
@@ -13,18 +13,34 @@ import { traysView } from "./trays.js";
 const POLL_MS = 700;
 // A view fills a node. It may return `update`, for when the job changes, `reload`, for after an undo, and `key`.
 const VIEWS = { pages: galleryView, page: pageView, pass: passView, review: reviewView, trays: traysView, export: exportView };
+const TEXT_FIELDS = "input:not([type=checkbox]), textarea, select";
 let view = {};
+let shownJob; // the key of the job that the view was made for, and whether it could be read
+
+const jobMark = (state) => JSON.stringify([state.job_key, state.job_error]);
+
+function unreadableView(root) {
+  put(root, html(
+    "section", { class: "welcome" },
+    html("h2", {}, "This job cannot be shown"),
+    html("p", { class: "banner warning", role: "alert" }, station.state.job_error),
+    station.state.watch && button("Choose a job…", showJobs, { class: "main" }),
+  ));
+  return {};
+}
 
 function route() {
+  if (shownJob && JSON.parse(shownJob)[0] !== station.state.job_key) history.replaceState(null, "", "#/pages");
+  shownJob = jobMark(station.state);
   const [, name, subject] = location.hash.split("/");
   const known = Object.hasOwn(VIEWS, name ?? "") ? name : "pages";
   const root = document.createElement("div");
   root.className = `${known}-view`;
-  put(byId("view"), root);
+  byId("view").replaceChildren(root);
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#/${known === "page" ? "pages" : known}` ? "page" : null;
   }
-  view = VIEWS[known](root, subject);
+  view = (station.state.job_error ? unreadableView : VIEWS[known])(root, subject);
 }
 
 function showHeader(state) {
@@ -39,25 +55,34 @@ function showHeader(state) {
 
 station.listeners.push((state, before) => {
   showHeader(state);
-  const mark = ({ version, unread, idle, queued, failed }) => JSON.stringify([version, unread, idle, queued, failed]);
-  if (!before) route();
-  else if (before.job !== state.job) {
-    history.replaceState(null, "", "#/pages");
-    route();
-  } else if (mark(before) !== mark(state)) view.update?.();
+  const mark = ({ version, unread, idle, queued, failed, title }) => JSON.stringify([version, unread, idle, queued, failed, title]);
+  if (shownJob === jobMark(state)) {
+    byId("view").firstChild.classList.remove("leaving");
+    if (mark(before) !== mark(state)) view.update?.();
+  } else if (byId("dialog").open || !document.activeElement.matches(`#view :is(${TEXT_FIELDS}), #view form *`)) route();
+  else {
+    byId("view").firstChild.classList.add("leaving");
+    tell(`The job on show is now “${state.title}”. What you are typing is for the one before, and stays until you leave it.`);
+  }
+});
+
+// Of a view whose job has changed, only what is being typed in stays, until it is left.
+byId("view").addEventListener("focusout", ({ target, relatedTarget }) => {
+  const staysInForm = target.form && target.form === relatedTarget?.form;
+  if (shownJob !== jobMark(station.state) && !staysInForm && document.hasFocus()) setTimeout(route);
 });
 
 for (const step of ["undo", "redo"]) {
-  byId(step).addEventListener("click", async () => {
+  byId(step).addEventListener("click", oneAtATime(async () => {
     const action = station.state[step];
     await record(`/${step}`, {}, station.state.decisions);
     tell(`${step === "undo" ? "Undone" : "Redone"}: ${action}.`);
     view.reload?.();
-  });
+  }));
 }
 
 addEventListener("keydown", (event) => {
-  if (byId("dialog").open || event.target.matches("input:not([type=checkbox]), textarea, select")) return;
+  if (byId("dialog").open || event.target.matches(TEXT_FIELDS)) return;
   const key = event.key.toLowerCase();
   let pressed;
   if (event.ctrlKey || event.metaKey) pressed = key === "z" ? byId(event.shiftKey ? "redo" : "undo") : null;
@@ -70,16 +95,33 @@ addEventListener("keydown", (event) => {
   if (!event.repeat) pressed.click();
 });
 
+// A double click acts once, also where its first half has put another button under the pointer.
+addEventListener("click", (event) => {
+  if (event.detail < 2 || !event.target.closest("button:not([data-repeats])")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  if (!byId("dialog").open) document.activeElement.closest("button")?.blur();
+}, { capture: true });
+
 // After a click the space bar should scan, not press the same button again.
 addEventListener("click", (event) => {
   if (event.detail && !byId("dialog").open) event.target.closest("button")?.blur();
 });
 
 addEventListener("unhandledrejection", (event) => {
-  if (!(event.reason instanceof Refusal)) return;
-  event.preventDefault();
-  tell(event.reason.message, true);
+  const refused = event.reason instanceof Refusal;
+  if (refused) event.preventDefault();
+  tell(refused ? event.reason.message : `That failed (${event.reason}). Reload the page, and try again.`, true);
 });
+
+// A picture gives no reason, so it is asked for again. One of a page that has changed meanwhile is empty, and no fault.
+addEventListener("error", async ({ target }) => {
+  const url = target.isConnected && target.matches("img, image") && (target.src ?? target.getAttribute("href"));
+  const response = url && await fetch(url).catch(() => ({ json: async () => ({ error: "The station does not answer." }) }));
+  if (!response || response.ok || !target.isConnected) return;
+  const { error = "" } = await response.json().catch(() => ({}));
+  tell(`A picture cannot be shown. ${error}`, true);
+}, { capture: true });
 
 addEventListener("hashchange", () => {
   if (station.state) route();
@@ -93,7 +135,7 @@ const showSilence = startCapture();
 
 async function poll() {
   await refresh().catch((error) => {
-    showSilence(error instanceof Refusal ? error.message : "The station does not answer. Start it again: this page will pick up.");
+    showSilence(error.answer?.error ?? "The station does not answer. Start it again: this page will pick up.");
   });
   setTimeout(poll, station.state?.scanner.state === "scanning" ? POLL_MS / 3 : POLL_MS);
 }

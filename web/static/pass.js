@@ -2,8 +2,12 @@
 
 import { showPasses } from "./capture.js";
 import { button, field, form, html, put, tell } from "./dom.js";
-import { kindOf, outlined } from "./passes.js";
+import { showMove } from "./moving.js";
+import { kindOf, outlined, sourceOf } from "./passes.js";
 import { api, ask, decide, get, refresh, station } from "./station.js";
+
+// By job and pass: notes that were typed and not saved. They outlast a visit to another view.
+const drafts = new Map();
 
 function advice(pass) {
   const lines = new Map();
@@ -15,42 +19,76 @@ function advice(pass) {
     html("p", { class: `legend ${kind}` }, labels.length > 0 && html("strong", {}, `${labels.join(", ")}: `), text));
 }
 
-export function passView(root, number) {
-  const url = api(`/passes/${Number(number)}`);
-  let shown;
+// The note's field is made once, so that nothing which arrives can take its text or its focus.
+function noteEditor(url, draft) {
+  const input = html("input", { maxlength: 500, placeholder: "Such as the clump that they came from" });
+  const printed = html("p", { class: "in-print" });
+  const show = (text) => {
+    if (input.value !== text) input.value = text;
+    printed.textContent = text && `Note: ${text}`;
+  };
+  input.addEventListener("input", () => {
+    drafts.set(draft, input.value);
+    show(input.value);
+  });
+  const save = async () => {
+    const note = input.value;
+    await ask("PATCH", url, { note });
+    if (drafts.get(draft) === note) drafts.delete(draft);
+    tell("The note is saved.");
+    await showPasses();
+  };
+  const node = form(save, { class: "row end on-screen" }, field("Note", input), html("button", {}, "Save"));
+  const showStored = (note) => (drafts.has(draft) || document.activeElement !== input) && show(drafts.get(draft) ?? note);
+  return { node, printed, showStored };
+}
 
-  async function reload() {
-    const seen = station.state.decisions;
-    const pass = await get(url);
-    const mark = JSON.stringify({ ...pass, note: null });
-    if (mark === shown) return;
-    shown = mark;
-    const note = html("input", { value: pass.note, maxlength: 500, placeholder: "Such as the clump that they came from" });
-    const saveNote = async () => {
-      await ask("PATCH", url, { note: note.value });
-      tell("The note is saved.");
-      showPasses();
-    };
+function facts(pass) {
+  return [
+    html("h2", {}, "Pass ", html("span", { class: "huge" }, pass.number)),
+    html("p", { class: "name quiet" }, `${station.state.title} · ${sourceOf(pass)} · ${new Date(pass.arrived).toLocaleString()}`),
+    pass.discarded && pass.state === "done" && html("p", { class: "banner warning" }, "Discarded. Its strips are out of play, and nothing is deleted."),
+    pass.state === "queued" && html("p", {}, "Waiting to be cut."),
+    !["done", "queued"].includes(pass.state) && html("p", { class: pass.state === "moved" ? "banner" : "bad" }, pass.reason),
+    ...advice(pass),
+  ];
+}
+
+export function passView(root, number) {
+  const { job, job_key: key } = station.state;
+  const url = api(`/passes/${Number(number)}`);
+  const note = noteEditor(url, `${key} ${Number(number)}`);
+  const [map, about, actions] = ["", "facts", "row"].map((name) => html("div", { class: name }));
+  const whole = html("div", { class: "split", hidden: true }, map, html("div", { class: "panel" }, about, note.node, note.printed, actions));
+  put(root, whole);
+  let shown, seen;
+  let turn = 0;
+
+  function buttons(pass) {
     const toggle = pass.discarded ? ["Restore", "restore"] : ["Discard", "discard"];
-    const panel = html(
-      "div", { class: "panel" },
-      html("h2", {}, "Pass ", html("span", { class: "huge" }, pass.number)),
-      html("p", { class: "name quiet" }, `${station.state.title} · ${pass.name} · ${new Date(pass.arrived).toLocaleString()}`),
-      pass.discarded && html("p", { class: "banner warning" }, "Discarded. Its strips are out of play, and nothing is deleted."),
-      pass.state === "queued" && html("p", {}, "Waiting to be cut."),
-      !["done", "queued"].includes(pass.state) && html("p", { class: "bad" }, pass.reason),
-      advice(pass),
-      form(saveNote, { class: "row end" }, field("Note", note), html("button", {}, "Save")),
-      html(
-        "div", { class: "row" },
-        pass.state === "failed" && button("Retry", () => ask("POST", `${url}/retry`).then(refresh)),
-        pass.width && button("Print the map", () => print()),
-        pass.state === "done" && button(`${toggle[0]} this pass`, () => decide(toggle[1], [pass.number], seen)),
-      ),
-    );
-    put(root, html("div", { class: "split" }, html("div", {}, pass.width && outlined(pass, { numbered: true })), panel));
+    return [
+      pass.state === "failed" && button("Retry", () => ask("POST", `${url}/retry`).then(refresh)),
+      pass.width && button("Print the map", () => print()),
+      pass.state === "done" && button(`${toggle[0]} this pass`, () => decide(toggle[1], [pass.number], seen)),
+      pass.state !== "moved" && station.state.watch && button("Move to another job…", () => showMove(job, pass.number)),
+    ];
   }
 
-  reload();
-  return { update: reload };
+  async function update() {
+    const [mine, decisions] = [++turn, station.state.decisions];
+    const pass = await get(url);
+    if (mine !== turn) return;
+    seen = decisions;
+    note.showStored(pass.note);
+    whole.hidden = false;
+    const mark = JSON.stringify({ ...pass, note: null, title: station.state.title });
+    if (mark === shown) return;
+    shown = mark;
+    put(map, pass.width && outlined(pass, { numbered: true }));
+    put(about, facts(pass));
+    put(actions, buttons(pass));
+  }
+
+  update();
+  return { update };
 }

@@ -6,7 +6,7 @@ import { api, get, ui } from "./station.js";
 // A long list fetches only the pictures that come into sight.
 const inSight = new IntersectionObserver((entries) => {
   for (const { target, isIntersecting } of entries) {
-    if (!isIntersecting) continue;
+    if (!isIntersecting || !target.isConnected) continue;
     inSight.unobserve(target);
     target.draw();
   }
@@ -30,7 +30,11 @@ export function outlined(pass, { numbered = false, chosen = null } = {}) {
   return svg("svg", { viewBox: `0 0 ${pass.width} ${pass.height}`, class: "pass-map" }, picture, remarks, marks);
 }
 
+// A pass's file, and its page in that file if there are several.
+export const sourceOf = (pass) => (pass.page ? `${pass.name}, page ${pass.page}` : pass.name);
+
 function summary(pass) {
+  if (pass.state === "moved") return "Moved to another job";
   if (pass.discarded) return "Discarded";
   if (pass.state === "queued") return "Waiting";
   if (pass.state !== "done") return pass.reason;
@@ -47,7 +51,7 @@ export function passItem(pass) {
   const text = html(
     "div", {},
     html("strong", { class: "number" }, pass.number),
-    html("div", { class: "name quiet" }, pass.note || pass.name),
+    html("div", { class: "name quiet" }, pass.note ? [pass.note, pass.page && ` · page ${pass.page}`] : sourceOf(pass)),
     html("div", { class: pass.state === "failed" ? "bad" : "" }, summary(pass)),
     pass.state === "done" && pass.reason && !pass.discarded && html("div", { class: "warn" }, "⚠ Some need scanning again"),
   );

@@ -19,18 +19,33 @@ export async function showSettings() {
   const device = html("input", { value: now.device, placeholder: "The first scanner found" });
   const resolution = html("input", { type: "number", min: 150, max: 1200, value: now.resolution, required: true });
   const mode = select([["colour", "Colour"], ["grey", "Grey"]], now.mode);
-  const options = html("textarea", { rows: 3 }, Object.entries(now.scanner_options).map((pair) => pair.join("=")).join("\n"));
+  const storedOptions = Object.entries(now.scanner_options).map((pair) => pair.join("=")).join("\n");
+  const options = html("textarea", { rows: 3 }, storedOptions);
   const found = html("div", { class: "row" });
+  let optionsEdited = false;
+  options.addEventListener("input", () => { optionsEdited = true; });
+  device.addEventListener("input", showOptionsOfDevice);
+
+  // One back end's options mean nothing to another. The station drops them, unless new ones are sent.
+  function showOptionsOfDevice() {
+    if (!optionsEdited) options.value = [now.device, "none"].includes(device.value.trim()) ? storedOptions : "";
+  }
+
+  function choose(name) {
+    device.value = name;
+    showOptionsOfDevice();
+  }
 
   async function search() {
     put(found, "Looking…");
     const devices = await get("/ui/devices").finally(() => put(found));
-    const choice = (each) => button(`${each.vendor} ${each.model} (${each.name})`, () => { device.value = each.name; });
+    const choice = (each) => button(`${each.vendor} ${each.model} (${each.name})`, () => choose(each.name));
     put(found, devices.length ? devices.map(choice) : "No scanner was found.");
   }
 
   async function save() {
-    const scanner = { device: device.value, resolution: resolution.value, mode: mode.value, scanner_options: parseOptions(options.value) };
+    const scanner = { device: device.value, resolution: resolution.value, mode: mode.value };
+    if (optionsEdited) scanner.scanner_options = parseOptions(options.value);
     await ask("PATCH", "/api/settings", { ...scanner, language: language.value });
     localStorage.setItem("operator", operator.value);
     localStorage.setItem("sound", sound.checked ? "on" : "");

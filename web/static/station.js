@@ -1,18 +1,28 @@
 // Talking to the station, and what it last said of itself.
 
-export class Refusal extends Error {}
+// A request that failed. `answer` is what the station said, if it answered.
+export class Refusal extends Error {
+  constructor(message, answer = {}) {
+    super(message);
+    this.answer = answer;
+  }
+}
 
 export const station = { state: null, listeners: [] };
 
 export async function ask(method, url, body) {
-  const response = await fetch(url, { method, body: body instanceof FormData ? body : JSON.stringify(body) });
-  const answer = await response.json().catch(() => ({ error: `The station refused it (${response.statusText}).` }));
-  if (!response.ok) throw new Refusal(answer.error);
-  return answer;
+  const response = await fetch(url, { method, body: body instanceof FormData ? body : JSON.stringify(body) }).catch(() => {
+    throw new Refusal("The station does not answer. Check that it is running, and try again.");
+  });
+  const answer = await response.json().catch(() => null);
+  if (response.ok && answer) return answer;
+  throw new Refusal(answer?.error ?? `The request failed (${response.status} ${response.statusText}). Try again.`, answer ?? {});
 }
 
+export const operator = () => localStorage.getItem("operator");
 export const get = (url) => ask("GET", url);
-export const api = (path = "") => `/api/jobs/${encodeURIComponent(station.state.job)}${path}`;
+export const jobUrl = (name) => `/api/jobs/${encodeURIComponent(name)}`;
+export const api = (path = "") => jobUrl(station.state.job) + path;
 export const ui = (path) => `/ui/jobs/${encodeURIComponent(station.state.job)}${path}`;
 export const pictureOf = (page, size) => ui(`/pages/${page.strip ?? page.id}/${page.key}/${size}`);
 
@@ -31,7 +41,7 @@ export async function refresh() {
 
 // `seen` is the latest decision at the time when what is on show was fetched.
 export async function record(path, body, seen) {
-  const decision = await ask("POST", api(path), { ...body, seen, operator: localStorage.getItem("operator") });
+  const decision = await ask("POST", api(path), { ...body, seen, operator: operator() });
   await refresh();
   return decision;
 }

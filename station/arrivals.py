@@ -1,0 +1,111 @@
+"""A scan enters the job that it was meant for, or is held until the operator chooses one."""
+
+import hashlib
+import logging
+import shutil
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from station.ledger import KeptScan
+from unshred import Pass
+from unshred.errors import DiskFullError, ScanError
+from unshred.files import checksum, replacing
+from unshred.job.store.passes import checksums, passes_of_file
+from unshred.scans.read import readable_name
+from web.desk import JOB_TROUBLES, SAMPLES_JOB, RefusedError
+
+if TYPE_CHECKING:
+    from station.home import Home
+
+log = logging.getLogger(__name__)
+
+
+def short_id(*parts: object) -> str:
+    """A name for a file in routes."""
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+def check_real(job: str) -> None:
+    if job == SAMPLES_JOB:
+        raise RefusedError("The sample passes take no other scans.", "Choose one of your own jobs.")
+
+
+class Arrivals:
+    def __init__(self, home: "Home") -> None:
+        self._home = home
+
+    def add(self, path: Path, name: str, job: str, scanner: str = "") -> list[Pass]:
+        """Add a scan to the job of that name."""
+        check_real(job)
+        with self._home.changing:
+            passes = self._home.job(job).add(path, name=name, scanner=scanner)
+            self.note_contents(job)
+            return passes
+
+    def take(self, path: Path, name: str, key: str, scanner: str) -> None:
+        """Add a scan that came by itself to the job with that key, or else keep it."""
+        home = self._home
+        with home.changing:
+            job = home.name_of(key)
+            if job is None:
+                gone = f"Its job, {key.partition('/')[0]}, was deleted or moved away."
+                return self._keep(path, name, scanner, gone if key else "It is not known which job it was meant for.")
+            try:
+                self.add(path, name, job, scanner)
+            except (DiskFullError, ScanError):
+                raise
+            except JOB_TROUBLES as error:
+                return self._keep(path, name, scanner, f"Its job, “{home.title(job)}”, could not take it: {error}")
+            if home.current_job() == SAMPLES_JOB:
+                home.switch_to(job)
+                home.announce(f"{readable_name(name)} went into “{home.title(job)}”: the samples take no other scans.")
+
+    def add_kept(self, scan: KeptScan, job: str) -> list[Pass]:
+        passes = self.add(self._home.held / scan.id, scan.name, job, scan.scanner)
+        self.drop_kept(scan)
+        return passes
+
+    def drop_kept(self, scan: KeptScan) -> None:
+        self._home.files.release(scan)
+        (self._home.held / scan.id).unlink(missing_ok=True)
+
+    def holders(self, sha256: str) -> list[str]:
+        """The keys of the jobs that have or had this content. Other programs may have added it, so each is asked."""
+        with self._home.changing:
+            for name in self._home.job_names():
+                self.note_contents(name)
+            return self._home.files.holders(sha256)
+
+    def names_here(self, holders: Sequence[str]) -> list[str]:
+        return [name for name in map(self._home.name_of, holders) if name]
+
+    def already_in(self, holders: Sequence[str]) -> str:
+        """A sentence that says where a known file is."""
+        if titles := [f"“{self._home.title(name)}”" for name in self.names_here(holders)]:
+            return f"It is already in {' and '.join(titles)}."
+        name = max(holders, default="").partition("/")[0]
+        return f"It was already in {f'the job {name}, which' if name else 'a job that'} was deleted or moved away."
+
+    def is_new_name(self, sha256: str, name: str, key: str) -> bool:
+        """Whether that job has this content, but under other names only. It then lists the file as a duplicate."""
+        with suppress(*JOB_TROUBLES), self._home.job(self._home.name_of(key) or "").state.folder.store.reading() as db:
+            names = {each.name for each in passes_of_file(db, sha256)}
+            return bool(names) and readable_name(name) not in names
+        return False
+
+    def note_contents(self, name: str) -> None:
+        """Remember which files a job has, so that they stay known once it is damaged, deleted or moved away."""
+        with self._home.changing, suppress(*JOB_TROUBLES):
+            with self._home.job(name).state.folder.store.reading() as db:
+                found = checksums(db)
+            self._home.files.set_contents(self._home.key(name), found)
+
+    def _keep(self, path: Path, name: str, scanner: str, reason: str) -> None:
+        sha256 = checksum(path)
+        scan = KeptScan(short_id(sha256, name), readable_name(name), sha256, scanner, readable_name(reason))
+        with path.open("rb") as source, replacing(self._home.held / scan.id, durable=True) as copy:
+            shutil.copyfileobj(source, copy)
+        self._home.files.keep(scan)
+        log.warning("%r is held until a job is chosen for it on the dashboard. %s", scan.name, reason)

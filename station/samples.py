@@ -1,0 +1,69 @@
+"""The job of sample passes, which is filled in the background."""
+
+import threading
+
+from station.home import Home
+from unshred.errors import NotFoundError
+from unshred.pictures import save_picture
+from unshred.synth.samples import sample_passes
+from unshred.units import DPI
+from web.desk import JOB_TROUBLES, SAMPLES_JOB
+
+RETRY_SECONDS = 3
+FINISHED = "finished samples"  # a setting: the key of the job that has them all
+
+
+class Samples:
+    def __init__(self, home: Home) -> None:
+        self._home = home
+        self._filling = threading.Lock()
+        self._stopping = threading.Event()
+
+    def show(self) -> None:
+        with self._home.changing:
+            if SAMPLES_JOB not in self._home.job_names():
+                self._home.create_job("Sample passes", SAMPLES_JOB)
+            self._home.switch_to(SAMPLES_JOB)
+        self.finish()
+
+    def finish(self) -> None:
+        """Add the sample passes that their job lacks, if there is such a job."""
+        if self._unfinished() and self._filling.acquire(blocking=False):
+            threading.Thread(target=self._fill, name="samples", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def arriving(self) -> bool:
+        return self._filling.locked() and self._home.current_job() == SAMPLES_JOB
+
+    def _unfinished(self) -> bool:
+        return SAMPLES_JOB in self._home.job_names() and self._home.recall(FINISHED) != self._home.key(SAMPLES_JOB)
+
+    def _fill(self) -> None:
+        try:
+            while self._unfinished() and not self._stopping.is_set():
+                try:
+                    self._home.check_room(0)
+                    self._add_missing(self._home.key(SAMPLES_JOB))
+                except NotFoundError:
+                    continue  # the job was deleted meanwhile, and may have been made again
+                except JOB_TROUBLES:
+                    self._stopping.wait(RETRY_SECONDS)  # the dashboard says what is wrong with the job or the disk
+        finally:
+            self._filling.release()
+
+    def _add_missing(self, key: str) -> None:
+        path = self._home.scratch / "sample.jpg"
+        present = {each.name for each in self._home.job(SAMPLES_JOB).passes()}
+        try:
+            for number, laid in enumerate(sample_passes(), 1):
+                if self._stopping.is_set():
+                    return
+                if (name := f"sample-{number}.jpg") not in present:
+                    save_picture(path, laid.picture, DPI)
+                    with self._home.changing:
+                        self._home.job(SAMPLES_JOB).add(path, name=name)
+        finally:
+            path.unlink(missing_ok=True)
+        self._home.remember(FINISHED, key)
