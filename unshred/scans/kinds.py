@@ -16,7 +16,7 @@ TAKE_OUT = "Add the scan itself, as JPEG, PNG, TIFF or PDF."
 
 READ: dict[bytes, Kind] = {
     rb"\xff\xd8": "JPEG",
-    rb"II[*+]\0|MM\0[*+]": "TIFF",
+    rb"II[*+]\0|MM\0\*": "TIFF",
     rb"\x89PNG|GIF8[79]a|RIFF....WEBP|BM....\0{4}|P[1-6]\s+[#\d]|8BPS": "picture",
     rb"....ftyp(....){0,8}avi[fs]|\0\0\0\x0cjP  |\xff\x4f\xff\x51": "picture",  # AVIF and JPEG 2000
 }
@@ -26,6 +26,7 @@ REFUSED = {
     rb"....ftypcrx |IIRO|IIU\0|FUJIFILMCCD": ("a camera's raw picture", "Scan the shreds on a flatbed scanner."),
     rb"....ftyp|RIFF....AVI |\x1aE\xdf\xa3": ("a video or sound recording", "Scan the shreds on a flatbed scanner."),
     rb"\xff\x0a|\0\0\0\x0cJXL ": ("a JPEG XL picture", SAVE_AS),
+    rb"MM\0\+": ("a big-endian BigTIFF", "Save it again as an ordinary TIFF, or as PNG."),
     rb"II\xbc": ("a JPEG XR picture", SAVE_AS),
     rb"\x97JB2": ("a JBIG2 picture", SAVE_AS),
     rb"AT&TFORM": ("a DjVu document", SAVE_AS),

@@ -23,7 +23,7 @@ LOGO_SHARE = 0.25  # a picture shorter than this share of the longest is a logo 
 LAYERED = 1.02  # pictures that add up to this many times the area that they span lie over each other
 SCREEN_DPI = 96  # this or less is no scanner's figure
 OVERHANG_POINTS = 1  # programs round a page's size to whole points, and mean to crop nothing
-SLACK_PIXELS = 0.02  # pdfium rounds a picture's place outwards, and resamples it if that adds a pixel
+INSET_PIXELS = 0.25
 LOCKED = {
     raw.FPDF_ERR_PASSWORD: ("The PDF needs a password.", "Open it with the password, and save a copy without one."),
     raw.FPDF_ERR_SECURITY: ("The PDF is locked by a certificate or by DRM.", "Save a copy that is not protected."),
@@ -40,6 +40,7 @@ class Placed:
     low: Array  # the corners of its bounds, in points
     high: Array
     dpi: Array
+    on_its_side: bool
 
     @property
     def size(self) -> Array:
@@ -65,6 +66,8 @@ def read_scanned_page(file: IO[bytes], number: int) -> Scan:
         # A copier's compact PDF has coarse layers, and fine masks whose size pdfium does not tell.
         if SCREEN_DPI < dpi.min() < DPI and sum(each.size.prod() for each in pictures) > LAYERED * (high - low).prod():
             dpi = np.full(2, DPI)
+        for each in parts:
+            _inset(each, dpi / POINTS_PER_INCH)
         drawn = _draw(page, *_crop(page, low, high, dpi / POINTS_PER_INCH))
         if drawn.min() == WHITE:
             parts[0].picture.get_bitmap().close()  # raises if it cannot be decoded, which drawing passes over
@@ -106,9 +109,17 @@ def _pictures(page: pypdfium2.PdfPage) -> list[Placed]:
         low, high = np.reshape(matrix.on_rect(0, 0, 1, 1), (2, 2))
         points = np.hypot((matrix.a, matrix.c), (matrix.b, matrix.d))
         if all(pixels) and np.all(np.minimum(high, page_high) > np.maximum(low, page_low)):
-            dpi = np.array(pixels) * POINTS_PER_INCH / points
-            found.append(Placed(picture, low, high, dpi if abs(matrix.a) >= abs(matrix.b) else dpi[::-1]))
+            dpi, on_its_side = np.array(pixels) * POINTS_PER_INCH / points, abs(matrix.b) > abs(matrix.a)
+            found.append(Placed(picture, low, high, dpi[::-1] if on_its_side else dpi, on_its_side))
     return found
+
+
+def _inset(placed: Placed, scale: Array) -> None:
+    """Shrink it by a hair. pdfium rounds a picture's place outwards, and would blur it to fill one pixel more."""
+    x, y = INSET_PIXELS / np.maximum(1, (placed.size * scale)[:: -1 if placed.on_its_side else 1])
+    placed.picture.set_matrix(
+        pypdfium2.PdfMatrix(1 - 2 * x, 0, 0, 1 - 2 * y, x, y).multiply(placed.picture.get_matrix())
+    )
 
 
 def _crop(page: pypdfium2.PdfPage, low: Array, high: Array, scale: Array) -> tuple[int, int]:
@@ -121,9 +132,8 @@ def _crop(page: pypdfium2.PdfPage, low: Array, high: Array, scale: Array) -> tup
         np.where(points > OVERHANG_POINTS, np.rint(points * scale), 0) for points in (page_low - low, high - page_high)
     )
     low, high = low + hidden_low / scale, high - hidden_high / scale
-    box = *(low - SLACK_PIXELS / scale), *(high + SLACK_PIXELS / scale)
-    page.set_mediabox(*box)
-    page.set_cropbox(*box)
+    page.set_mediabox(*low, *high)
+    page.set_cropbox(*low, *high)
     width, height = (max(1, round(side)) for side in (high - low) * scale)
     return (height, width) if page.get_rotation() % 180 else (width, height)
 

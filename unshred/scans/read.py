@@ -18,13 +18,12 @@ from unshred.errors import ScanError
 from unshred.scans.kinds import AGAIN, kind_of
 from unshred.scans.limits import MOST_FRAMES, check_size, too_many_frames, too_many_pixels
 from unshred.scans.listing import files_in, is_litter, readable_name
-from unshred.scans.pdf import PDFIUM, count_pages, read_printed_page, read_scanned_page
+from unshred.scans.pdf import count_pages, read_printed_page, read_scanned_page
 from unshred.scans.picture import open_picture, read_picture
 from unshred.scans.scan import Scan
 from unshred.scans.tiff import tiff_frames
 
 __all__ = [
-    "PDFIUM",
     "Scan",
     "check_size",
     "count_frames",

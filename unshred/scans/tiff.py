@@ -17,7 +17,7 @@ from unshred.scans.limits import MOST_FRAMES, too_many_frames
 MOST_DIRECTORIES = 5 * MOST_FRAMES  # a page may come with thumbnails and a mask
 HEADER_BYTES, BIG_HEADER_BYTES, BIG_VERSION = 8, 16, b"+"
 REDUCED_BIT, MASK_BIT, OLD_REDUCED_TYPE = 1, 4, 2
-WHITE_IS_ZERO = 0
+WHITE_IS_ZERO, UNCOMPRESSED, PLANES = 0, 1, 2  # values of three different tags
 RESAVE = "Save it again as a TIFF with LZW or no compression, or as PNG."
 # Every build of Pillow decodes these, so a frame that fails with one of them is damaged.
 USUAL_COMPRESSIONS = {1, 2, 3, 4, 5, 7, 8, 32773, 32946}
@@ -64,7 +64,11 @@ def open_tiff(file: IO[bytes], frame: int) -> Iterator[Image.Image]:
     tags = next(islice(_directories(file), frame, None), None)
     if not tags or Tag.ImageWidth not in tags:
         raise EOFError(f"page {frame + 1} is missing")
-    compression = tags.get(Tag.Compression, 1)
+    compression, bits = tags.get(Tag.Compression, UNCOMPRESSED), tags.get(Tag.BitsPerSample, (1,))
+    if compression == UNCOMPRESSED and tags.get(Tag.PlanarConfiguration) == PLANES and bits[:3] == (16, 16, 16):
+        # Pillow garbles these without an error.
+        cause = "It is an uncompressed TIFF with 16-bit colours in separate planes, which unshred cannot read."
+        raise ScanError(cause, "Save it again with LZW, or with its pixels interleaved.")
     try:
         yield _opened(file, frame, tags)
     except (OSError, SyntaxError, KeyError) as error:
@@ -74,8 +78,7 @@ def open_tiff(file: IO[bytes], frame: int) -> Iterator[Image.Image]:
             name = COMPRESSION_NAMES.get(compression, f"number {compression}")
             raise ScanError(f"It is a TIFF whose compression ({name}) unshred cannot decode.", RESAVE) from error
         if "unknown pixel mode" in str(error):
-            bits = "+".join(map(str, tags.get(Tag.BitsPerSample, (1,))))
-            cause = f"It is a TIFF whose kind of pixel ({bits} bits) unshred cannot read."
+            cause = f"It is a TIFF whose kind of pixel ({'+'.join(map(str, bits))} bits) unshred cannot read."
             raise ScanError(cause, "Save it again in grey or RGB, with 8 or 16 bits.") from error
         raise
 
