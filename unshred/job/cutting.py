@@ -1,4 +1,7 @@
-"""From a file's bytes to its strips, ready to be stored. It touches no disk, so it can run on any machine."""
+"""Cutting a pass: from a file's bytes to its strips, ready to be stored.
+
+It touches no disk, so it can run on any machine.
+"""
 
 import json
 import logging
@@ -8,6 +11,8 @@ from functools import partial
 
 from unshred.errors import ScanError
 from unshred.files import pack
+from unshred.job.store.strip_pictures import pack_picture
+from unshred.job.store.strips import PackedStrip
 from unshred.matching.base import Matcher
 from unshred.model.paper import Paper
 from unshred.model.strip import Strip, shrunk
@@ -18,7 +23,7 @@ from unshred.strips import find_strips
 from unshred.strips.faults import ADVICE, remarks, strip_faults
 from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
 from unshred.strips.repeats import fingerprint
-from unshred.units import DPI, Array, Mapper
+from unshred.units import DPI, Mapper
 
 PREVIEW_PIXELS = 900  # along a pass's longer side, at least
 NO_STRIPS = "No strips were found in it. Lay them apart, under a plain black or coloured sheet: not on white."
@@ -27,28 +32,21 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class CutStrip:
-    png: bytes
-    edges: bytes
-    spine: str
-    outline: str
-    fingerprint: Array
-    fault: str | None
-    facts: tuple[bool, bool, bool, float, float]  # torn, ink at the left and at the right, width, length
-    description: tuple[bytes, bytes] | None
-
-
-@dataclass(frozen=True)
 class CutPass:
-    """With no strips, `reason` says why."""
+    """`reason` says why there are no strips, or else what should be scanned again.
+
+    size: the picture's width and height. preview: a small JPEG of it. remarks: JSON. stages: debug pictures by name.
+    by_paper: whether `dpi` was worked out from the size of paper, since the file states none that is credible.
+    """
 
     reason: str | None
-    strips: list[CutStrip] = field(default_factory=list)
+    strips: list[PackedStrip] = field(default_factory=list)
     size: tuple[int | None, int | None] = (None, None)
     dpi: float | None = None
     preview: bytes = b""
     remarks: str = "[]"
     stages: dict[str, bytes] = field(default_factory=dict)
+    by_paper: bool = False
 
 
 def cut_pass(
@@ -58,7 +56,7 @@ def cut_pass(
         return _cut(data, frame, matcher, papers, debug, each)
     except ScanError as error:
         return CutPass(str(error))
-    except OSError:
+    except (OSError, MemoryError):
         raise  # the machine is at fault, and the pass stays queued
     except Exception as error:
         log.exception("A pass could not be cut")
@@ -68,8 +66,8 @@ def cut_pass(
 def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool, each: Mapper) -> CutPass:
     scan = read_scan(data, frame)
     finding = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm, each=each)
-    faults = strip_faults(finding.strips, papers)
-    strips = list(each(partial(_prepared, matcher=matcher), finding.strips, faults))
+    faults = strip_faults(finding.strips)
+    strips = list(each(partial(packed, matcher=matcher), finding.strips, faults))
     noted = remarks(finding)
     kinds = dict.fromkeys([fault for fault in faults if fault] + [remark.kind for remark in noted])
     advice = [ADVICE[kind] for kind in kinds] if strips else [NO_STRIPS, *(ADVICE[kind] for kind in kinds)]
@@ -84,22 +82,24 @@ def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], deb
         encode_picture(preview, finding.dpi / shrink, ".jpg"),
         json.dumps([asdict(remark) for remark in noted]),
         pass_stages(scan.picture, finding, [strip.fault for strip in strips], noted) if debug else {},
+        finding.dpi != scan.dpi,
     )
 
 
-def _prepared(strip: Strip, fault: str | None, matcher: Matcher) -> CutStrip:
+def packed(strip: Strip, fault: str | None, matcher: Matcher) -> PackedStrip:
     standard = strip.at(DPI)
     marked, torn = marks(standard), bool(torn_sides(standard).all())
     fault = fault or ("blank" if is_blank(marked) else None)
-    spine, outline = (json.dumps(points.astype(float).round(1).tolist()) for points in (strip.spine, strip.outline))
-    return CutStrip(
-        encode_picture(strip.picture, strip.dpi, ".png"),
-        pack({"edges": strip.edges, "seen": strip.seen}),
-        spine,
-        outline,
+    return PackedStrip(
+        *pack_picture(strip),
+        strip.spine.astype(float).round(1),
+        strip.outline.astype(float).round(1),
         fingerprint(standard),
         fault,
-        (torn, *ink_at_cuts(standard, marked), strip.width_mm, strip.length_mm),
+        torn,
+        *ink_at_cuts(standard, marked),
+        strip.width_mm,
+        strip.length_mm,
         describe(standard, matcher) if is_matched(fault, torn, matcher) else None,
     )
 
@@ -110,7 +110,7 @@ def is_matched(fault: str | None, torn: bool, matcher: Matcher) -> bool:
 
 
 def describe(strip: Strip, matcher: Matcher) -> tuple[bytes, bytes]:
-    """The part of the description that is kept in memory, and the rest."""
+    """A strip's description, packed in two parts: the one that is kept in memory, and the rest."""
     description = matcher.describe(strip)
     bulk = {name: description.pop(name) for name in matcher.bulky}
     return pack(description), pack(bulk)

@@ -1,32 +1,52 @@
 """Recognise a strip that was scanned before, moved or turned.
 
-Two copies of a page have the same print, so where a strip is torn its outline must agree too.
+Two copies of a page have the same print, so a torn strip's outline must agree too. Sheets that were shredded as a
+stack have the same tears, so the print must agree everywhere. docs/intake.md says where the limits came from.
 """
+
+from typing import NamedTuple
 
 import cv2
 import numpy as np
-from scipy.fft import irfft, rfft
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from unshred.model.strip import Strip
+from unshred.strips.differences import differences
 from unshred.strips.ink import paper_colour
 from unshred.strips.windows import between
 from unshred.units import Array
 
 LIKE = 0.45  # resemblance of two fingerprints at which the strips themselves are compared
+PIECE_MM = 110  # a shorter strip's outline is not its own: a blade repeats itself
+WIDTH_SLACK_MM = 0.5
+PIECE_SLACK_MM = 2  # in length
+LEAST_LENGTH = 0.86  # of the longer scan, since the glass may clip the other at both ends
+LEAST_SHARED = 0.93
+
+# Limits on the fields of Agreement.
+SAME_OUTLINE = 0.62
+SAME_INK = 0.6
+SAME_INK_ALONE = 0.9
+ENOUGH_DETAIL = 10
+PATTERN = 0.7  # how like itself print is, when shifted along the strip, if it is a grid or a row of dots
+
 RIM = 6  # pixels at 300 dpi
-COLUMNS = 48  # of a strip's print, which is compared at half size
 ROUGH = 0.3  # pixels that an edge must stray to be evidence
-FARTHEST = 250  # rows, at half size, by which one scan may be clipped more than the other
+NOISE = np.array([ROUGH, 0.004, 0.004, 0.004, ROUGH])  # in each of the five curves
+CORNER = 0.08  # the mixed derivative of darkness at which print is more than a straight line
+# These are in rows and columns of the print, which is compared at half size.
+COLUMNS = 48
+FARTHEST = 250  # by which one scan may be clipped more than the other
 BLOCK = 48
-ACROSS = 9  # columns
-NOISE = np.array([ROUGH, 0.004, 0.004, 0.004, ROUGH])
+ACROSS = 9
+SHORTEST_PERIOD = 6
 
 
 def fingerprint(strip: Strip) -> Array:
     """(5, 256) int8 for a strip at 300 dpi: spectra of its left edge, three lanes of print, and its right edge.
 
-    They are the same wherever it lay. Turning it only reverses the five.
+    They are the same wherever it lay. Turning it only reverses the five. Jobs store them, so they must not change.
     """
     curves = _curves(strip, _print(strip))
     size = np.abs(rfft(curves, 4096))[:, 40:552:2]
@@ -42,23 +62,57 @@ def unit_rows(fingerprints: Array) -> Array:
     return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 10)
 
 
+class Agreement(NamedTuple):
+    """How alike two strips are where they overlap. 1 is the same.
+
+    lag: the row of the first at which the second starts. shared: the share of the shorter one in the overlap.
+    outline: of the less alike side, or None if both are smooth. ink: of the print.
+    detail: how much of the print is more than straight lines. A letter gives about 3.
+    """
+
+    lag: int
+    shared: float
+    outline: float | None
+    ink: float
+    detail: float
+
+
+def can_be_recognised(length_mm: float, fault: str | None) -> bool:
+    return fault is None or (fault == "blank" and length_mm >= PIECE_MM)
+
+
+def are_of_a_size(widths_mm: Array, lengths_mm: Array, width_mm: float, length_mm: float) -> Array:
+    """For each of many strips, whether it measures as another scan of this one could."""
+    shorter, longer = np.minimum(lengths_mm, length_mm), np.maximum(lengths_mm, length_mm)
+    as_long = np.where(shorter < PIECE_MM, longer - shorter <= PIECE_SLACK_MM, shorter >= LEAST_LENGTH * longer)
+    return as_long & (np.abs(widths_mm - width_mm) <= WIDTH_SLACK_MM)
+
+
 def is_same_strip(a: Strip, b: Strip) -> bool:
-    """For two strips at 300 dpi that stand the same way up."""
-    if abs(a.width_mm - b.width_mm) > 0.5:
+    """Whether two strips at 300 dpi, which stand the same way up, are scans of the same paper."""
+    if not are_of_a_size(np.array(a.width_mm), np.array(a.length_mm), b.width_mm, b.length_mm):
         return False
-    outline, ink, worst, detail = agreement(a, b)
-    if outline is not None:
-        return outline > 0.62 and (ink > 0.6 or detail < 10)
-    return ink > 0.9 and worst > 0.82 and detail >= 10
+    lag, shared, outline, ink, detail = agreement(a, b)
+    detailed = detail >= ENOUGH_DETAIL
+    if outline is None:
+        alike = detailed and ink > SAME_INK_ALONE
+    else:
+        alike = outline > SAME_OUTLINE and (ink > SAME_INK or not detailed)
+    if alike and min(a.length_mm, b.length_mm) < PIECE_MM:
+        alike = detailed and _self_likeness(_fine(_print(a))) < PATTERN
+    return alike and shared >= LEAST_SHARED and not differences(a, b, lag).any()
 
 
-def agreement(a: Strip, b: Strip) -> tuple[float | None, float, float, float]:
-    """Of the outlines, if they are rough; of all print; of its worst block; and how much print is not just lines."""
+def agreement(a: Strip, b: Strip) -> Agreement:
+    """For two strips at 300 dpi, at the shift that fits best."""
     prints = _print(a), _print(b)
     curves = _curves(a, prints[0]), _curves(b, prints[1])
-    first, second = (rfft(each / (each.std(axis=1) + NOISE)[:, None], 4096) for each in curves)
-    lags = np.arange(-FARTHEST, FARTHEST + 1)
-    lag = int(lags[irfft((first * second.conj()).sum(axis=0))[lags].argmax()])
+    shorter, longer = sorted(map(len, prints))
+    size = next_fast_len(longer + FARTHEST + 1)
+    first, second = (rfft(each / (each.std(axis=1) + NOISE)[:, None], size) for each in curves)
+    farthest = min(FARTHEST, longer - shorter + shorter // 8, shorter // 2)
+    lags = np.arange(-farthest, farthest + 1)
+    lag = int(lags[irfft((first * second.conj()).sum(axis=0), size)[lags].argmax()])
     rows = min(len(prints[0]) - max(lag, 0), len(prints[1]) - max(-lag, 0))
     shared = slice(max(lag, 0), max(lag, 0) + rows), slice(max(-lag, 0), max(-lag, 0) + rows)
 
@@ -68,21 +122,33 @@ def agreement(a: Strip, b: Strip) -> tuple[float | None, float, float, float]:
     edges = np.tanh(edges / (2 * sizes[..., None] + 1e-3))
     fit = edges.prod(axis=0).sum(axis=1) / (np.linalg.norm(edges, axis=2).prod(axis=0) + 1e-6)
     outline = float(fit[rough].min()) if rough.any() else None
-    return outline, *_print_agreement(prints[0][shared[0]], prints[1][shared[1]])
+    ink, detail = _print_agreement(_fine(prints[0][shared[0]]), _fine(prints[1][shared[1]]))
+    return Agreement(2 * lag, rows / shorter, outline, ink, detail)
 
 
-def _print_agreement(a: Array, b: Array) -> tuple[float, float, float]:
-    a, b = (cv2.GaussianBlur(each, (0, 0), 1.0) for each in (a, b))
-    # Rules and broad shades run across neighbouring strips too, and say nothing of which one this is.
-    a, b = (each - cv2.blur(each, (ACROSS, 1)) for each in (a, b))
-    misses, sizes = [0.0], [0.0]
+def _print_agreement(a: Array, b: Array) -> tuple[float, float]:
+    """Agreement.ink and Agreement.detail."""
+    misses, sizes = 0.0, 0.0
     for top in range(8, len(a) - BLOCK - 8, BLOCK):
         block, area = a[top : top + BLOCK, 2:-2], b[top - 4 : top + BLOCK + 4]
-        misses.append(float(cv2.matchTemplate(area, block, cv2.TM_SQDIFF).min()))
-        sizes.append(float(np.sum(block**2) + np.sum(area[4:-4, 2:-2] ** 2)))
-    worst = 1 - np.max(np.array(misses) / (np.array(sizes) + 4))
-    corners = np.abs(cv2.Sobel(a[:, 4:-4], -1, 1, 1)) > 0.08
-    return 1 - sum(misses) / (sum(sizes) + 1), float(worst), float(corners.sum()) / 10
+        misses += float(cv2.matchTemplate(area, block, cv2.TM_SQDIFF).min())
+        sizes += float(np.sum(block**2) + np.sum(area[4:-4, 2:-2] ** 2))
+    corners = np.abs(cv2.Sobel(a[:, 4:-4], -1, 1, 1)) > CORNER
+    return 1 - misses / (sizes + 1), float(corners.sum()) / 10
+
+
+def _fine(dark: Array) -> Array:
+    """Without rules and broad shades, which run across neighbouring strips too."""
+    dark = cv2.GaussianBlur(dark, (0, 0), 1.0)
+    return dark - cv2.blur(dark, (ACROSS, 1))
+
+
+def _self_likeness(dark: Array) -> float:
+    """The best correlation of print with itself, shifted along the strip by up to half of its length."""
+    lags = np.arange(SHORTEST_PERIOD, len(dark) // 2)
+    products = irfft((np.abs(rfft(dark, 2 * len(dark), axis=0)) ** 2).sum(axis=1))[lags]
+    energy = np.cumsum((dark**2).sum(axis=1))
+    return float(np.max(products / np.sqrt(energy[-1 - lags] * (energy[-1] - energy[lags - 1]) + 1), initial=0))
 
 
 def _print(strip: Strip) -> Array:
@@ -100,7 +166,7 @@ def _print(strip: Strip) -> Array:
 
 
 def _curves(strip: Strip, dark: Array) -> Array:
-    """(5, rows / 2), without their slow parts."""
+    """(5, rows / 2): the left edge, three lanes of print and the right edge, without their slow parts."""
     left, right = strip.edges[:, : 2 * len(dark) : 2]
     third = min(max(2, round(float(np.mean(right - left)) / 16)), COLUMNS // 4)
     lanes = np.split(dark, [COLUMNS // 2 - third, COLUMNS // 2 + third], axis=1)

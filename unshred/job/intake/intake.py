@@ -1,0 +1,82 @@
+"""Passes are cut and their strips stored, each pass in one transaction."""
+
+import sqlite3
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from unshred.files import save_bytes
+from unshred.job.cutting import cut_pass
+from unshred.job.decisions.log import latest_decision
+from unshred.job.intake import again
+from unshred.job.intake.plan import Plan
+from unshred.job.intake.planner import Planner
+from unshred.job.store.folder import Folder
+from unshred.job.store.passes import Pass, scan_file
+from unshred.job.store.strips import revision
+from unshred.job.work import Workers
+from unshred.matching.base import Matcher
+from unshred.model.paper import Paper
+from unshred.render.debug import save_stages
+
+
+class Intake:
+    """Only whoever holds the job's lock may use it."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self._planner = Planner(folder)
+
+    def take(
+        self,
+        queued: Sequence[Pass],
+        matcher: Matcher,
+        papers: Sequence[Paper],
+        workers: Workers,
+        debug: Path | None,
+    ) -> None:
+        """Cut the passes that wait to be cut again, then the `queued` ones, and bring them all to one scale."""
+        with self._folder.store.reading() as db:
+            waiting = again.waiting(db)
+        for stage, passes in (("Cutting passes again", waiting), ("Cutting passes", queued)):
+            tasks = ((self._read(each), each.frame, matcher, papers, debug is not None) for each in passes)
+            if len(passes) == 1 and not workers.cluster:
+                results = workers.shared_out(stage, cut_pass, next(tasks))
+            else:
+                results = workers.anywhere.map(stage, len(passes), cut_pass, tasks)
+            for each, cut in zip(passes, results, strict=True):
+                self._carry_out(each.number, partial(self._planner.for_cut, each, cut, matcher, papers))
+                if debug:
+                    save_stages(debug, f"pass-{each.number:03}", cut.stages)
+
+    def _read(self, queued: Pass) -> bytes:
+        try:
+            return scan_file(self._folder, queued.number).read_bytes()
+        except (FileNotFoundError, IsADirectoryError):
+            return b""  # which fails this pass alone
+
+    def _carry_out(self, number: int, make_plan: Callable[[sqlite3.Connection], Plan]) -> None:
+        """Planning is slow, so it holds nobody up. It is done again if what it rested on changes meanwhile."""
+        while True:
+            with self._folder.store.reading() as db:
+                if db.execute("SELECT 1 FROM passes WHERE number = ? AND state = 'moved'", (number,)).fetchone():
+                    return
+                plan, seen = make_plan(db), (revision(db), latest_decision(db))
+            # A full disk must leave a new pass queued. Stored strips' pictures must last until they are replaced.
+            if not plan.revises:
+                self._save_pictures(plan)
+            with self._folder.store.writing() as db:
+                if revision(db) == seen[0] and (latest_decision(db) == seen[1] or not plan.revises):
+                    plan.write(db)
+                    if plan.revises:
+                        self._folder.forget_page_pictures()
+                    break
+        if plan.revises:
+            self._save_pictures(plan)
+            self._folder.forget_page_pictures()  # those that were drawn meanwhile
+
+    def _save_pictures(self, plan: Plan) -> None:
+        for entry in plan.entries:
+            save_bytes(self._folder.strip_file(entry.id), entry.strip.png)
+        if plan.preview:
+            save_bytes(self._folder.pass_preview(plan.number), plan.preview)

@@ -1,0 +1,44 @@
+"""Whether two passes show the same picture, or one shows the start of the other's."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from unshred.pictures import decode_picture
+from unshred.units import Array
+
+SIDE = 128  # pixels along both sides of a thumbnail
+BLURRED = 2  # lines of it at the start of a tail, which are partly written
+# Shades of grey in a thumbnail.
+FLAT = 3
+SAME = 12
+PAPER = 40
+
+
+class Thumbnail(NamedTuple):
+    """`tails` counts the lines of one shade at each border: a file may be written from any side of its picture."""
+
+    grey: Array
+    tails: list[int]
+
+    @classmethod
+    def of(cls, preview: bytes) -> "Thumbnail":
+        small = cv2.resize(decode_picture(preview), (SIDE, SIDE), interpolation=cv2.INTER_AREA)
+        grey = cv2.cvtColor(small, cv2.COLOR_RGB2GRAY).astype(np.int16)
+        turns = (np.rot90(grey, turn) for turn in range(4))
+        return cls(grey, [int((np.abs(each - each[0, 0]).max(axis=1) <= FLAT).argmin()) for each in turns])
+
+    def is_start_of(self, other: "Thumbnail") -> bool:
+        for turn, tail in enumerate(self.tails):
+            own, others, written = np.rot90(self.grey, turn), np.rot90(other.grey, turn), slice(tail + BLURRED, None)
+            if (
+                other.tails[turn] < tail < SIDE - BLURRED
+                and np.abs(own[written] - others[written]).max() <= SAME
+                and min(np.ptp(own[written]), np.ptp(others[:tail])) > PAPER
+            ):
+                return True
+        return False
+
+    def is_same_as(self, other: "Thumbnail") -> bool:
+        return bool(np.abs(self.grey - other.grey).max() <= SAME)

@@ -1,0 +1,148 @@
+"""Strips' pictures. A lost one is made again from its scan, so they are written without waiting for the disk.
+
+Each carries a checksum of its strip's stored edges, so that one left from before its pass was cut again is noticed.
+"""
+
+import json
+import logging
+import sqlite3
+import struct
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from unshred.errors import DiskFullError, NotFoundError, ScanError, UnshredError
+from unshred.files import checksum, pack, save_bytes, unpack
+from unshred.job.store.database import Store
+from unshred.job.store.troubles import damaged
+from unshred.model.strip import Strip
+from unshred.pictures import decode_picture, encode_picture
+from unshred.scans.read import read_scan
+from unshred.strips.reflatten import pictures_again
+from unshred.units import DPI, Array
+
+STRIPS = """
+    SELECT id, pass, arrays, spine, outline, dpi, found_dpi, file, frame, sha256, width, height
+    FROM strips JOIN passes ON pass = number JOIN shapes ON shapes.strip = id JOIN edges ON edges.strip = id
+"""
+STAMP = b"tEXtedges\0"  # the kind and the keyword of a PNG chunk
+END_CHUNK = 12  # bytes
+MOST_UNSAVED = 1000  # pictures kept in memory, where they cannot be written
+SMALL_DPI = 1.05 * DPI  # pictures up to this resolution are kept decoded
+
+log = logging.getLogger(__name__)
+
+# A page that is being corrected is drawn again from the same strips.
+_recently_decoded = lru_cache(40)(decode_picture)
+
+
+def pack_picture(strip: Strip) -> tuple[bytes, bytes]:
+    """A strip's PNG, and its packed edges. Those of the first release lack "columns", and its PNGs the stamp."""
+    edges = pack({"edges": strip.edges, "seen": strip.seen, "columns": np.array([strip.picture.shape[1]])})
+    return _stamped(strip.picture, strip.dpi, edges), edges
+
+
+class StripPictures:
+    def __init__(self, store: Store, scans: Path, folder: Path) -> None:
+        self._store, self._scans, self._folder = store, scans, folder
+        self._remaking = threading.Lock()
+        self._unsaved: dict[str, bytes] = {}
+
+    def file(self, strip_id: str) -> Path:
+        return self._folder / f"{strip_id}.png"
+
+    def load(self, strip_id: str) -> Strip:
+        with self._store.reading() as db:
+            row = db.execute(f"{STRIPS} WHERE id = ?", (strip_id,)).fetchone()
+        if row is None:
+            raise NotFoundError(f"There is no strip {strip_id!r} in this job.")
+        picture = self._picture(row)
+        if picture is None:
+            with self._remaking:
+                picture = self._picture(row)  # another thread may have been at it
+                picture = self._remake(row) if picture is None else picture
+        return self._strip(row, picture)
+
+    def _picture(self, row: sqlite3.Row) -> Array | None:
+        """None if there is none that belongs to these edges."""
+        arrays = unpack(row["arrays"])
+        for png in self._copies(row["id"]):
+            stamped = png[:-END_CHUNK].endswith(_stamp(row["arrays"]))
+            if stamped or ("columns" not in arrays and STAMP not in png[-64:]):
+                with suppress(OSError):
+                    picture = (_recently_decoded if row["dpi"] <= SMALL_DPI else decode_picture)(png)
+                    if len(picture) == arrays["edges"].shape[1]:
+                        return picture
+        return None
+
+    def _copies(self, strip_id: str) -> Iterator[bytes]:
+        if png := self._unsaved.get(strip_id):
+            yield png
+        with suppress(OSError):
+            yield self.file(strip_id).read_bytes()
+
+    def _remake(self, wanted: sqlite3.Row) -> Array:
+        """Reading the scan is the slow part, so the pass's other lost pictures are made too."""
+        with self._store.reading() as db:
+            others = db.execute(f"{STRIPS} WHERE pass = ? AND id != ?", (wanted["pass"], wanted["id"])).fetchall()
+        lost = [*(row for row in others if self._picture(row) is None), wanted]
+        log.warning("Cutting %d lost pictures again from pass %d", len(lost), wanted["pass"])
+        strips = [self._strip(row, np.empty((0, _columns(row), 3))) for row in lost]
+        pictures = pictures_again(self._scan(wanted), wanted["found_dpi"], strips)
+        for row, picture in zip(lost, pictures, strict=True):
+            self._keep(row["id"], _stamped(picture, row["found_dpi"], row["arrays"]))
+        return pictures[-1]
+
+    def _scan(self, row: sqlite3.Row) -> Array:
+        path, lost = self._scans / row["file"], f"{self.file(row['id'])} is missing or damaged"
+        try:
+            picture = read_scan(path.read_bytes(), row["frame"]).picture if checksum(path) == row["sha256"] else None
+        except DiskFullError:
+            raise
+        except (OSError, ScanError):
+            picture = None
+        if picture is None:
+            raise UnshredError(f"{lost}, and so is its scan, {path}.", "Restore either from a backup.")
+        # The height of a JPEG that does not state it was once read otherwise, with no change to its coordinates.
+        if picture.shape[1] != row["width"]:
+            raise UnshredError(f"{lost}, and its scan is now read in another way.", f"Cut pass {row['pass']} again.")
+        return picture
+
+    def _keep(self, strip_id: str, png: bytes) -> None:
+        try:
+            self._folder.mkdir(exist_ok=True)
+            save_bytes(self.file(strip_id), png)
+        except OSError:  # the disk is full, or read-only
+            if len(self._unsaved) >= MOST_UNSAVED:
+                del self._unsaved[next(iter(self._unsaved))]
+            self._unsaved[strip_id] = png
+
+    def _strip(self, row: sqlite3.Row, picture: Array) -> Strip:
+        arrays = unpack(row["arrays"])
+        try:
+            spine, outline = np.array(json.loads(row["spine"])), np.array(json.loads(row["outline"]))
+        except ValueError as error:
+            raise damaged(self._store.path, f"the shape of strip {row['id']} cannot be read") from error
+        return Strip(picture, arrays["edges"], arrays["seen"], row["dpi"], spine, outline)
+
+
+def _columns(row: sqlite3.Row) -> int:
+    """The width of a strip's picture. Where it was not stored, the strip lay about in the middle."""
+    arrays = unpack(row["arrays"])
+    left, right = arrays["edges"]
+    return int(arrays["columns"][0] if "columns" in arrays else max(np.median(left + right), right.max() + 1))
+
+
+def _stamped(picture: Array, dpi: float, edges: bytes) -> bytes:
+    png = encode_picture(picture, dpi, ".png")
+    return png[:-END_CHUNK] + _stamp(edges) + png[-END_CHUNK:]
+
+
+def _stamp(edges: bytes) -> bytes:
+    chunk = STAMP + b"%08x" % zlib.crc32(edges)
+    return struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
