@@ -18,7 +18,7 @@ from unshred.errors import ScanError
 from unshred.scans.kinds import AGAIN, kind_of
 from unshred.scans.limits import MOST_FRAMES, check_size, too_many_frames, too_many_pixels
 from unshred.scans.listing import files_in, is_litter, readable_name
-from unshred.scans.pdf import count_pages, read_printed_page, read_scanned_page
+from unshred.scans.pdf import count_pages, read_embedded_picture, read_printed_page, read_scanned_page
 from unshred.scans.picture import open_picture, read_picture
 from unshred.scans.scan import Scan
 from unshred.scans.tiff import tiff_frames
@@ -26,10 +26,10 @@ from unshred.scans.tiff import tiff_frames
 __all__ = [
     "Scan",
     "check_size",
-    "count_frames",
     "files_in",
     "is_litter",
     "list_frames",
+    "read_as_format_1",
     "read_print",
     "read_scan",
     "readable_name",
@@ -56,15 +56,23 @@ def list_frames(path: Path) -> list[int]:
         return frames
 
 
-def count_frames(path: Path) -> int:
-    return list_frames(path)[-1] + 1
-
-
 def read_scan(source: Path | bytes, frame: int = 0) -> Scan:
     """A pass. What is transparent in a picture was cut away round a strip, and becomes black backing."""
     with _reading(source) as file:
         kind = kind_of(file)
         return read_scanned_page(file, frame) if kind == "PDF" else read_picture(file, kind, frame, "black")
+
+
+def read_as_format_1(source: Path | bytes, frame: int = 0) -> Scan:
+    """The picture in which a pass that was cut in a format-1 job has its coordinates.
+
+    A PDF's picture is as it is embedded, however the page shows it, and oblong pixels stay oblong.
+    """
+    with _reading(source) as file:
+        kind = kind_of(file)
+        if kind == "PDF":
+            return read_embedded_picture(file, frame)
+        return read_picture(file, kind, frame, "black", square=False)
 
 
 def read_print(path: Path, frame: int = 0) -> Scan:

@@ -1,4 +1,3 @@
-
 import pytest
 
 from tests.making import job_of, largest_page, letter_pieces, narrow_pass, sizes
