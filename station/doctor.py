@@ -18,6 +18,7 @@ from station.back_ends import (
     is_ip_address,
     on_network,
 )
+from station.disk import share_warning
 from station.scanner import list_devices
 from station.settings import NO_DEVICE, Settings
 from unshred import UnshredError, ocr
@@ -43,6 +44,8 @@ def examine(settings: Settings) -> Iterator[Check]:
         yield _groups()
     yield _tesseract(settings.language or ocr.DEFAULT_LANGUAGE)
     yield _folder("Home", settings.home, os.R_OK | os.W_OK | os.X_OK, "--home")
+    if warning := share_warning(settings.home):
+        yield Check("warning", "Network share", warning)
     yield _folder("Watched folder", settings.watch, os.R_OK | os.X_OK, "--watch")
     free = shutil.disk_usage(_nearest(settings.home)).free / 1e9
     if free >= PLENTY_GB:

@@ -16,6 +16,7 @@ from station.home import Home
 from station.settings import NO_DEVICE
 from unshred import UnshredError
 from unshred.files import save_bytes
+from unshred.units import DPI
 from web.desk import ScannerState
 
 SILENCE_SECONDS = 120.0  # a lamp can take a minute to warm up
@@ -88,10 +89,7 @@ class Scanner:
             if self.state.state == "absent":
                 raise UnshredError(self.state.message)
             self._check_idle()
-            try:
-                self._home.check_room(round(SCAN_BYTES * (self.settings.resolution / 300) ** 2))
-            except OSError as error:
-                raise UnshredError(f"Scanning is paused: {error}.", "Free some space.") from error
+            self._home.check_room(round(SCAN_BYTES * (self.settings.resolution / DPI) ** 2))
             self._job, self._cancelled = self._home.real_job(), False
             self.state = replace(self.state, state="scanning", progress=0, error=None)
             self._interrupt()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from station import doctor
+from station import disk, doctor
 from station.back_ends import on_network
 from station.sane_options import buttons, describe, set_up, waits_for_button
 from station.sane_picture import patience, read_picture
@@ -165,3 +165,9 @@ def test_doctor_tells_of_the_network_where_nothing_is_found_and_of_a_missing_but
     plugged_in = examined(("epsonds:libusb:001:004", "ESC/I-2"))
     assert "space bar" in plugged_in["Button"].text
     assert "Network scanner" not in plugged_in
+
+
+def test_doctor_passes_on_the_warning_of_a_home_on_a_share(examined, monkeypatch):
+    assert "Network share" not in examined()
+    monkeypatch.setattr(disk, "_file_system", lambda path: "nfs4")
+    assert examined()["Network share"].verdict == "warning"
