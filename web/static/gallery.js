@@ -17,7 +17,10 @@ function pageItem(page) {
   const picture = html("div", { class: "picture" }, image, marks);
   // A shape before the picture arrives keeps those out of sight from loading.
   picture.style.setProperty("--shape", Math.min(page.size / 42, 0.72));
-  image.addEventListener("load", () => picture.style.setProperty("--shape", image.naturalWidth / image.naturalHeight));
+  image.addEventListener("load", () => {
+    picture.style.setProperty("--shape", image.naturalWidth / image.naturalHeight);
+    picture.style.setProperty("--own", `${image.naturalWidth}px`);
+  });
   return html("li", {}, html(
     "a", { href: `#/page/${page.strip}` },
     picture,

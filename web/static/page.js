@@ -18,6 +18,12 @@ export function pageView(root, strip) {
   const found = html("p", { class: "banner row spread", hidden: true });
   const label = html("p", { class: "tone" }, html("strong", {}, "Reading copy"), ": not the evidence picture");
   const number = html("h2", {});
+  const zooms = html(
+    "div", { class: "row zooms" },
+    button("−", () => viewer.zoom(1 / 1.5), { "data-key": "-", "data-repeats": true, "aria-label": "Zoom out" }),
+    button("+", () => viewer.zoom(1.5), { "data-key": "+", "data-repeats": true, "aria-label": "Zoom in" }),
+    keyed("Fit", "0", () => viewer.zoom(0)),
+  );
   put(root, bar, stale, found, html("div", { class: "split" }, stage, panel));
   let page, seen, drawn, viewer, chosen;
   let loading = false;
@@ -85,7 +91,7 @@ export function pageView(root, strip) {
     drawn.canvas.classList.toggle("bare", !seamsShown);
     showTone();
     showNumber(page);
-    put(stage, label, drawn.canvas);
+    put(stage, drawn.canvas, label, zooms);
     viewer = zoomable(drawn.canvas, page.width, page.height, before?.key === page.key ? viewer.place : null);
     const open = page.state !== "confirmed" && !page.aside;
     put(
@@ -93,9 +99,6 @@ export function pageView(root, strip) {
       number,
       !page.aside && stateTag(page),
       html("span", { class: "quiet grow" }, plural(page.size, "strip")),
-      button("−", () => viewer.zoom(1 / 1.5), { "data-key": "-", "data-repeats": true, "aria-label": "Zoom out" }),
-      button("+", () => viewer.zoom(1.5), { "data-key": "+", "data-repeats": true, "aria-label": "Zoom in" }),
-      keyed("Fit", "0", () => viewer.zoom(0)),
       keyed("Seams", "s", toggleSeams, { "aria-pressed": String(seamsShown) }),
       keyed("Reading copy", "v", toggleTone, { "aria-pressed": String(clean) }),
       open && keyed("Turn page", "t", () => act("upright", [page.strips[0].right]), { title: "Half round" }),
