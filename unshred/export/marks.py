@@ -44,8 +44,8 @@ def marked_on_sheet(exported: ExportedPage, drawn: Rendering, reading_copy: Rend
     """The page centred on a sheet. Blank paper that juts out is trimmed; for print, the sheet is made larger."""
     clean = drawn is reading_copy
     ink = _print(reading_copy)
-    width, left = _centred(ink.any(axis=0), round(pixels(sheet.width, drawn.dpi)))
-    height, top = _centred(ink.any(axis=1), round(pixels(sheet.height, drawn.dpi)))
+    width, left = _centred(ink.max(axis=0), round(pixels(sheet.width, drawn.dpi)))
+    height, top = _centred(ink.max(axis=1), round(pixels(sheet.height, drawn.dpi)))
     picture = _moved(drawn.picture, (left, top), (width, height), WHITE if clean else ABSENT)
     notes = _mark(picture, (left, top), exported, drawn, clean)
     if ink[: max(0, len(notes) - top)].sum() > BLANK * width * len(notes):

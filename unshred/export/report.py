@@ -11,6 +11,7 @@ import jinja2
 
 from unshred.errors import UnshredError
 from unshred.export.destination import CHECKSUMS, SCANS, STRIPS, Delivery, Destination
+from unshred.export.edges import cut_off_warnings
 from unshred.export.marks import Marked
 from unshred.export.pages import Draw, ExportedPage
 from unshred.model.page import Page
@@ -75,19 +76,22 @@ class ReportFacts:
 
 
 class Figure(NamedTuple):
-    """The size of an exported picture and its strips' outlines, as points (x, y), all in millimetres."""
+    """The size of an exported picture and its strips' outlines, as points (x, y), all in millimetres.
+
+    `cut_off` has a warning for each place where the picture shows that print is cut off.
+    """
 
     width: float
     height: float
     outlines: list[list[list[float]]]
+    cut_off: list[str]
 
 
-def figure_of(marked: Marked, drawn: Rendering) -> Figure:
+def figure_of(exported: ExportedPage, marked: Marked, drawn: Rendering) -> Figure:
     mm = millimetres(1, drawn.dpi)
     height, width = (round(side * mm, 1) for side in marked.picture.shape[:2])
-    return Figure(
-        width, height, [((line.astype(float) + marked.corner) * mm).round(1).tolist() for line in drawn.outlines]
-    )
+    outlines = [((line.astype(float) + marked.corner) * mm).round(1).tolist() for line in drawn.outlines]
+    return Figure(width, height, outlines, cut_off_warnings(exported, drawn))
 
 
 def add_report(

@@ -78,7 +78,8 @@ def _finish(export: Export, exported: ExportedPage) -> Finished:
     if format in ("png", "report"):
         drawn = export.draw(page, math.inf, clean=export.clean)
         picture = marked(exported, drawn, export.clean)
-        finished.png, finished.figure = encode_picture(picture.picture, drawn.dpi, ".png"), figure_of(picture, drawn)
+        finished.png = encode_picture(picture.picture, drawn.dpi, ".png")
+        finished.figure = figure_of(exported, picture, drawn) if format == "report" else None
     if not export.language:
         return finished
     drawn = drawn if drawn and drawn.dpi <= DPI else None

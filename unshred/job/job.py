@@ -16,6 +16,7 @@ from unshred.job.decisions.log import Decision
 from unshred.job.handover.choices import Handover, remembered
 from unshred.job.handover.exporting import export_pages
 from unshred.job.handover.listing import handover_listing, numbered_detail
+from unshred.job.intake import again
 from unshred.job.pipeline import Pipeline, chosen_papers, is_solved
 from unshred.job.result import current_result
 from unshred.job.review.queue import Review
@@ -40,7 +41,7 @@ class Status:
     """`idle` is true only when nothing waits and the pages reflect every pass and decision.
 
     `passes` counts those that are done. `strips` includes the blanks, and `pages` loose strips.
-    `decisions` is the number of the latest decision.
+    `queued` includes passes that wait to be cut again. `decisions` is the number of the latest decision.
     """
 
     idle: bool
@@ -72,8 +73,7 @@ class Job:
         self._pipeline, self._texts = Pipeline(self._folder, self._views), Texts(self._folder)
         for key, value in (("paper", list(paper or ())), ("matcher", matcher)):
             if value:
-                with self._folder.store.writing() as db:
-                    set_setting(db, key, value)
+                self._remember(key, value)
 
     @property
     def folder(self) -> Path:
@@ -116,6 +116,7 @@ class Job:
             states = dict(db.execute("SELECT state, count(*) FROM passes GROUP BY state").fetchall())
             queued, done, failed, duplicates = (states.get(s, 0) for s in ("queued", "done", "failed", "duplicate"))
             strips, decisions = db.execute("SELECT count(*) FROM strips").fetchone()[0], version(db).decisions
+            queued += len(again.waiting(db))
             idle = not queued and is_solved(db)
             return Status(idle, queued, done, failed, duplicates, strips, setting(db, "pages", 0), decisions)
 
@@ -131,6 +132,13 @@ class Job:
     def retry(self, number: int) -> None:
         """Queue a failed pass again."""
         passes.retry(self._folder, number)
+
+    def recut(self, number: int | None = None) -> list[int]:
+        """Queue a pass to be cut again, or by default all that an older version cut. Returns their numbers.
+
+        Its strips keep their ids, labels and decisions. What was missed gets new ones.
+        """
+        return again.enqueue(self._folder, number)
 
     def result(self) -> dict[str, Any]:
         """What result.json would hold now."""
@@ -253,3 +261,11 @@ class Job:
         for warning in warnings:
             log.warning("%s", warning)
         return written
+
+    def _remember(self, key: str, value: object) -> None:
+        """Only a change is written, so that a job on read-only media opens with the settings that it has."""
+        with self._folder.store.reading() as db:
+            if setting(db, key) == value:
+                return
+        with self._folder.store.writing() as db:
+            set_setting(db, key, value)

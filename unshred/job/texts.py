@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
-from unshred.errors import ReadOnlyError, UnshredError
+from unshred.errors import ReadOnlyError
 from unshred.job import drawing
 from unshred.job.search import Query
 from unshred.job.store.folder import Folder
+from unshred.job.view import version
 from unshred.model.page import Page
 from unshred.render.page import RENDERER_VERSION
 from unshred.render.text import read_rendering
@@ -63,21 +64,23 @@ class Texts:
 
     def read(self, page: Page, language: str) -> bool:
         """Read a page and keep its text. Returns whether that worked; if not, any older text of it stays."""
+        with self._folder.store.reading() as db:
+            revision = version(db).revision
         try:
             clean = drawing.render(self._folder, page, clean=True)
             found = read_rendering(clean, language)
-        except UnshredError as error:
-            log.warning("The text of the page with strip %s cannot be read: %s", min(page.ids), error.cause)
+        except Exception as error:  # whatever one page raises, the others are still to be read
+            log.warning("The text of the page with strip %s cannot be read: %s", min(page.ids), error)
             self._failed_here.add((page.key, language))
             with self._folder.store.reading() as db:
                 older = self.by_page(db).get(page.key, "")
-            self._keep(StoredText(page.key, language, RENDERER_VERSION, True, older, "[]"))
+            self._keep(StoredText(page.key, language, RENDERER_VERSION, True, older, "[]"), revision)
             return False
         size = clean.paper.shape[::-1] * 2
         words = [
             [word.text, [round(at / of, 4) for at, of in zip(word.box, size, strict=True)]] for word in found.words
         ]
-        self._keep(StoredText(page.key, language, RENDERER_VERSION, False, found.text, json.dumps(words)))
+        self._keep(StoredText(page.key, language, RENDERER_VERSION, False, found.text, json.dumps(words)), revision)
         return True
 
     def by_page(self, db: sqlite3.Connection) -> dict[str, str]:
@@ -103,10 +106,12 @@ class Texts:
         stored = {row["page"]: row for row in db.execute(f"SELECT page, {columns} FROM texts")}
         return stored | {key: row._asdict() for key, row in self._unstored.copy().items()}
 
-    def _keep(self, row: StoredText) -> None:
+    def _keep(self, row: StoredText, revision: int) -> None:
+        """Nothing is kept if strips were changed or moved to another job since `revision`, while it was being read."""
         try:
             with self._folder.store.writing() as db:
-                db.execute(f"REPLACE INTO texts ({', '.join(row._fields)}) VALUES (?, ?, ?, ?, ?, ?)", row)
+                if version(db).revision == revision:
+                    db.execute(f"REPLACE INTO texts ({', '.join(row._fields)}) VALUES (?, ?, ?, ?, ?, ?)", row)
         except ReadOnlyError:
             self._unstored[row.page] = row
 

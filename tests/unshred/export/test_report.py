@@ -7,6 +7,9 @@ from PIL import Image
 from tests.making import bin_of, largest_page, letter_pieces
 from tests.unshred.export.helpers import cut_after, names_in, words_of
 from unshred import Job, ocr
+from unshred.job.moving import move_pass
+from unshred.job.state import JobState
+from unshred.job.store.folder import Folder
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +48,7 @@ def test_all_the_paper_is_accounted_for_and_a_page_left_out_is_not_shown(job, tm
     assert all(f'<img src="{name}"' in report.read_text() for name in pictures)
     assert Image.open(report.parent / pictures[0]).convert("L").getextrema()[0] < 100
     assert "Partial." in words
-    assert f"Print runs off the right edge, beside strip {labels[3]}" in words
+    assert f"Print runs off the right edge, at strip {labels[3]}" in words
     assert all(f">{label}</text>" in report.read_text() for label in labels[:4])
     subprocess.run(["sha256sum", "-c", "SHA256SUMS"], cwd=report.parent, capture_output=True, check=True)
 
@@ -102,3 +105,16 @@ def test_pictures_replace_an_earlier_report_or_earlier_pictures(job, tmp_path):
     job.export("report", tmp_path / "out")
     assert names_in(job.export("png", tmp_path / "out", pages=["1=A", "2"])) == ["page-001-A.png", "page-002.png"]
     assert names_in(job.export("png", tmp_path / "out", pages=["1"])) == ["page-001.png"]
+
+
+def test_a_report_is_still_whole_after_one_pass_was_moved_away_and_another_cut_again(job, tmp_path):
+    labels = cut_after(job, 10)
+    job.undo()
+    job.decide("join", *largest_page(job)["joins"][0]["sides"], operator="Ada")
+    move_pass(JobState(job.folder), 3, Folder(tmp_path / "other"), "Bo")
+    assert job.recut(1) == [1]
+    job.run()
+    words = words_of(job.export("report", tmp_path / "out"))
+    assert "Strips found 8" in words and "Moved to another job by Bo" in words and "Joined by Ada" in words
+    assert f"Ruled out a join of {labels[9]}:" in words and "Bo Moved pass 3 to another job" in words
+    assert len(names_in(tmp_path / "out/scans")) == 2

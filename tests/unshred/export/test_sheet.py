@@ -7,6 +7,7 @@ import numpy as np
 import pypdfium2
 import pytest
 
+from unshred.export.edges import cut_off_warnings
 from unshred.export.marks import marked, marked_on_sheet
 from unshred.export.pages import ExportedPage
 from unshred.export.pdf import searchable_page
@@ -125,3 +126,13 @@ def test_the_text_lies_over_its_print_wherever_the_page_is_put(on_sheet):
     assert ((left + right) / 2, pdf.get_height() - (top + bottom) / 2) == pytest.approx(
         (columns.mean(), 40 + rows.mean()), abs=4
     )
+
+
+def test_print_that_runs_off_the_ends_of_strips_is_warned_of():
+    page = page_of(2, 120, rows=3)
+    assert cut_off_warnings(exported(page), drawn(page, ink_rows=np.r_[0:3, 150:170])) == []  # a stain, and a join
+    warnings = cut_off_warnings(exported(page, cut_off=[page.lefts[0]]), drawn(page, ink_rows=slice(465, 480)))
+    assert [each.partition(":")[0] for each in warnings] == [
+        "Print runs off the left edge, at strip 0-0",
+        "Print runs off the bottom edge, at strips 0-2, 1-2",
+    ]

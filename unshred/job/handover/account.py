@@ -10,6 +10,7 @@ from unshred.export.report import PageAccount, PaperAccount, ReportFacts, Stray
 from unshred.job.handover.credits import Credits
 from unshred.job.store.database import now, setting
 from unshred.job.store.folder import Folder
+from unshred.job.store.passes import moved_labels
 from unshred.job.view import View
 from unshred.model.shreds import kind_of_shreds
 
@@ -24,13 +25,12 @@ REASONS = {
     "operator": "by the operator",
     "discarded": "in a discarded pass",
 }
-MOST_NAMED = 12  # strips in one warning
 
 
 def report_facts(
     folder: Folder, db: sqlite3.Connection, view: View, pages: Sequence[ExportedPage], case: str
 ) -> ReportFacts:
-    credits = Credits(view.rules, {})
+    credits = Credits(view.rules, moved_labels(db))
     used = {view.rules.strips[strip].pass_number for each in pages for strip in each.page.ids}
     lengths = [strip.length_mm for strip in view.rules.strips.values() if strip.id not in view.aside]
     passes = db.execute("SELECT * FROM passes ORDER BY number").fetchall()
@@ -90,26 +90,5 @@ def _page(view: View, exported: ExportedPage, credits: Credits) -> PageAccount:
     else:
         state = STATES[view.state(page)]
     gaps = any(join.by == "placed" for join in page.joins)
-    warnings = [swapped, *_cut_off(exported), "Parts of it were placed across a gap, not joined." * gaps]
+    warnings = [swapped, "Parts of it were placed across a gap, not joined." * gaps]
     return PageAccount(state, list(filter(None, warnings)), [credits.of_join(join) for join in page.joins])
-
-
-def _cut_off(exported: ExportedPage) -> list[str]:
-    """A warning for each edge that print runs off, and one for the holes within the page."""
-    page = exported.page
-    first, last = ("top", "bottom") if page.sideways else ("left", "right")
-    where: dict[str, dict[str, None]] = defaultdict(dict)
-    for side in exported.cut_off:
-        place = page.place_of[side.strip_id]
-        edge, column = (first, 0) if side == page.lefts[place] else (last, page.placements[-1].column)
-        words = f"off the {edge} edge" if page.placements[place].column == column else "into missing paper"
-        where[words][exported.labels[place]] = None
-    return [
-        f"Print runs {words}, beside {_some(list(labels))}: text may be missing there."
-        for words, labels in where.items()
-    ]
-
-
-def _some(labels: Sequence[str]) -> str:
-    more = f" and {len(labels) - MOST_NAMED} more" if len(labels) > MOST_NAMED else ""
-    return f"strip{'s' * (len(labels) > 1)} {', '.join(labels[:MOST_NAMED])}{more}"
