@@ -1,11 +1,10 @@
 """What lies behind the strips, and how far each pixel is from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from unshred.model.strip import BLACK
 from unshred.units import Array
 
 COLOURED = 22  # least chroma, in levels, at which hue tells backing from paper better than shade does
@@ -15,12 +14,15 @@ PALE = 190  # a colour with every channel above this is backing only if nothing 
 WHITE = 245
 SAME_COLOUR = 30
 LEAST_SHARE = 0.06
+DEEPEST_SHADOW = 0.25  # share of the light
+SHADOWED = 0.25  # share of all edges; a lamp to one side shades half of them, and print reaches far fewer
 
 
 @dataclass(frozen=True)
 class Backing:
     colour: Array  # RGB
     paper: float = WHITE  # the level of the lightest paper on it
+    shadowed: bool = False  # whether the strips cast shadows on it
 
     @property
     def coloured(self) -> bool:
@@ -38,24 +40,22 @@ class Backing:
         return 120 if self.coloured else 56
 
     def contrast(self, picture: Array) -> Array:
-        """0 on backing, up to 255 on paper. On a coloured backing ink is paper too, and a shadow is not."""
+        """0 on backing, up to 255 on paper. On a coloured backing ink is paper too."""
         if self.coloured:
             chroma = self.colour - self.colour.mean()
-            return cv2.transform(picture, np.append(-255 * chroma / (chroma @ chroma), 255)[None])
+            if not self.shadowed:
+                return cv2.transform(picture, np.append(-255 * chroma / (chroma @ chroma), 255)[None])
+            weights = np.array([255 * chroma / (chroma @ chroma), np.full(3, 1 / self.colour.sum())])
+            hue, light = cv2.split(cv2.transform(picture.astype(np.float32), weights))
+            return (255 - hue / light.clip(DEEPEST_SHADOW, 1)).clip(0, 255).astype(np.uint8)
+        difference = cv2.subtract if self.shadowed else cv2.absdiff
         red, green, blue = (
-            cv2.absdiff(channel, np.array([level], float))
+            difference(channel, np.array([level], float))
             for channel, level in zip(cv2.split(picture), self.colour.round(), strict=True)
         )
         contrast = cv2.max(cv2.max(red, green), blue)
         gain = 2 * self.threshold / max(self.paper - self.colour.mean(), SAME_COLOUR)
         return cv2.convertScaleAbs(contrast, alpha=gain) if gain > 1 else contrast
-
-    def share(self, mixed: Array) -> Array:
-        """How much of each RGB pixel in (n, 3), at the rim of a strip, is backing."""
-        if self.coloured:
-            return 1 - self.contrast(mixed[None])[0] / np.float32(255)
-        level = self.colour.mean()
-        return np.interp(mixed.mean(axis=1), (BLACK, level, max(self.paper, level + 1)), (0, 1, 0))
 
 
 def detect_backing(picture: Array) -> Backing | None:
@@ -75,6 +75,24 @@ def detect_backing(picture: Array) -> Backing | None:
     # Tinted paper can cover more of the glass than the black between the strips does.
     colour, _ = max(choices, key=lambda choice: choice[1] * (3 if choice[0].max() < DARK else 1))
     return Backing(colour) if colour.min() < DARK else Backing(colour, paper)
+
+
+def with_shadows(backing: Backing, picture: Array) -> Backing:
+    """The backing, marked as shadowed if it darkens beside many of the strips' edges in that RGB picture."""
+    if backing.black:
+        return backing
+    shadowed, edges, shaded = replace(backing, shadowed=True), 0, 0
+    for lines in (picture[::50], picture[:, ::50].swapaxes(0, 1)):
+        lines = np.ascontiguousarray(lines)
+        plain = cv2.inRange(lines, backing.colour - SAME_COLOUR, backing.colour + SAME_COLOUR) > 0
+        shade = (shadowed.contrast(lines) < SAME_COLOUR * 2) & (
+            lines.mean(axis=2) < backing.colour.mean() - SAME_COLOUR
+        )
+        for step in (1, -1):
+            bare, dim = plain[:, ::step], shade[:, ::step]
+            leaves = bare[:, :-4] & bare[:, 1:-3] & ~bare[:, 2:-2] & ~bare[:, 3:-1]
+            edges, shaded = edges + int(leaves.sum()), shaded + int(np.sum(leaves & (dim[:, 3:-1] | dim[:, 4:])))
+    return shadowed if shaded > SHADOWED * edges else backing
 
 
 def _greatest(colours: Array) -> Array:

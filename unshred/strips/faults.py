@@ -8,20 +8,26 @@ import numpy as np
 
 from unshred.model.paper import Paper
 from unshred.model.strip import Strip
-from unshred.strips.find import Finding
-from unshred.strips.track import COARSE_DPI
-from unshred.units import Array, pixels
+from unshred.strips.find import PassContents
+from unshred.strips.ink import PIECE_MM
+from unshred.strips.track import COARSE_DPI, MM, WIDEST
+from unshred.units import Array
 
 ADVICE = {
     "blank": "Blank, or lying the wrong side up. If its back is printed, turn it over and scan it again.",
     "repeat": "Scanned before. Only one scan of it is used.",
     "crossed": "Crossed or folded. Lay it flat and clear of the others, and scan it again.",
+    # Only passes that the first release cut have this fault.
     "short": "Too short: torn, folded or cross-cut. Unfold it and scan it again, or put it back in play.",
-    "piece": "Paper that is no whole strip: a cross-cut piece, a fold or a heap. Lay strips flat and apart.",
+    "piece": "Paper that is no single strip or piece: a fold, a clump or a heap. Part it, and scan it again.",
+    "joined": "Pieces that touch or are still joined. They are used, but match better if parted and scanned again.",
+    "crumb": "Crumbs, too small to be placed. Keep them with the pass.",
+    "torn": "Paper that was torn by hand, or not shredded. That is not supported yet, so it is left out.",
     "white": "Print with no backing behind it. Lay these strips under the backing, and scan them again.",
     "dark": "Dark print cannot be told from the black backing here. Scan it again under a coloured sheet.",
 }
-SMALLEST_PIECE = 50 * pixels(1, COARSE_DPI) ** 2  # 50 mm²; less is dust or a scrap
+SMALLEST_CLUMP, SMALLEST_CRUMB = 50 * MM**2, 3 * MM**2  # less is dust
+SOLID = 0.85  # share of its convex hull that torn paper fills, and of its own outline that is not backing
 LETTERS = 25  # marks on the white beside the backing that are more than dust
 HIDDEN = 0.35  # share of a strip's sides
 
@@ -56,30 +62,47 @@ def _cross(a: Strip, b: Strip) -> bool:
     return bool((straddles(a.spine, b.spine) & straddles(b.spine, a.spine).T).any())
 
 
-def remarks(finding: Finding) -> list[Remark]:
-    """Paper that no strip accounts for, and strips whose edges dark print hides."""
-    if finding.backing is None or finding.small is None:
+def remarks(contents: PassContents) -> list[Remark]:
+    """Paper that no strip accounts for, pieces that touch, and strips whose edges dark print hides."""
+    if contents.backing is None or contents.small is None or contents.too_narrow:
         return []
-    scale = COARSE_DPI / finding.dpi
-    claimed = np.zeros(finding.small.shape[:2], np.uint8)
-    for strip in finding.strips:
+    scale = COARSE_DPI / contents.dpi
+    claimed = np.zeros(contents.small.shape[:2], np.uint8)
+    for strip in contents.strips:
         cv2.fillPoly(claimed, [(strip.outline * scale).round().astype(np.int32)], (1,))
-    bright = (finding.backing.contrast(finding.small) > 90).view(np.uint8)
+    bright = (contents.backing.contrast(contents.small) > 90).view(np.uint8)
     rest = cv2.morphologyEx(bright, cv2.MORPH_CLOSE, _square(3)) & (1 - cv2.dilate(claimed, _square(7)))
     rest = cv2.morphologyEx(rest, cv2.MORPH_OPEN, _square(5))
     found = []
     for contour in cv2.findContours(rest, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        if -cv2.contourArea(contour, oriented=True) < SMALLEST_PIECE:  # holes count as negative
-            continue
-        points = contour.reshape(-1, 2)
-        if points.min() > 2 and (points.max(axis=0) < np.array(rest.shape[::-1]) - 3).all():
-            found.append(Remark("piece", _hull(points / scale)))
-        elif len(letters := _letters(finding.small, contour, rest)) >= LETTERS:
+        area, points = -cv2.contourArea(contour, oriented=True), contour.reshape(-1, 2)  # holes count as negative
+        inside = points.min() > 2 and (points.max(axis=0) < np.array(rest.shape[::-1]) - 3).all()
+        if area < SMALLEST_CLUMP:
+            if contents.cross_cut and inside and area >= SMALLEST_CRUMB:
+                found.append(Remark("crumb", _hull(points / scale)))
+        elif inside:
+            found.append(Remark("torn" if _is_torn(contour, rest) else "piece", _hull(points / scale)))
+        elif len(letters := _letters(contents.small, contour, rest)) >= LETTERS:
             found.append(Remark("white", _hull(letters / scale)))
-    if finding.backing.black:
-        hidden = [strip for strip in finding.strips if 1 - strip.seen.mean() > HIDDEN]
+    found += [Remark("joined", _hull(outline)) for outline in contents.joined]
+    if contents.backing.black:
+        # A few letters hide much of a short piece's sides.
+        hidden = [
+            strip
+            for strip in contents.strips
+            if 1 - strip.seen.mean() > (HIDDEN if strip.length_mm > PIECE_MM else 2 * HIDDEN)
+        ]
         found += [Remark("dark", strip.outline.round().astype(int).tolist()) for strip in hidden]
     return found
+
+
+def _is_torn(contour: Array, paper: Array) -> bool:
+    """Whether it is one wide, flat patch of paper. A heap of strips is spiky, and backing shows through it."""
+    area = cv2.contourArea(contour)
+    if min(cv2.minAreaRect(contour)[1]) < WIDEST or area < SOLID * cv2.contourArea(cv2.convexHull(contour)):
+        return False
+    filled = cv2.drawContours(np.zeros_like(paper), [contour], 0, (1,), cv2.FILLED)
+    return bool(np.sum(filled & cv2.morphologyEx(paper, cv2.MORPH_CLOSE, _square(7))) > SOLID * area)
 
 
 def _letters(small: Array, contour: Array, paper: Array) -> Array:

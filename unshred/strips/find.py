@@ -1,58 +1,94 @@
 """The strips in one picture: a pass, or a strip that someone has already cut out."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from unshred.model.strip import BLACK, Strip, shrunk
+from unshred.model.strip import Strip, shrunk
 from unshred.pictures import is_grey
-from unshred.strips.backing import DARK, SAME_COLOUR, Backing, detect_backing
-from unshred.strips.flatten import MARGIN, SPINE_POINTS, flatten
+from unshred.strips.backing import Backing, detect_backing, with_shadows
+from unshred.strips.cut_out import all_paper, backing_round
+from unshred.strips.flatten import SPINE_POINTS, flatten
 from unshred.strips.follow import follow_strips
 from unshred.strips.glass import Glass
 from unshred.strips.ink import RIM, marks
-from unshred.strips.pieces import find_pieces
-from unshred.strips.track import COARSE_DPI, LONG, Track
+from unshred.strips.pieces import SAME_WIDTH, Sizes, find_pieces, short_blobs
+from unshred.strips.streaks import without_streaks
+from unshred.strips.tapers import with_tapers
+from unshred.strips.track import COARSE_DPI, LONG, MM, NARROWEST, WIDEST, Track
 from unshred.strips.windows import between
 from unshred.units import DPI, MM_PER_INCH, Array, Mapper, millimetres
 
-CUT_OUT_ASPECT = 8  # a picture this many times longer than wide holds one strip
-CREDIBLE_MM = (120, 470)  # the long side of anything that lies on a flatbed
-FEWEST_PIXELS = 400  # along a picture's longer side
+CUT_OUT_ASPECT = 8  # a picture this many times longer than wide, with no backing, is one strip
+SLENDER = 24  # length over width; a whole strip is more slender, and a cross-cut piece less
+LEAST_DPI = 100  # programs write 72 or 96 where they do not know
+GLASS_MM = (170, 470)  # the long side of a pass of whole strips
+FEWEST_PIXELS = 400  # along the longer side of such a pass
+PIECE_PIXELS = (250, 1200)  # the largest picture of one piece that states no resolution
+TOO_NARROW = 2.7 * MM  # pieces that were cut 3 mm wide measure a little less
+SHEET = 255 * MM  # among cross-cut pieces, a shorter track may be several of them end to end
+DOUBLE, BACKED = 1.9, 0.8  # widths of a piece; share of a side
 LID_DUST = 400  # pixels of marks at 300 dpi: about one letter
-FAINT = 26  # the contrast at which a coarse pixel on black is paper; averaging has removed the noise
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A picture's strips, from left to right. Where it has a backing, `small` and `mask` are at COARSE_DPI."""
+class PassContents:
+    """A picture's strips, from left to right, and the resolution that it was taken to have.
+
+    small, mask: the picture and its paper at COARSE_DPI, unless it is cropped to one strip.
+    stated: whether `dpi` is the file's own.
+    cross_cut: whether most of its short strips have one length.
+    too_narrow: whether it holds pieces under 3 mm wide, which are left out of `strips`.
+    joined: for each group of pieces that were parted, the points (x, y) of their outlines in the scan.
+    """
 
     strips: list[Strip]
     dpi: float
     backing: Backing | None = None
     small: Array | None = None
     mask: Array | None = None
+    stated: bool = False
+    cross_cut: bool = False
+    too_narrow: bool = False
+    joined: Sequence[Array] = ()
 
 
-def find_strips(picture: Array, dpi: float | None, *, paper_length_mm: float = 297.0, each: Mapper = map) -> Finding:
-    """Where `dpi` is None or not credible, the strips are taken to be `paper_length_mm` long."""
-    longer_side = max(picture.shape[:2])
-    if dpi and _credible(dpi, millimetres(longer_side, dpi), paper_length_mm):
-        return _find(picture, dpi, each)
-    guess = longer_side * MM_PER_INCH / paper_length_mm
-    first = _find(picture, guess, each)
-    if not first.strips:
-        return first
-    share = float(np.percentile([strip.length_mm for strip in first.strips], 75)) / paper_length_mm
-    dpi = _usual_dpi(guess * share if share > 0.45 else guess)  # mere scraps say nothing of the scale
+Finding = PassContents
+
+
+def find_strips(
+    picture: Array, dpi: float | None, *, paper_length_mm: float = 297.0, each: Mapper = map
+) -> PassContents:
+    """The strips in an RGB picture. Where `dpi` is None or false, whole strips are `paper_length_mm` long."""
+    shorter, longer = sorted(picture.shape[:2])
+    stated = None
+    if dpi and dpi >= LEAST_DPI and millimetres(longer, dpi) <= max(GLASS_MM[1], 1.1 * paper_length_mm):
+        stated = replace(_find(picture, dpi, each), stated=True)
+        # Too high a figure makes the picture small, and its whole strips too short for their shape.
+        large = millimetres(longer, dpi) >= min(GLASS_MM[0] * min(1, max(0.7, dpi / 400)), 0.9 * paper_length_mm)
+        if large or longer < FEWEST_PIXELS or (stated.strips and not _whole(stated, longer)):
+            return stated
+    elif shorter <= PIECE_PIXELS[0] and longer <= min(PIECE_PIXELS[1], SLENDER * shorter):
+        return _find(picture, DPI, each) if longer >= 2 * shorter else PassContents([], DPI)
+    guess = longer * MM_PER_INCH / paper_length_mm
+    first = _find(picture, guess, each) if longer >= FEWEST_PIXELS else PassContents([], guess)
+    whole = _whole(first, longer, slender=SLENDER if stated else CUT_OUT_ASPECT)
+    if not (whole or (first.strips and not stated)):
+        return stated or first
+    dpi = _usual_dpi(guess * float(np.percentile(whole, 75)) / paper_length_mm if whole else guess)
     return first if dpi == guess else _find(picture, dpi, each)
 
 
-def _credible(dpi: float, length_mm: float, paper_length_mm: float) -> bool:
-    """Programs write 72 or 96 where they do not know, and a doubled figure halves the glass."""
-    shortest = min(170 if dpi >= 400 else CREDIBLE_MM[0], 0.9 * paper_length_mm)
-    return dpi >= 100 and shortest <= length_mm <= max(CREDIBLE_MM[1], 1.1 * paper_length_mm)
+def _whole(contents: PassContents, longer_side: int, slender: float = SLENDER) -> list[float]:
+    """The lengths in mm of the strips that look whole. Pieces and broken strips say nothing of the scale."""
+    lengths = np.array([strip.length_mm for strip in contents.strips if strip.length_mm >= slender * strip.width_mm])
+    side = millimetres(longer_side, contents.dpi)
+    longest = lengths[lengths >= max(0.45 * side, 0.9 * lengths.max(initial=0))]
+    agreed = len(longest) >= len(contents.strips) / 3 or longest.max(initial=0) > 0.9 * side
+    return longest.tolist() if agreed else []
 
 
 def _usual_dpi(measured: float) -> float:
@@ -61,37 +97,86 @@ def _usual_dpi(measured: float) -> float:
     return float(usual) if abs(usual / measured - 1) < 0.08 else measured
 
 
-def _find(picture: Array, dpi: float, each: Mapper) -> Finding:
+def _find(picture: Array, dpi: float, each: Mapper) -> PassContents:
     scale = COARSE_DPI / dpi
-    cut_out = max(picture.shape[:2]) >= CUT_OUT_ASPECT * min(picture.shape[:2])
-    if min(picture.shape[:2]) * scale < 3 or max(picture.shape[:2]) < FEWEST_PIXELS:
-        return Finding([], dpi)
+    shorter, longer = (side * scale for side in sorted(picture.shape[:2]))
+    if shorter < NARROWEST / 2:
+        return PassContents([], dpi)
     small = shrunk(picture, scale)
-    backing = _backing_round(picture) if cut_out else detect_backing(small)
+    cut_out = shorter <= WIDEST
+    backing = None if cut_out else detect_backing(small)
+    if backing is None and (cut_out or longer >= CUT_OUT_ASPECT * shorter):
+        cut_out, backing = True, backing_round(picture)
+        if backing is None:
+            return _lone(all_paper(picture, dpi))
     if backing is None:
-        return Finding([_whole(picture, dpi)] if cut_out else [], dpi)
-    level = backing.threshold if backing.coloured or backing.colour.min() > DARK else FAINT
-    mask = cv2.threshold(backing.contrast(small), level, 255, cv2.THRESH_BINARY)[1]
+        return PassContents([], dpi, small=small)
+    if not cut_out:
+        backing = with_shadows(backing, picture)
+        if (mended := without_streaks(picture, dpi, backing)) is not picture:
+            picture, small = mended, shrunk(mended, scale)
     source = cv2.extractChannel(picture, 0) if is_grey(small) else picture
-    glass = Glass.of(source, dpi, backing, mask)
-    flattened = each(lambda track: (track, flatten(glass, track)), _tracks(glass))
-    strips = [strip for track, strip in flattened if not _is_lid(track, strip)]
-    if cut_out:
-        return Finding(strips or [_whole(picture, dpi)], dpi)
+    glass = Glass.of(source, dpi, backing, small, cut_out=cut_out)
+    sizes = Sizes.of(glass, short_blobs(glass))
+    tracks = _tracks(glass, sizes)
+    too_narrow = bool(sizes.width and sizes.width < TOO_NARROW and (sizes.period or (cut_out and longer < LONG)))
+    if too_narrow:
+        tracks = [track for track in tracks if track.length >= LONG or track.width.mean() >= TOO_NARROW]
+    flattened = list(each(lambda track: (track, flatten(glass, with_tapers(glass, track))), tracks))
+    strips = [strip for track, strip in flattened if cut_out or not _is_lid(track, strip)]
+    if cut_out and not (strips or too_narrow):
+        return _lone(all_paper(picture, dpi)) if longer >= LONG else PassContents([], dpi)
     # Strips that lie across the glass are numbered from the top.
     extent = sum((np.abs(strip.spine[-1] - strip.spine[0]) for strip in strips), np.zeros(2))
     strips.sort(key=lambda strip: strip.spine[SPINE_POINTS // 2, int(extent[0] > extent[1])])
-    return Finding(strips, dpi, backing, small, mask)
+    if cut_out:
+        return PassContents(strips, dpi, too_narrow=too_narrow)
+    return PassContents(
+        strips,
+        dpi,
+        backing,
+        small,
+        glass.mask,
+        cross_cut=bool(sizes.period),
+        too_narrow=too_narrow,
+        joined=_joined(flattened),
+    )
 
 
-def _tracks(glass: Glass) -> list[Track]:
-    long = follow_strips(glass)
-    short = find_pieces(glass, long)
-    if barred := [blob for track in short if track.length >= LONG for blob in track.blobs]:
+def _joined(flattened: list[tuple[Track, Strip]]) -> list[Array]:
+    groups = defaultdict(list)
+    for track, strip in flattened:
+        if track.touching:
+            groups[track.blobs].append(strip.outline)
+    return [np.concatenate(outlines) for outlines in groups.values() if len(outlines) > 1]
+
+
+def _lone(strip: Strip) -> PassContents:
+    too_narrow = strip.width_mm * MM < TOO_NARROW and strip.length_mm * MM < LONG
+    return PassContents([] if too_narrow else [strip], strip.dpi, too_narrow=too_narrow)
+
+
+def _tracks(glass: Glass, sizes: Sizes) -> list[Track]:
+    """Long strips first, and then pieces among what they leave."""
+
+    def with_pieces(long: list[Track]) -> tuple[list[Track], list[Track]]:
+        long = [track for track in long if not _may_be_pieces(track, sizes)]
+        return long, find_pieces(glass, long)
+
+    long, short = with_pieces(follow_strips(glass))
+    if barred := [blob for track in short if track.length >= LONG and len(track.blobs) > 1 for blob in track.blobs]:
         # Print has parted a long strip into short blobs.
-        long = follow_strips(glass, barred)
-        short = find_pieces(glass, long)
+        long, short = with_pieces(follow_strips(glass, barred))
     return long + short
+
+
+def _may_be_pieces(track: Track, sizes: Sizes) -> bool:
+    """Whether a long track among cross-cut pieces may be a row of them, or two rows side by side."""
+    if not (sizes.period and sizes.width):
+        return False
+    widths = float(np.median(track.width)) / sizes.width
+    uneven = np.ptp(track.width) > sizes.width / 2 or min(track.backed) < BACKED
+    return bool(widths > DOUBLE or ((widths < 1 + SAME_WIDTH or uneven) and track.length < SHEET))
 
 
 def _is_lid(track: Track, strip: Strip) -> bool:
@@ -104,28 +189,3 @@ def _is_lid(track: Track, strip: Strip) -> bool:
     paper[: 4 * RIM] = paper[-4 * RIM :] = False
     labels = cv2.connectedComponents((marked | ~paper).view(np.uint8))[1]
     return int(np.sum(marked & (labels != labels[0, 0]))) < LID_DUST
-
-
-def _backing_round(picture: Array) -> Backing | None:
-    """The backing that a cut-out strip was cropped with, if both of its long borders show one."""
-    upright = picture if picture.shape[0] > picture.shape[1] else picture.swapaxes(0, 1)
-    border = upright[:, [0, -1]].reshape(-1, 3)
-    colour = np.median(border, axis=0)
-    plain = np.mean(np.abs(border - colour).max(axis=1) < SAME_COLOUR) > 0.9
-    middle = np.median(upright[:, upright.shape[1] // 2], axis=0)
-    return Backing(colour) if plain and colour.min() < middle.min() - 2 * SAME_COLOUR else None
-
-
-def _whole(picture: Array, dpi: float) -> Strip:
-    """A picture that is all paper."""
-    height, width = picture.shape[:2]
-    outline = np.array([[0, 0], [0, height], [width, height], [width, 0]], float)
-    ends = [(width / 2, 0), (width / 2, height - 1)]
-    if width > height:
-        picture = cv2.rotate(picture, cv2.ROTATE_90_CLOCKWISE)
-        ends = [(0, height / 2), (width - 1, height / 2)]
-    margin = round(MARGIN * dpi / DPI)
-    edges = np.repeat(np.array([[margin], [margin + picture.shape[1]]], np.float32), len(picture), axis=1)
-    padded = np.pad(picture, ((0, 0), (margin, margin), (0, 0)), constant_values=BLACK)
-    spine = np.linspace(ends[0], ends[1], SPINE_POINTS)
-    return Strip(padded, edges, np.ones(edges.shape, bool), dpi, spine, outline)

@@ -4,23 +4,27 @@ import cv2
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from unshred.model.strip import BLACK, Strip, resample, stretch
+from unshred.model.strip import Strip, resample, stretch
 from unshred.strips.backing import Backing
+from unshred.strips.blacken import on_black
 from unshred.strips.glass import SPECK, Glass
 from unshred.strips.trace import trace_edge
 from unshred.strips.track import Track, normals
 from unshred.strips.windows import between
-from unshred.units import DPI, Array, pixels
+from unshred.units import DPI, Array
 
 MARGIN = 22  # pixels at 300 dpi kept on either side of the track
 SPINE_POINTS = 33
+STROKE = 9  # pixels at 300 dpi; print this thick at an end is still paper
+TIP = 0.3  # share of the width; crushing has shortened a piece's ends
+SLIGHT = 4  # pixels by which a track overstates the width
 
 
 def flatten(glass: Glass, track: Track) -> Strip:
     """The strip that lies along `track`."""
     picture, dpi, backing = glass.picture, glass.dpi, glass.backing
-    centre, width = _centre_line(track, glass.scale, picture.shape)
-    half = int(np.ceil(width.max() / 2 + MARGIN * dpi / DPI))
+    centre, expected = _centre_line(track, glass.scale, picture.shape)
+    half = int(np.ceil(np.abs(expected).max() + MARGIN * dpi / DPI))
     normal = normals(centre).astype(np.float32)
     across = np.arange(-half, half, dtype=np.float32) + 0.5
     steps = np.stack([np.ones_like(across), across])
@@ -30,12 +34,14 @@ def flatten(glass: Glass, track: Track) -> Strip:
     if track.blobs:
         coarse = ((axis + 0.5) / glass.scale - 0.5 for axis in (x, y))
         flat[_other_paper(glass, track, *coarse)] = backing.colour
-    rows, edges, seen = trace_strip(flat, dpi, half + np.outer([-0.5, 0.5], width), backing)
+    rows, edges, seen = trace_strip(flat, dpi, half + expected, backing, short=bool(track.blobs))
     centre, normal = centre[rows], normal[rows]
     some = np.linspace(0, len(centre) - 1, SPINE_POINTS).round().astype(int)
     left, right = (centre[some] + normal[some] * (edge[some, None] - half) for edge in edges)
     picture = on_black(flat[rows], edges, dpi, backing)
-    return Strip(picture, edges, seen, dpi, (left + right) / 2, np.concatenate([left, right[::-1]]))
+    # The sides of a short piece close in at its ends, which would turn a line between them.
+    spine = centre[some] if track.blobs or track.shift is not None else (left + right) / 2
+    return Strip(picture, edges, seen, dpi, spine, np.concatenate([left, right[::-1]]))
 
 
 def _other_paper(glass: Glass, track: Track, x: Array, y: Array) -> Array:
@@ -50,8 +56,13 @@ def _other_paper(glass: Glass, track: Track, x: Array, y: Array) -> Array:
     return cv2.remap(others, x - left, y - top, cv2.INTER_NEAREST) > 0
 
 
-def trace_strip(flat: Array, dpi: float, expected: Array, backing: Backing) -> tuple[slice, Array, Array]:
-    """The rows of a straight picture that hold paper, with Strip.edges and Strip.seen for those rows."""
+def trace_strip(
+    flat: Array, dpi: float, expected: Array, backing: Backing, *, short: bool = False
+) -> tuple[slice, Array, Array]:
+    """The rows of a straight picture that hold paper, with Strip.edges and Strip.seen for those rows.
+
+    A pointed or notched end is cut where it covers under half the width, so that the pieces of a column just meet.
+    """
     contrast = backing.contrast(resample(flat, DPI / dpi))
     height, width = contrast.shape
     scale = flat.shape[1] / width
@@ -60,8 +71,12 @@ def trace_strip(flat: Array, dpi: float, expected: Array, backing: Backing) -> t
     right, right_seen = trace_edge(contrast, right, backing)
     edges = np.array([width - left, right])
     inside = between(edges, width)
-    cover = _row_counts((contrast > backing.threshold) & inside) / np.maximum(_row_counts(inside), 1)
-    paper = np.flatnonzero(stretch(cover[None], len(flat))[0] > 0.5)
+    covered, full = (contrast > backing.threshold).view(np.uint8), _row_counts(inside)
+    if short:
+        covered = cv2.morphologyEx(covered, cv2.MORPH_CLOSE, np.ones((STROKE, STROKE), np.uint8))
+        full = np.maximum(full, np.ptp(stretch(expected, height), axis=0) / scale - SLIGHT)
+    cover = _row_counts(covered & inside) / np.maximum(full, 1)
+    paper = np.flatnonzero(stretch(cover[None], len(flat))[0] > (TIP if short else 0.5))
     rows = slice(paper[0], paper[-1] + 1) if len(paper) > len(flat) / 20 else slice(0, len(flat))
     seen = stretch(np.array([left_seen, right_seen]), len(flat)) > 0.5
     return rows, (stretch(edges, len(flat)) * scale)[:, rows], seen[:, rows]
@@ -71,20 +86,8 @@ def _row_counts(mask: Array) -> Array:
     return mask.view(np.uint8).sum(axis=1, dtype=np.uint16)
 
 
-def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
-    """The picture with black in place of the backing and the neighbours, so that all strips look alike."""
-    fringe = pixels(0.3, dpi)
-    kept = between(edges, flat.shape[1], fringe)
-    if not backing.black:
-        flat = flat.copy()
-        rim = kept & ~between(edges, flat.shape[1], -fringe)
-        mixed = flat[rim]
-        flat[rim] = np.clip(mixed + backing.share(mixed)[:, None] * (BLACK - backing.colour), 0, 255)
-    return cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
-
-
 def _centre_line(track: Track, scale: float, shape: tuple[int, ...]) -> tuple[Array, Array]:
-    """Points one pixel apart along the track and a little beyond, and the width at each."""
+    """Points one pixel apart along the track and a little beyond, and the offsets (2, n) of its two sides there."""
     points = (track.centre + 0.5) * scale - 0.5
     outward = points[[0, -1]] - points[[1, -2]]
     outward *= (np.maximum(track.overrun, 0.5) * scale / np.linalg.norm(outward, axis=1))[:, None]
@@ -92,7 +95,9 @@ def _centre_line(track: Track, scale: float, shape: tuple[int, ...]) -> tuple[Ar
     distance = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
     along = np.arange(distance[-1])
     centre = CubicSpline(distance, points, bc_type="natural")(along)
-    width = np.interp(along, distance[1:-1], track.width * scale)
+    expected = np.outer([-0.5, 0.5], np.interp(along, distance[1:-1], track.width * scale))
+    if track.shift is not None:
+        expected += np.interp(along, distance[1:-1], track.shift * scale)
     on_glass = np.flatnonzero(((centre > -0.5) & (centre < np.array(shape[1::-1]) - 0.5)).all(axis=1))
     rows = slice(on_glass[0], on_glass[-1] + 1)
-    return centre[rows], width[rows]
+    return centre[rows], expected[:, rows]

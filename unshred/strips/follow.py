@@ -21,10 +21,10 @@ REACH = 130  # how far a strip may stray from the straight line through its seed
 SLACK = 3.0  # how far an edge may be from where it was expected
 LONGEST_COAST = round(pixels(270, COARSE_DPI) / STEP)
 SIGHT = 12  # steps from which the direction at a gap is taken
-FAR_OUT_OF_LINE = 2.5  # see _stray
+OUT_OF_LINE, FAR_OUT_OF_LINE = 1.5, 2.5  # the most that _stray may be across a long gap, and across any
 STUB, MANY_STUBS = 50 * pixels(1, COARSE_DPI) ** 2, 24  # so many short blobs of 50 mm² are pieces
 # Square gaps that look like backing are taken for printed bars if they are few, and the whole is as long as a sheet.
-MOST_BARS, SHEET = 2, pixels(190, COARSE_DPI)
+MOST_BARS, SHEET = 2, pixels(265, COARSE_DPI)
 
 
 def follow_strips(glass: Glass, also: Sequence[int] = ()) -> list[Track]:
@@ -149,14 +149,21 @@ def _between_breaks(glass: Glass, origin: Array, across: Array, rows: Array, dow
     middle = fill_gaps(np.where(np.isnan(rows[:, 0]), rows[:, 1] - width / 2, rows[:, 0] + width / 2))
     places = np.arange(down[0] - 1.5 * OVERRUN, down[-1] + 1.5 * OVERRUN)
     line = origin + np.outer(places, along) + np.outer(np.interp(places, down, middle), across)
-    labels = np.sort(glass.labels_at(line[:, None] + np.outer(np.linspace(-0.4, 0.4, 7) * width, across)))[:, 3]
+    chords = glass.labels_at(line[:, None] + np.outer(np.linspace(-0.4, 0.4, 7) * width, across))
+    labels = np.sort(chords)[:, 3]
     solid = np.flatnonzero(labels)
     changes = np.flatnonzero(np.diff(labels[solid]))
     gaps: dict[Gap, list[float]] = {kind: [] for kind in Gap}
     for start, stop in zip(solid[changes], solid[changes + 1], strict=True):
         gap = judge_gap(glass, line[start], line[stop], width)
         stray = _stray(rows, down, places[start], places[stop])
-        if stray > FAR_OUT_OF_LINE or (gap is Gap.EITHER and not stray <= 1):
+        # A large blob that the walk grazed, or could not follow, is a neighbour.
+        far_blob = labels[stop if places[start] >= 0 else start]
+        others = np.setdiff1d(chords[start:stop], [0, labels[start], labels[stop]]).tolist()
+        areas = glass.boxes[others + [far_blob] * math.isnan(stray), cv2.CC_STAT_AREA]
+        astray = bool(areas.max(initial=0) > width * LONG / 2)
+        astray |= places[stop] - places[start] > WIDEST and not stray <= OUT_OF_LINE
+        if astray or stray > FAR_OUT_OF_LINE or (gap is Gap.EITHER and not stray <= 1):
             gap = Gap.BACKING
         near, far = places[[start, stop] if places[start] >= 0 else [stop, start]]
         gaps[gap].append(near + np.clip((far - near) / 2, -OVERRUN, OVERRUN))

@@ -5,34 +5,43 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from unshred.strips.backing import Backing
-from unshred.strips.track import COARSE_DPI, WIDEST
+from unshred.strips.backing import DARK, Backing
+from unshred.strips.shapes import Shape
+from unshred.strips.track import COARSE_DPI, LONG, WIDEST
 from unshred.units import Array, pixels
 
 SPECK = pixels(1, COARSE_DPI) ** 2  # a smaller blob is dust
+FAINT = 26  # the contrast at which a coarse pixel on black is paper; averaging has removed the noise
 
 
 @dataclass(frozen=True)
 class Glass:
     """picture: RGB, or one plane of grey, at `dpi`. The other arrays are at COARSE_DPI.
 
+    contrast: from Backing.contrast.
     mask: uint8, 255 on paper.
     labels: the number of each pixel's blob, which is a connected part of the mask; 0 on backing.
     boxes: for each label, (left, top, width, height, area).
+    cut_out: whether the picture is cropped to one strip, whose paper may then reach its border.
     """
 
     picture: Array
     dpi: float
     backing: Backing
+    contrast: Array
     mask: Array
     labels: Array
     boxes: Array
+    cut_out: bool
 
     @classmethod
-    def of(cls, picture: Array, dpi: float, backing: Backing, mask: Array) -> "Glass":
-        mask = _without_holes(mask)
+    def of(cls, picture: Array, dpi: float, backing: Backing, small: Array, *, cut_out: bool = False) -> "Glass":
+        """`small` is the RGB picture at COARSE_DPI."""
+        contrast = backing.contrast(small)
+        level = backing.threshold if backing.coloured or backing.colour.min() > DARK else FAINT
+        mask = _without_holes(cv2.threshold(contrast, level, 255, cv2.THRESH_BINARY)[1])
         _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask, connectivity=4)
-        return cls(picture, dpi, backing, mask, labels, boxes)
+        return cls(picture, dpi, backing, contrast, mask, labels, boxes, cut_out)
 
     @property
     def scale(self) -> float:
@@ -46,15 +55,20 @@ class Glass:
         on_glass = (x >= 0) & (x < width) & (y >= 0) & (y < height)
         return self.labels[y.clip(0, height - 1), x.clip(0, width - 1)] * on_glass
 
-    def points(self, label: int) -> Array:
-        """A blob's pixels as (n, 2) points (x, y)."""
+    def shape(self, label: int) -> Shape:
         left, top, width, height, _ = self.boxes[label]
         y, x = np.nonzero(self.labels[top : top + height, left : left + width] == label)
-        return np.column_stack([x + left, y + top]).astype(np.float32)
+        return Shape((label,), np.column_stack([x + left, y + top]).astype(np.float32))
+
+    def at_border(self, shape: Shape) -> int:
+        """How many of the shape's pixels are the picture's outermost."""
+        return int(np.sum((shape.points < 1) | (shape.points > np.array(self.mask.shape[::-1]) - 2)))
 
 
 def _without_holes(mask: Array) -> Array:
     """The mask with the holes that print makes filled."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(~mask, connectivity=4)
     small = np.maximum(stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT]) < WIDEST
+    if max(mask.shape) < LONG * 2:  # round a single piece, the backing is small too
+        small[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
     return mask | (small * np.uint8(255)).take(labels)

@@ -8,8 +8,9 @@ import numpy as np
 from unshred.units import Array, pixels
 
 COARSE_DPI = 75  # a pass is searched at this resolution
-NARROWEST, WIDEST = pixels(2, COARSE_DPI), pixels(17, COARSE_DPI)
-LONG = pixels(60, COARSE_DPI)  # a longer strip is followed along its edges, and a shorter one is fitted at once
+MM = pixels(1, COARSE_DPI)
+NARROWEST, WIDEST = 2 * MM, 17 * MM
+LONG = 60 * MM  # a longer strip is followed along its edges, and a shorter one is fitted at once
 OVERRUN = 12.0
 
 
@@ -21,6 +22,8 @@ class Track:
     backed: for each side, the share of its length along which backing shows beside it.
     overrun: how far beyond the first and the last point to look for the paper's end.
     blobs: the labels of the blobs that it lies in, if all other paper is to be ignored.
+    shift: (n,), how far to the right of `centre` the middle of the paper is, where an end tapers.
+    touching: whether it was parted from other paper in its blobs.
     """
 
     centre: Array
@@ -28,6 +31,8 @@ class Track:
     backed: tuple[float, float] = (1.0, 1.0)
     overrun: tuple[float, float] = (OVERRUN, OVERRUN)
     blobs: tuple[int, ...] = ()
+    shift: Array | None = None
+    touching: bool = False
 
     @property
     def length(self) -> float:
@@ -35,8 +40,10 @@ class Track:
 
     def paint(self, canvas: Array, grow: float, origin: tuple[int, int] = (0, 0)) -> None:
         """Fill its area, `grow` pixels wider on either side, with 255, on a canvas whose corner is at `origin`."""
-        reach = normals(self.centre) * (self.width / 2 + grow)[:, None]
-        polygon = np.concatenate([self.centre - reach, (self.centre + reach)[::-1]]) - origin
+        normal = normals(self.centre)
+        middle = self.centre if self.shift is None else self.centre + normal * self.shift[:, None]
+        reach = normal * (self.width / 2 + grow)[:, None]
+        polygon = np.concatenate([middle - reach, (middle + reach)[::-1]]) - origin
         cv2.fillPoly(canvas, [polygon.round().astype(np.int32)], 255)
 
 

@@ -1,0 +1,73 @@
+"""Put black in place of whatever a strip lay on, so that all strips look alike."""
+
+import cv2
+import numpy as np
+
+from unshred.model.strip import BLACK
+from unshred.strips.backing import SAME_COLOUR, Backing
+from unshred.strips.windows import between
+from unshred.units import Array, pixels
+
+FRINGE_MM = 0.3  # either side of an edge, paper and backing mix
+TINGED = 0.06  # share of backing from which a pixel shows its colour
+HOLE_MM = 1.0  # backing that shows through the paper is at least this wide; less is print
+
+
+def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
+    """A straight RGB picture with BLACK for the backing and the neighbours: beside `edges`, and between them."""
+    fringe = pixels(FRINGE_MM, dpi)
+    kept = between(edges, flat.shape[1], fringe)
+    if not backing.black:
+        flat = flat.copy()
+        inner = between(edges, flat.shape[1], -fringe)
+        bare = _bare(flat, inner, dpi, backing)
+        near = cv2.dilate(bare.view(np.uint8), np.ones((2 * round(fringe) + 1,) * 2, np.uint8)) > 0
+        near[: round(fringe)] = near[-round(fringe) :] = True
+        mixed = kept & (~inner | near) if backing.coloured else kept & ~inner
+        flat[mixed] = _unmixed(flat[mixed], _paper(flat, inner), backing)
+        kept &= ~bare
+    return cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
+
+
+def _bare(flat: Array, inner: Array, dpi: float, backing: Backing) -> Array:
+    """Where backing shows between the edges: in notches, round pointed ends, and through holes."""
+    colour = backing.colour
+    alike = cv2.inRange(flat, colour - SAME_COLOUR, colour + SAME_COLOUR)
+    if backing.coloured:
+        # Near paper it is shaded or paler. Print of a like hue, such as a highlighter's, is far less alike.
+        like_hue = (backing.contrast(flat) < backing.threshold).view(np.uint8)
+        alike |= like_hue & cv2.dilate(alike, np.ones((7, 7), np.uint8))
+    alike[~inner] = 0
+    if not alike.any():
+        return alike > 0
+    count, labels = cv2.connectedComponents(alike)
+    rim = cv2.dilate(np.pad(~inner, 1, constant_values=True).view(np.uint8), None)[1:-1, 1:-1] > 0
+    if not backing.coloured:  # grey print is as grey as the backing, so only the ends are cleared
+        rim[1:-1] = False
+    is_bare = np.bincount(labels[rim], minlength=count) > 0
+    if backing.coloured:
+        is_bare[labels[cv2.erode(alike, np.ones((round(pixels(HOLE_MM, dpi)),) * 2, np.uint8)) > 0]] = True
+    is_bare[0] = False
+    return is_bare[labels]
+
+
+def _paper(flat: Array, inner: Array) -> Array:
+    """The RGB colour of the bare paper."""
+    samples = flat[::5, ::3][inner[::5, ::3]]
+    if not len(samples):
+        return np.full(3, 255.0)
+    light = samples.sum(axis=1, dtype=int)
+    return np.median(samples[light >= np.median(light)], axis=0)
+
+
+def _unmixed(mixed: Array, paper: Array, backing: Backing) -> Array:
+    """RGB pixels (n, 3) with their share of backing turned to black."""
+    colour = backing.colour
+    if not backing.coloured:
+        level = colour.mean()
+        share = np.interp(mixed.mean(axis=1), (BLACK, level, max(backing.paper, level + 1)), (0, 1, 0))
+        return np.clip(mixed + share[:, None] * (BLACK - colour), 0, 255)
+    # Each is so much backing and so much paper; ink adds next to nothing.
+    share = np.clip(mixed @ np.linalg.pinv(np.array([colour, paper]), rcond=0.02)[:, 0], 0, 1)[:, None]
+    light = (mixed.mean(axis=1, keepdims=True) + share * (BLACK - colour.mean())).clip(0)
+    return np.where(share > TINGED, np.minimum(light * paper / max(paper.mean(), 1), 255), mixed)
