@@ -1,6 +1,7 @@
 """What lies behind the strips, and how far each pixel is from it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -24,23 +25,29 @@ class Backing:
     paper: float = WHITE  # the level of the lightest paper on it
     shadowed: bool = False  # whether the strips cast shadows on it
 
-    @property
+    @cached_property
     def coloured(self) -> bool:
         # A dark sheet's tint is too faint to go by.
         least = 40 if self.colour.mean() < 150 else COLOURED
         return bool(np.linalg.norm(self.colour - self.colour.mean()) >= least)
 
-    @property
+    @cached_property
     def black(self) -> bool:
         return not self.coloured and bool(self.colour.max() < BLACK_ENOUGH)
 
-    @property
+    @cached_property
     def threshold(self) -> int:
         """The contrast at which a sharp pixel is paper: on black it is low, so that grey print counts."""
         return 120 if self.coloured else 56
 
+    @cached_property
+    def _contrast_of_greys(self) -> Array:
+        return self.contrast(np.arange(256, dtype=np.uint8).repeat(3).reshape(1, 256, 3))
+
     def contrast(self, picture: Array) -> Array:
-        """0 on backing, up to 255 on paper. On a coloured backing ink is paper too."""
+        """0 on backing, up to 255 on paper. On a coloured backing ink is paper too. The picture is RGB or grey."""
+        if picture.ndim == 2:
+            return cv2.LUT(picture, self._contrast_of_greys)
         if self.coloured:
             chroma = self.colour - self.colour.mean()
             if not self.shadowed:

@@ -14,11 +14,11 @@ HOLE_MM = 1.0  # backing that shows through the paper is at least this wide; les
 
 
 def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
-    """A straight RGB picture with BLACK for the backing and the neighbours: beside `edges`, and between them."""
+    """A straight picture in RGB, with BLACK for the backing and the neighbours: beside `edges`, and between them."""
     fringe = pixels(FRINGE_MM, dpi)
     kept = between(edges, flat.shape[1], fringe)
     if not backing.black:
-        flat = flat.copy()
+        flat = flat.copy() if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
         inner = between(edges, flat.shape[1], -fringe)
         bare = _bare(flat, inner, dpi, backing)
         near = cv2.dilate(bare.view(np.uint8), np.ones((2 * round(fringe) + 1,) * 2, np.uint8)) > 0
@@ -26,7 +26,8 @@ def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
         mixed = kept & (~inner | near) if backing.coloured else kept & ~inner
         flat[mixed] = _unmixed(flat[mixed], _paper(flat, inner), backing)
         kept &= ~bare
-    return cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
+    flat = cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
+    return flat if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
 
 
 def _bare(flat: Array, inner: Array, dpi: float, backing: Backing) -> Array:

@@ -30,10 +30,9 @@ def flatten(glass: Glass, track: Track) -> Strip:
     steps = np.stack([np.ones_like(across), across])
     x, y = (np.column_stack([centre[:, axis], normal[:, axis]]).astype(np.float32) @ steps for axis in (0, 1))
     flat = cv2.remap(picture, x, y, cv2.INTER_CUBIC, borderValue=backing.colour.tolist())
-    flat = flat if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
     if track.blobs:
         coarse = ((axis + 0.5) / glass.scale - 0.5 for axis in (x, y))
-        flat[_other_paper(glass, track, *coarse)] = backing.colour
+        flat[_other_paper(glass, track, *coarse)] = backing.colour if flat.ndim == 3 else backing.colour[0]
     rows, edges, seen = trace_strip(flat, dpi, half + expected, backing, short=bool(track.blobs))
     centre, normal = centre[rows], normal[rows]
     some = np.linspace(0, len(centre) - 1, SPINE_POINTS).round().astype(int)

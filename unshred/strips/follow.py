@@ -149,6 +149,8 @@ def _between_breaks(glass: Glass, origin: Array, across: Array, rows: Array, dow
     middle = fill_gaps(np.where(np.isnan(rows[:, 0]), rows[:, 1] - width / 2, rows[:, 0] + width / 2))
     places = np.arange(down[0] - 1.5 * OVERRUN, down[-1] + 1.5 * OVERRUN)
     line = origin + np.outer(places, along) + np.outer(np.interp(places, down, middle), across)
+    if len(np.unique(np.append(0, glass.labels_at(line[::2])))) <= 2:  # all one blob
+        return -np.inf, np.inf
     chords = glass.labels_at(line[:, None] + np.outer(np.linspace(-0.4, 0.4, 7) * width, across))
     labels = np.sort(chords)[:, 3]
     solid = np.flatnonzero(labels)
@@ -157,10 +159,9 @@ def _between_breaks(glass: Glass, origin: Array, across: Array, rows: Array, dow
     for start, stop in zip(solid[changes], solid[changes + 1], strict=True):
         gap = judge_gap(glass, line[start], line[stop], width)
         stray = _stray(rows, down, places[start], places[stop])
-        # A large blob that the walk grazed, or could not follow, is a neighbour.
-        far_blob = labels[stop if places[start] >= 0 else start]
-        others = np.setdiff1d(chords[start:stop], [0, labels[start], labels[stop]]).tolist()
-        areas = glass.boxes[others + [far_blob] * math.isnan(stray), cv2.CC_STAT_AREA]
+        # A large blob that the walk grazed is a neighbour.
+        others = np.setdiff1d(chords[start:stop], np.append(0, labels))
+        areas = glass.boxes[others, cv2.CC_STAT_AREA]
         astray = bool(areas.max(initial=0) > width * LONG / 2)
         astray |= places[stop] - places[start] > WIDEST and not stray <= OUT_OF_LINE
         if astray or stray > FAR_OUT_OF_LINE or (gap is Gap.EITHER and not stray <= 1):

@@ -21,6 +21,7 @@ TIPS = 16  # how far the points of an end reach into a gap
 # In levels of brightness.
 SAME_SHADE = 2.5
 PAPER = 26  # the contrast above which a smoothed pixel on black is plainly no backing
+TRACE = 13  # and above which it may be a fibre of paper
 PLAIN = 0.8  # share of a gap that must look like backing
 RIMMED = 0.5  # share of its length
 SLANT, PARALLEL = 0.12, 0.025  # the steepest slope of a square end, and the most by which two differ
@@ -61,6 +62,8 @@ def _is_backing(patch: Array, half: float, backing: Backing) -> bool:
         return False  # too thin or too cluttered to have a shade of its own
     if _has_rim(paper[AROUND:-AROUND, ~inner & (off_middle < half + HALO)]):
         return False
+    if not (backing.coloured or _is_open(contrast[:, off_middle < half + HALO])):
+        return False
     outside, inside = (soft.reshape(-1, 3)[np.flatnonzero(part)[::5]].astype(np.float32) for part in (beside, within))
     shade = np.median(outside, axis=0)
     difference = np.abs(np.median(inside, axis=0) - shade).max()
@@ -92,6 +95,13 @@ def _has_rim(paper: Array) -> bool:
     """Whether bare paper runs along the sides of the gap, as it does where the blade tore through dark print."""
     middle = paper[TIPS:-TIPS]
     return len(middle) > TIPS and bool(middle.any(axis=1).mean() > RIMMED)
+
+
+def _is_open(contrast: Array) -> bool:
+    """Whether backing runs right across. Beside a printed bar, even a dotted trace of bare paper blocks the way."""
+    blocked = cv2.dilate((contrast > TRACE).view(np.uint8), np.ones((5, 1), np.uint8))
+    labels = cv2.connectedComponents(1 - blocked, connectivity=4)[1][AROUND:-AROUND]
+    return bool(np.intersect1d(labels[:, 0], labels[:, -1]).any())
 
 
 def _end_slope(patch: Array, half: float, backing: Backing) -> float:

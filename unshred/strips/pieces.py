@@ -27,6 +27,7 @@ STRAY = 0.8 * MM  # how much wider a piece gets when a part of its own is added
 FILLED = 0.35  # share of its area that a piece shows as paper, at least
 ASTRAY = 0.08  # share of its length at which one piece may be out of shape
 FIRM, SLIT = 120, 3.3 * MM  # a slit has less contrast than this, and is longer than a letter
+CONTACT = 0.5  # paper that adjoins a long strip for more of its length is part of that strip
 DOUBLE = 1.6  # usual widths; a wider shape may be two side by side
 FEWEST, OF_PAPER = 6, 0.2  # pieces of one length that show a cross-cut shredder's period, and their share of the paper
 
@@ -98,6 +99,7 @@ def _left_over(glass: Glass, tracks: list[Track]) -> list[Shape]:
     touched = ~free & (areas - taken > LEAST_SLENDER * NARROWEST + 0.02 * areas)
     touched[0] = False
     if touched.any():
+        beside = cv2.dilate(claimed, None)
         rest = cv2.morphologyEx(
             (touched[glass.labels] & (claimed == 0)).view(np.uint8), cv2.MORPH_OPEN, np.ones((7, 7))
         )
@@ -106,7 +108,9 @@ def _left_over(glass: Glass, tracks: list[Track]) -> list[Shape]:
             part = cv2.drawContours(np.zeros((height, width), np.uint8), [contour], 0, (1,), -1, offset=(-left, -top))
             points = np.argwhere(part & rest[top : top + height, left : left + width])[:, ::-1] + (left, top)
             shape = Shape(tuple(glass.labels_at(points[:1]).tolist()), points.astype(np.float32))
-            if shape.box[1] > max(LEAST_SLENDER, STUBBY * shape.box[2]) and not glass.at_border(shape):
+            contact = np.count_nonzero(beside[points[:, 1], points[:, 0]])
+            slender = shape.box[1] > max(LEAST_SLENDER, STUBBY * shape.box[2])
+            if slender and contact < CONTACT * shape.box[1] and not glass.at_border(shape):
                 shapes.append(shape)
     return [shape for shape in shapes if not _is_lid(glass, shape)]
 

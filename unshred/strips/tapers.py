@@ -7,7 +7,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 
 from unshred.strips.glass import Glass
 from unshred.strips.track import COARSE_DPI, Track, fill_gaps, normals
-from unshred.units import pixels
+from unshred.units import Array, pixels
 
 NARROWED, FULL = 0.8, 0.93  # shares of the strip's width
 BEYOND = pixels(60, COARSE_DPI)  # how far past the track's end a point is looked for
@@ -27,11 +27,18 @@ def _reversed(track: Track) -> Track:
     return replace(track, centre=track.centre[::-1], width=track.width[::-1], shift=shift, overrun=track.overrun[::-1])
 
 
+def _shown(glass: Glass, line: Array, width: float) -> Array:
+    """At each point of a line, the share of `width` across it that is paper."""
+    chords = line[:, None] + normals(line)[:, None] * np.linspace(-0.55, 0.55, 23)[:, None] * width
+    return (glass.labels_at(chords) > 0).sum(axis=1) / 20
+
+
 def _with_last_taper(glass: Glass, track: Track) -> Track:
-    width = float(np.percentile(track.width, 75))
-    chords = track.centre[:, None] + normals(track.centre)[:, None] * np.linspace(-0.55, 0.55, 23)[:, None] * width
-    shown = (glass.labels_at(chords) > 0).sum(axis=1) / 20
-    if shown[-2] > NARROWED or shown.max() < FULL:
+    width = float(np.sort(track.width)[3 * len(track.width) // 4])
+    if _shown(glass, track.centre[-3:], width)[1] > NARROWED:
+        return track
+    shown = _shown(glass, track.centre, width)
+    if shown.max() < FULL:
         return track
     anchor = max(1, np.flatnonzero(shown >= FULL)[-1] - 2)
     start = track.centre[anchor]
