@@ -20,13 +20,13 @@ from unshred.pictures import encode_picture
 from unshred.render.debug import pass_stages
 from unshred.scans.read import read_scan
 from unshred.strips import find_strips
-from unshred.strips.faults import ADVICE, remarks, strip_faults
+from unshred.strips.advice import advise
+from unshred.strips.faults import remarks, strip_faults
 from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
 from unshred.strips.repeats import fingerprint
 from unshred.units import DPI, Mapper
 
 PREVIEW_PIXELS = 900  # along a pass's longer side, at least
-NO_STRIPS = "No strips were found in it. Lay them apart, under a plain black or coloured sheet: not on white."
 
 log = logging.getLogger(__name__)
 
@@ -65,24 +65,22 @@ def cut_pass(
 
 def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool, each: Mapper) -> CutPass:
     scan = read_scan(data, frame)
-    finding = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm, each=each)
-    faults = strip_faults(finding.strips)
-    strips = list(each(partial(packed, matcher=matcher), finding.strips, faults))
-    noted = remarks(finding)
-    kinds = dict.fromkeys([fault for fault in faults if fault] + [remark.kind for remark in noted])
-    advice = [ADVICE[kind] for kind in kinds] if strips else [NO_STRIPS, *(ADVICE[kind] for kind in kinds)]
+    contents = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm, each=each)
+    faults = strip_faults(contents.strips)
+    strips = list(each(partial(packed, matcher=matcher), contents.strips, faults))
+    noted = remarks(contents)
     height, width = scan.picture.shape[:2]
     shrink = min(max(1, max(height, width) // PREVIEW_PIXELS), height, width)
     preview = shrunk(scan.picture, 1 / shrink)
     return CutPass(
-        " ".join(advice) or None,
+        advise(scan.picture, contents, faults, noted, camera=scan.camera),
         strips,
         (width, height),
-        finding.dpi,
-        encode_picture(preview, finding.dpi / shrink, ".jpg"),
+        contents.dpi,
+        encode_picture(preview, contents.dpi / shrink, ".jpg"),
         json.dumps([asdict(remark) for remark in noted]),
-        pass_stages(scan.picture, finding, [strip.fault for strip in strips], noted) if debug else {},
-        finding.dpi != scan.dpi,
+        pass_stages(scan.picture, contents, [strip.fault for strip in strips], noted) if debug else {},
+        contents.dpi != scan.dpi,
     )
 
 

@@ -22,9 +22,9 @@ def pictures_again(scan: Array, dpi: float, strips: Sequence[Strip]) -> list[Arr
     Where the finder gives the very same strip, its picture is taken. One that another version found is flattened
     along its stored spine.
     """
-    finding = find_strips(scan, dpi)
-    found = [each for strip in finding.strips for each in (strip, strip.turned())]
-    backing = finding.backing or Backing(np.full(3, float(BLACK)))
+    contents = find_strips(scan, dpi)
+    found = [each for strip in contents.strips for each in (strip, strip.turned())]
+    backing = contents.backing or Backing(np.full(3, float(BLACK)))
     same = (next((each for each in found if _is_same(each, strip)), None) for strip in strips)
     return [
         each.picture if each else _along_spine(scan, dpi, strip, backing)

@@ -17,7 +17,7 @@ from unshred.strips.ink import paper_colour
 from unshred.strips.windows import between
 from unshred.units import Array
 
-LIKE = 0.45  # resemblance of two fingerprints at which the strips themselves are compared
+LIKE = 0.55  # resemblance of two fingerprints at which the strips themselves are compared
 PIECE_MM = 110  # a shorter strip's outline is not its own: a blade repeats itself
 WIDTH_SLACK_MM = 0.5
 PIECE_SLACK_MM = 2  # in length

@@ -25,13 +25,14 @@ def meet_a_full_disk(disk, solved, scan):
         job.save,
         lambda: job.export("png", disk / "out"),
     ]
-    # With no room at all SQLite cannot even read. With a little, the files are the first to fail.
+    # With no room at all SQLite is the first to fail. With a little, the files are.
     for spare, failing in ((0, attempts), (100_000, [attempts[n] for n in (0, 1, 3, 4, 5)])):
         for attempt in failing:
             with suppress(OSError), (disk / "filler").open("wb", buffering=0) as filler:
                 filler.truncate(filler.write(bytes(64 << 20)) - spare)
             with pytest.raises(DiskFullError, match=r"disk is full.*Make room"):
                 attempt()
+            assert sizes(Job(job.folder)) == [12]
     (disk / "filler").unlink()
     for attempt in attempts:
         attempt()

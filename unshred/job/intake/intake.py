@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +12,10 @@ from unshred.job.decisions.log import latest_decision
 from unshred.job.intake import again
 from unshred.job.intake.plan import Plan
 from unshred.job.intake.planner import Planner
+from unshred.job.intake.scales import Scales
 from unshred.job.store.folder import Folder
 from unshred.job.store.passes import Pass, scan_file
+from unshred.job.store.strip_pictures import LostPictureError
 from unshred.job.store.strips import revision
 from unshred.job.work import Workers
 from unshred.matching.base import Matcher
@@ -25,7 +28,7 @@ class Intake:
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._planner = Planner(folder)
+        self._planner, self._scales = Planner(folder), Scales(folder)
 
     def take(
         self,
@@ -48,6 +51,11 @@ class Intake:
                 self._carry_out(each.number, partial(self._planner.for_cut, each, cut, matcher, papers))
                 if debug:
                     save_stages(debug, f"pass-{each.number:03}", cut.stages)
+        with self._folder.store.reading() as db:
+            corrections = self._scales.corrections(db, papers)
+        for number, dpi in corrections.items():
+            with suppress(LostPictureError):
+                self._carry_out(number, partial(self._planner.for_scale, number, dpi, matcher))
 
     def _read(self, queued: Pass) -> bytes:
         try:

@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from unshred.errors import DamagedJobError, UnshredError
 from unshred.job.store.folder import Folder
 from unshred.job.store.strips import PackedStrip, Repeat, revision
 from unshred.model.strip import Strip
@@ -66,13 +65,8 @@ class Recogniser:
 
     def is_scan_of(self, strip: Strip, repeat: Repeat) -> bool:
         """For a strip at 300 dpi."""
-        try:
-            first = self._folder.load_strip(str(repeat.of))
-        except DamagedJobError:
-            raise
-        except UnshredError:  # its picture is lost with its scan, which must not stop this pass
-            return False
-        return is_same_strip(first.at(DPI), strip.turned() if repeat.turned else strip)
+        first = self._folder.load_strip_if_there(str(repeat.of))
+        return first is not None and is_same_strip(first.at(DPI), strip.turned() if repeat.turned else strip)
 
     def _catch_up(self, db: sqlite3.Connection) -> None:
         if self._revision != revision(db):

@@ -1,15 +1,18 @@
 """A job's SQLite file: its tables, their versions, and short transactions on it."""
 
 import json
+import os
 import sqlite3
+import weakref
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import groupby
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-from unshred.errors import UnshredError
+from unshred.errors import DiskFullError, ReadOnlyError, UnshredError
 from unshred.files import pack, unpack
 from unshred.job.store.troubles import StoredValueError, naming_troubles
 from unshred.units import Array
@@ -21,69 +24,131 @@ MIGRATIONS = [
     "".join(script.read_text(encoding="utf-8") for script in scripts)
     for _, scripts in groupby(SCRIPTS, lambda script: script.name.partition("-")[0])
 ]
+# Ways to open the file. Only the first makes it, so that one which was moved away does not come back empty.
+CREATING = "mode=rwc"
+WRITABLE = "mode=rw"
+FILE_ALONE = "mode=ro&immutable=1"  # makes no files beside it, and does not read SQLite's log
+UNLOCKED = "mode=ro&vfs=unix-none" if os.name == "posix" else "mode=ro&vfs=win32-none"
 
 
 class Store:
     """Each transaction has a connection of its own, so one store serves any number of threads and processes.
 
     Wherever it meets them, a full disk raises DiskFullError and a damaged file DamagedJobError.
+    A file that cannot be written is `read_only`. If it needs migrating, or has a log, a copy in memory is read.
     """
 
     def __init__(self, path: Path, migrations: list[str] = MIGRATIONS) -> None:
         self.path = path
+        self.read_only = path.exists() and not all(os.access(each, os.W_OK) for each in (path, path.parent))
+        self._address = self._on_disk(FILE_ALONE if self.read_only else WRITABLE)
         try:
-            self._migrate(migrations)
+            if not path.exists():
+                with self._connected(self._on_disk(CREATING)):
+                    pass
+            if self.read_only and (self._has_log() or self._version(migrations) < len(migrations)):
+                self._copy_to_memory()
+            if self._version(migrations) < len(migrations):
+                self._migrate(migrations)
         except sqlite3.DatabaseError as error:
             raise UnshredError(f"{path} cannot be opened ({error}).", "Check the folder's permissions.") from error
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         """One consistent view."""
-        with self._connected() as db:
-            db.execute("BEGIN")
+        with ExitStack() as stack:
+            try:
+                db = stack.enter_context(self._begun(self._address))
+            except DiskFullError:  # for the file that readers share; so nobody else has the store open
+                if self._has_log():
+                    raise
+                db = stack.enter_context(self._begun(self._on_disk(FILE_ALONE)))
             yield db
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """All or nothing."""
-        with self._connected() as db:
+        self.check_writable()
+        with self._transaction() as db:
+            yield db
+
+    @contextmanager
+    def held_open(self) -> Iterator[None]:
+        """For a run of transactions: closing the last connection would copy the log into the file each time."""
+        with self._connected(self._address) as db:
+            db.execute("SELECT 1 FROM settings").fetchall()
+            yield
+
+    def check_writable(self) -> None:
+        if self.read_only:
+            raise ReadOnlyError(
+                f"{self.path.parent} is read-only, so it can only be looked at and exported.",
+                "To change it, copy the folder to a place that you can write to.",
+            )
+
+    @contextmanager
+    def _begun(self, address: str) -> Iterator[sqlite3.Connection]:
+        with self._connected(address) as db:
+            db.execute("BEGIN")
+            db.execute("PRAGMA schema_version")  # the view starts with the first read
+            yield db
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with self._connected(self._address) as db:
             db.execute("BEGIN IMMEDIATE")
             yield db
             db.execute("COMMIT")
 
     @contextmanager
-    def held_open(self) -> Iterator[None]:
-        """For a run of transactions: closing the last connection would copy the log into the file each time."""
-        with self._connected() as db:
-            db.execute("SELECT 1 FROM settings").fetchall()
-            yield
-
-    @contextmanager
-    def _connected(self, mode: str = "rw") -> Iterator[sqlite3.Connection]:
-        """Only "rwc" makes the file, so that one which was moved away does not come back empty."""
-        address = f"{self.path.absolute().as_uri()}?mode={mode}"
+    def _connected(self, address: str) -> Iterator[sqlite3.Connection]:
         with (
             naming_troubles(self.path),
             closing(sqlite3.connect(address, timeout=60, isolation_level=None, uri=True)) as db,
         ):
             db.row_factory = sqlite3.Row
             db.execute("PRAGMA foreign_keys = ON")
+            db.execute("PRAGMA temp_store = MEMORY")  # no evidence in the system's temporary folder
             yield db
 
+    def _on_disk(self, way: str) -> str:
+        return f"{self.path.absolute().as_uri()}?{way}"
+
+    def _has_log(self) -> bool:
+        """Whether changes may wait in SQLite's write-ahead log, as they do after a kill."""
+        with suppress(FileNotFoundError):
+            return self.path.with_name(f"{self.path.name}-wal").stat().st_size > 0
+        return False
+
+    def _copy_to_memory(self) -> None:
+        address = f"file:{uuid4()}?mode=memory&cache=shared"
+        copy = sqlite3.connect(address, uri=True, check_same_thread=False)
+        weakref.finalize(self, copy.close)  # the copy lasts while this connection does
+        with self._connected(self._on_disk(UNLOCKED if self._has_log() else FILE_ALONE)) as db:
+            db.execute("PRAGMA locking_mode = EXCLUSIVE")  # reads the log with no shared file beside it
+            db.backup(copy)
+        self._address = address
+
+    def _version(self, migrations: list[str]) -> int:
+        with self.reading() as db:
+            version = _user_version(db)
+        if version > len(migrations):
+            raise UnshredError(f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it.")
+        return version
+
     def _migrate(self, migrations: list[str]) -> None:
-        with self._connected("rwc") as db:
-            version = db.execute("PRAGMA user_version").fetchone()["user_version"]
-            if version > len(migrations):
-                raise UnshredError(f"{self.path} was written by a newer unshred.", "Upgrade unshred to open it.")
-            if version == len(migrations):
-                return
+        with self._connected(self._address) as db:
             db.execute("PRAGMA page_size = 16384")  # most of the file is large arrays
             db.execute("PRAGMA journal_mode = WAL")
-        with self.writing() as db:
-            for script in migrations[db.execute("PRAGMA user_version").fetchone()["user_version"] :]:
+        with self._transaction() as db:
+            for script in migrations[_user_version(db) :]:
                 for statement in script.split(";"):
                     db.execute(statement)
             db.execute(f"PRAGMA user_version = {len(migrations)}")
+
+
+def _user_version(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()["user_version"])
 
 
 def setting(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
@@ -95,7 +160,7 @@ def setting(db: sqlite3.Connection, key: str, default: Any = None) -> Any:
 
 
 def set_setting(db: sqlite3.Connection, key: str, value: Any) -> None:
-    db.execute("REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))
+    db.execute("REPLACE INTO settings (key, value) VALUES (?, ?)", (key, json.dumps(value)))
 
 
 def read_arrays(db: sqlite3.Connection, name: str) -> dict[str, Array] | None:
@@ -104,7 +169,7 @@ def read_arrays(db: sqlite3.Connection, name: str) -> dict[str, Array] | None:
 
 
 def write_arrays(db: sqlite3.Connection, name: str, arrays: dict[str, Array]) -> None:
-    db.execute("REPLACE INTO arrays VALUES (?, ?)", (name, pack(arrays)))
+    db.execute("REPLACE INTO arrays (name, arrays) VALUES (?, ?)", (name, pack(arrays)))
 
 
 def now() -> str:

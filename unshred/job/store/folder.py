@@ -1,11 +1,12 @@
 """Where a job keeps what, and the strips that are stored there."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from unshred.errors import DiskFullError, UnshredError
 from unshred.files import naming_full_disk
 from unshred.job.store.database import Store
-from unshred.job.store.strip_pictures import StripPictures
+from unshred.job.store.strip_pictures import LostPictureError, StripPictures
 from unshred.job.store.troubles import damaged
 from unshred.model.strip import Strip
 
@@ -13,6 +14,8 @@ STORE_NAME = "job.sqlite"
 
 
 class Folder:
+    """A job's folder, which is made if need be. If it is `read_only`, any change raises ReadOnlyError."""
+
     def __init__(self, root: Path) -> None:
         self.root = root
         self.scans, self.strips, self.pages, self.cache = (root / n for n in ("scans", "strips", "pages", "cache"))
@@ -24,7 +27,8 @@ class Folder:
             with naming_full_disk(root):
                 root.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self.store = Store(path)  # first, so that a newer job is refused untouched
-                for folder in (self.scans, self.strips, self.cache):
+                self.read_only = self.store.read_only
+                for folder in () if self.read_only else (self.scans, self.strips, self.cache):
                     folder.mkdir(exist_ok=True)
         except DiskFullError:
             raise
@@ -44,6 +48,12 @@ class Folder:
     def load_strip(self, strip_id: str) -> Strip:
         """A picture that is missing or damaged is cut again from its scan."""
         return self._pictures.load(strip_id)
+
+    def load_strip_if_there(self, strip_id: str) -> Strip | None:
+        """None if its picture is lost together with its scan. That must not stop other passes from coming in."""
+        with suppress(LostPictureError):
+            return self.load_strip(strip_id)
+        return None
 
     def forget_page_pictures(self) -> None:
         for path in self.cache.glob("page-*"):

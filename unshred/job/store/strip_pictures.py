@@ -16,18 +16,18 @@ from pathlib import Path
 
 import numpy as np
 
-from unshred.errors import DiskFullError, NotFoundError, ScanError, UnshredError
+from unshred.errors import NotFoundError, ScanError, UnshredError
 from unshred.files import checksum, pack, save_bytes, unpack
 from unshred.job.store.database import Store
 from unshred.job.store.troubles import damaged
 from unshred.model.strip import Strip
 from unshred.pictures import decode_picture, encode_picture
-from unshred.scans.read import read_scan
+from unshred.scans.read import read_as_format_1, read_scan
 from unshred.strips.reflatten import pictures_again
 from unshred.units import DPI, Array
 
 STRIPS = """
-    SELECT id, pass, arrays, spine, outline, dpi, found_dpi, file, frame, sha256, width, height
+    SELECT id, pass, arrays, spine, outline, dpi, found_dpi, file, frame, sha256, finder
     FROM strips JOIN passes ON pass = number JOIN shapes ON shapes.strip = id JOIN edges ON edges.strip = id
 """
 STAMP = b"tEXtedges\0"  # the kind and the keyword of a PNG chunk
@@ -39,6 +39,10 @@ log = logging.getLogger(__name__)
 
 # A page that is being corrected is drawn again from the same strips.
 _recently_decoded = lru_cache(40)(decode_picture)
+
+
+class LostPictureError(UnshredError):
+    """A strip's picture is gone, and cannot be made again."""
 
 
 def pack_picture(strip: Strip) -> tuple[bytes, bytes]:
@@ -90,7 +94,8 @@ class StripPictures:
         """Reading the scan is the slow part, so the pass's other lost pictures are made too."""
         with self._store.reading() as db:
             others = db.execute(f"{STRIPS} WHERE pass = ? AND id != ?", (wanted["pass"], wanted["id"])).fetchall()
-        lost = [*(row for row in others if self._picture(row) is None), wanted]
+        alike = (row for row in others if _is_format_1(row) == _is_format_1(wanted))
+        lost = [*(row for row in alike if self._picture(row) is None), wanted]
         log.warning("Cutting %d lost pictures again from pass %d", len(lost), wanted["pass"])
         strips = [self._strip(row, np.empty((0, _columns(row), 3))) for row in lost]
         pictures = pictures_again(self._scan(wanted), wanted["found_dpi"], strips)
@@ -99,19 +104,15 @@ class StripPictures:
         return pictures[-1]
 
     def _scan(self, row: sqlite3.Row) -> Array:
-        path, lost = self._scans / row["file"], f"{self.file(row['id'])} is missing or damaged"
-        try:
-            picture = read_scan(path.read_bytes(), row["frame"]).picture if checksum(path) == row["sha256"] else None
-        except DiskFullError:
-            raise
-        except (OSError, ScanError):
-            picture = None
-        if picture is None:
-            raise UnshredError(f"{lost}, and so is its scan, {path}.", "Restore either from a backup.")
-        # The height of a JPEG that does not state it was once read otherwise, with no change to its coordinates.
-        if picture.shape[1] != row["width"]:
-            raise UnshredError(f"{lost}, and its scan is now read in another way.", f"Cut pass {row['pass']} again.")
-        return picture
+        """The picture that the strip was cut from."""
+        path, read = self._scans / row["file"], read_as_format_1 if _is_format_1(row) else read_scan
+        with suppress(FileNotFoundError, PermissionError, ScanError):
+            if checksum(path) == row["sha256"]:
+                return read(path.read_bytes(), row["frame"]).picture
+        raise LostPictureError(
+            f"{self.file(row['id'])} is missing or damaged, and so is its scan, {path}.",
+            "Restore either from a backup.",
+        )
 
     def _keep(self, strip_id: str, png: bytes) -> None:
         try:
@@ -129,6 +130,11 @@ class StripPictures:
         except ValueError as error:
             raise damaged(self._store.path, f"the shape of strip {row['id']} cannot be read") from error
         return Strip(picture, arrays["edges"], arrays["seen"], row["dpi"], spine, outline)
+
+
+def _is_format_1(row: sqlite3.Row) -> bool:
+    """Whether the first release cut it. That read some files in another way."""
+    return row["finder"] == 1 or "columns" not in unpack(row["arrays"])
 
 
 def _columns(row: sqlite3.Row) -> int:
