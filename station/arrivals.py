@@ -97,7 +97,7 @@ class Arrivals:
 
     def note_contents(self, name: str) -> None:
         """Remember which files a job has, so that they stay known once it is damaged, deleted or moved away."""
-        with self._home.changing, suppress(*JOB_TROUBLES):
+        with self._home.changing, suppress(Exception):  # one damaged job must not keep files out of the others
             with self._home.job(name).state.folder.store.reading() as db:
                 found = checksums(db)
             self._home.files.set_contents(self._home.key(name), found)

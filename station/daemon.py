@@ -48,15 +48,17 @@ def run_station(settings: Settings) -> None:
             if value := getattr(settings, key):
                 home.remember(key, value)
         home.ensure_current()
-        _apply_to_current_job(home, settings)
+        apply_to_current_job(home, settings)
         given = {key: value for key in CHANGEABLE if (value := getattr(settings, key)) is not None}
         _serve(StationDesk(home, settings.watch, given), settings.port, f"Watching {settings.watch}")
+        home.empty_scratch()
 
 
 def run_review(job: Job, port: int, language: str | None) -> None:
     """The dashboard on one folder, which is linked into a home that lasts as long as it runs."""
     with tempfile.TemporaryDirectory(prefix="unshred-", ignore_cleanup_errors=True) as root:
         home = Home(Path(root))
+        tempfile.tempdir = str(home.scratch)
         (home.jobs / FIRST_JOB).symlink_to(job.folder)
         given = {"device": NO_DEVICE} | ({"language": language} if language else {})
         _serve(StationDesk(home, None, given), port, f"Reviewing {job.folder}")
@@ -64,7 +66,7 @@ def run_review(job: Job, port: int, language: str | None) -> None:
         job.save()
 
 
-def _apply_to_current_job(home: Home, settings: Settings) -> None:
+def apply_to_current_job(home: Home, settings: Settings) -> None:
     name = home.real_name()
     if (settings.paper or settings.matcher) and name in home.job_names():
         try:

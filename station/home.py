@@ -19,7 +19,7 @@ from unshred.errors import DiskFullError, NotFoundError
 from unshred.files import naming_full_disk
 from unshred.job.store.database import Store, set_setting, setting
 from unshred.job.store.folder import STORE_NAME
-from web.desk import JOB_TROUBLES, SAMPLES_JOB
+from web.desk import SAMPLES_JOB
 from web.shown_job import ShownJob, checked_title
 
 FIRST_JOB = "default"
@@ -82,7 +82,7 @@ class Home:
 
     def title(self, name: str) -> str:
         """Its name, if the job cannot be read."""
-        with suppress(*JOB_TROUBLES):
+        with suppress(Exception):
             return self.job(name).title()
         return name
 

@@ -24,6 +24,7 @@ from watchdog.observers import Observer
 from station.home import Home
 from station.ledger import Entry
 from station.watched_files import WatchedFiles, signature_of
+from unshred.errors import DiskFullError
 from unshred.scans.read import files_in
 from web.desk import JOB_TROUBLES
 
@@ -99,9 +100,10 @@ class HotFolder(FileSystemEventHandler):
         self._wake.set()
 
     def _watch(self) -> None:
-        for path, entry in self._home.ledger().items():
-            if entry.state == "bad" and signature_of(path) == entry.signature:
-                self.files.log(path, entry.reason)
+        with suppress(*JOB_TROUBLES):
+            self._list()
+        for path, entry in self.bad_files().items():
+            self.files.log(path, entry.reason)
         while not self._stopping.is_set():
             self._unlisted = self._unlisted or self._wake.is_set()
             self._wake.clear()
@@ -131,13 +133,16 @@ class HotFolder(FileSystemEventHandler):
         self._sightings, self._present = sightings, present
 
     def _take_stable(self) -> None:
-        given_up = {}
+        given_up, no_room = {}, None
         for path, sighting in list(self._sightings.items()):
             age = time.monotonic() - sighting.since
             if self._stopping.is_set() or age < STABLE_SECONDS:
                 continue
             if sighting.bad is None:
-                entry = self.files.examine(path, sighting.signature, sighting.job, path in self._removed)
+                try:
+                    entry = self.files.examine(path, sighting.signature, sighting.job, path in self._removed)
+                except DiskFullError as error:  # a smaller file may still fit
+                    entry, no_room = None, error
                 if entry and entry.state == "bad":
                     sighting.bad = entry
                 elif entry:
@@ -147,6 +152,8 @@ class HotFolder(FileSystemEventHandler):
                 self.files.log(path, sighting.bad.reason)
         if given_up:
             self._settle(given_up)
+        if no_room:
+            raise no_room
 
     def _settle(self, entries: Mapping[Path, Entry]) -> None:
         self.files.record(entries)

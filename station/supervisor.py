@@ -14,6 +14,7 @@ from unshred.job.store.passes import fail
 from web.desk import JOB_TROUBLES, Activity
 
 MOST_CRASHES = 3
+RESTART_SECONDS = 1
 MOST_NOTICES = 5  # of paused jobs
 NO_TESSERACT = "Tesseract was not found. Pages are still rebuilt, but one with little text may come out upside down."
 RESTARTED = "The matcher stopped and was started again. The station's log says why."
@@ -70,7 +71,7 @@ class Supervisor:
         while True:
             for message in messages(self._child):
                 self._heard = self._heard | message
-            if self._stopping.wait(1):
+            if self._stopping.wait(RESTART_SECONDS):
                 return
             log.warning("The worker ended with status %s, and is started again.", self._child.returncode)
             if serving := self._heard.get("serving"):

@@ -5,7 +5,7 @@ import logging
 import shutil
 import threading
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -78,31 +78,18 @@ class WatchedFiles:
 
         None if the file changed meanwhile. What is not the file's fault, such as a full disk, is raised.
         """
-        before = self.entry(path)
         crashes = 0
         if self._interrupted.get("file") == short_id(path, signature):
             job, crashes = str(self._interrupted["job"]), int(self._interrupted["crashes"])
         try:
-            with self._marked(short_id(path, signature), job, crashes):
-                with _blaming_the_file():
-                    job = self._meant_job(path, signature, before, job)
-                    if crashes >= MOST_CRASHES:
-                        self._interrupted = {}
-                        raise ScanError(
-                            f"Reading it stopped the station {crashes} times.", "Save it in another format."
-                        )
-                    frames = list_frames(path)
-                # A copy is checked, so that a writer who starts again meanwhile cannot slip half a picture in.
-                with self._copied(path, "watched") as copy:
-                    if signature_of(path) != signature:
-                        return None
-                    entry = Entry(signature, checksum(copy), job, written=Written.of(copy).stored())
-                    if before and before.sha256 == entry.sha256 and _same_save(before, signature) and not was_removed:
-                        return before._replace(signature=signature)
-                    return self._take_if_new(copy, path, entry, frames, resumed=crashes > 0)
+            with self._marked(short_id(path, signature), job, crashes), _blaming_the_file():
+                job = self._meant_job(path, signature, job)
+                if crashes >= MOST_CRASHES:
+                    self._interrupted = {}
+                    raise ScanError(f"Reading it stopped the station {crashes} times.", "Save it in another format.")
+                return self._take_if_new(path, signature, job, was_removed, resumed=crashes > 0)
         except ScanError as error:
-            reason = readable_name(str(error))[:LONGEST_REASON]
-            return Entry(signature, "", job, "bad", reason, _written(path))
+            return Entry(signature, "", job, "bad", readable_name(str(error))[:LONGEST_REASON], _written(path))
 
     def add_anyway(self, path: Path, entry: Entry, job: str) -> list[Pass]:
         """Add a known file to the job of that name."""
@@ -113,21 +100,29 @@ class WatchedFiles:
         self.record({path: entry._replace(state="taken", job=self._home.key(job))})
         return passes
 
-    def _take_if_new(self, copy: Path, path: Path, entry: Entry, frames: Collection[int], resumed: bool) -> Entry:
-        holders = self._arrivals.holders(entry.sha256)
-        if resumed and entry.job in holders:
-            return entry
-        if holders and not self._arrivals.is_new_name(entry.sha256, path.name, entry.job):
-            self.log(path, f"{self._arrivals.already_in(holders)} The dashboard can add it to another job.")
-            return entry._replace(state="known")
-        with _blaming_the_file():
+    def _take_if_new(self, path: Path, signature: str, job: str, was_removed: bool, resumed: bool) -> Entry | None:
+        frames, before = list_frames(path), self.entry(path)
+        # A copy is checked, so that a writer who starts again meanwhile cannot slip half a picture in.
+        with self._copied(path, "watched") as copy:
+            if signature_of(path) != signature:
+                return None
+            entry = Entry(signature, checksum(copy), job, written=Written.of(copy).stored())
+            if before and before.sha256 == entry.sha256 and _same_save(before, signature) and not was_removed:
+                return before._replace(signature=signature)
+            holders = self._arrivals.holders(entry.sha256)
+            if resumed and job in holders:
+                return entry
+            if holders and not self._arrivals.is_new_name(entry.sha256, path.name, job):
+                self.log(path, f"{self._arrivals.already_in(holders)} The dashboard can add it to another job.")
+                return entry._replace(state="known")
             for frame in frames:
                 read_scan(copy, frame)
-        self._home.take(copy, path.name, entry.job)
+            self._home.take(copy, path.name, job)
         return entry
 
-    def _meant_job(self, path: Path, signature: str, before: Entry | None, current: str) -> str:
+    def _meant_job(self, path: Path, signature: str, current: str) -> str:
         """A file that was written further belongs where its beginning went. "" if that cannot be told."""
+        before = self.entry(path)
         if not (before and before.job):
             return current
         if not before.sha256 and _same_save(before, signature):
@@ -155,7 +150,7 @@ class WatchedFiles:
     def _copied(self, path: Path, name: str) -> Iterator[Path]:
         copy = self._home.scratch / name
         try:
-            with _blaming_the_file(), path.open("rb") as source, naming_full_disk(copy):
+            with path.open("rb") as source, naming_full_disk(copy):
                 self._home.check_room(2 * path.stat().st_size)
                 with copy.open("wb") as target:
                     shutil.copyfileobj(source, target)

@@ -7,7 +7,7 @@ from flask import Blueprint, abort
 
 from unshred import Status, UnshredError
 from unshred.errors import NotFoundError
-from web.desk import JOB_TROUBLES, Capture, desk
+from web.desk import Capture, desk
 from web.exports import exports
 from web.requests import Json, body, optional, required
 
@@ -16,6 +16,7 @@ UNKNOWN = Status(idle=False, queued=0, passes=0, failed=0, duplicates=0, strips=
 
 
 def why_unreadable(name: str, error: Exception) -> str:
+    """Any error will do, since a damaged store can hold anything."""
     desk().close_job(name)
     if isinstance(error, NotFoundError):
         return (
@@ -29,7 +30,7 @@ def current_status(capture: Capture) -> Json:
     name = desk().current_job()
     try:
         job, job_error = desk().job(name).status(), None
-    except JOB_TROUBLES as error:
+    except Exception as error:
         job, job_error = UNKNOWN, why_unreadable(name, error)
     return asdict(job) | {
         "job": name,
@@ -115,7 +116,7 @@ def _job_entry(name: str) -> Json:
         return entry | {"title": job.title()} | asdict(job.status())
     except NotFoundError:
         raise
-    except JOB_TROUBLES as error:
+    except Exception as error:
         return entry | {"title": desk().job_title(name), "error": why_unreadable(name, error)}
 
 

@@ -6,7 +6,7 @@ from flask import Blueprint, render_template, request
 
 from unshred.job.moving import plan_move
 from web.api import current_status, why_unreadable
-from web.desk import JOB_TROUBLES, desk
+from web.desk import desk
 from web.job_api import PASS
 from web.requests import Json
 
@@ -26,7 +26,7 @@ def state() -> Json:
     name = status["job"]
     try:
         glance = NO_GLANCE if status["job_error"] else desk().job(name).glance(desk().settings()["language"])
-    except JOB_TROUBLES as error:
+    except Exception as error:
         glance = NO_GLANCE | {"job_error": why_unreadable(name, error)}
     # The dashboard has places of its own for the other notices of the status.
     own = {"notices": capture.notices, "title": desk().job_title(name), "job_key": desk().job_key(name)}

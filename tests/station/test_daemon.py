@@ -3,6 +3,9 @@ import shutil
 import signal
 import socket
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from http.client import HTTPException
 from pathlib import Path
 
 import psutil
@@ -98,10 +101,20 @@ def test_the_unit_passes_systemd_analyze():
     assert (verdict.returncode, b"unshred" in verdict.stderr) == (0, False)
 
 
-def test_review_keeps_a_folder_and_its_result_true(job):
-    with Running("review", job.folder) as running:
-        cut = {"action": "cut", "targets": largest_page(job)["joins"][5]["sides"]}
-        running.send("POST", "/api/jobs/default/decisions", cut)
-        running.until(idle=True, pages=2)
+def test_review_keeps_a_folder_and_its_result_true_though_it_is_stopped_while_busy(job, tmp_path):
+    (tmp_path / "tmp").mkdir()
+    with Running("review", job.folder, environment={"TMPDIR": str(tmp_path / "tmp")}) as running:
+
+        def poll(_):
+            with suppress(OSError, HTTPException):
+                while True:
+                    running.ask("GET", "/ui/state")
+
         assert running.ask("DELETE", "/api/jobs/default")[0] == 400
-    assert len(list(job.folder.glob("pages/*.png"))) == 2
+        with ThreadPoolExecutor(3) as tabs:
+            tabs.map(poll, range(3))
+            cut = {"action": "cut", "targets": largest_page(job)["joins"][5]["sides"]}
+            running.send("POST", "/api/jobs/default/decisions", cut)
+            assert running.stop() == 0
+    assert (len(list(job.folder.glob("pages/*.png"))), job.status().idle) == (2, True)
+    assert list((tmp_path / "tmp").iterdir()) == []
