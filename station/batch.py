@@ -10,6 +10,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from station.tuning import tune_for_matching
 from unshred import Job, UnshredError
+from unshred.job.intake import again
+from unshred.job.store.folder import Folder
 from unshred.model.join import SURE
 from unshred.scans.read import files_in, readable_name
 
@@ -57,6 +59,7 @@ def reconstruct(job: Job, files: Sequence[Path], debug: Path | None, scheduler: 
             except UnshredError as error:
                 failures.append((readable_name(str(file)), str(error)))
             progress("Copying scans", done, len(files))
+        again.enqueue(Folder(job.folder), None)
         job.run(progress=progress, debug=debug, scheduler=scheduler)
         job.save(progress=progress)
 
@@ -73,7 +76,7 @@ def reconstruct(job: Job, files: Sequence[Path], debug: Path | None, scheduler: 
 
 def _summary(job: Job) -> str:
     status, result = job.status(), job.result()
-    joins = [strip["confidence"] for page in result["pages"] for strip in page["strips"][:-1]]
+    joins = [join["confidence"] for page in result["pages"] for join in page["joins"]]
     loose = sum(len(page["strips"]) == 1 for page in result["pages"])
     return (
         f"Passes: {status.passes} done, {status.failed} failed, {status.duplicates} duplicate\n"

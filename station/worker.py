@@ -22,8 +22,10 @@ from station.tuning import tune_for_matching
 from unshred import Job, ocr
 from unshred.errors import DiskFullError
 from unshred.job.handover.choices import job_language
+from unshred.job.intake import again
 from unshred.job.moving import sweep
 from unshred.job.store.folder import Folder
+from unshred.job.store.passes import read_passes
 from web.desk import JOB_TROUBLES
 
 POLL_SECONDS = 0.1
@@ -126,7 +128,11 @@ class JobRunner:
             self._keep_in_memory_only(name)
             # Pages update after every pass or two; only a long queue is taken in larger bites.
             bite = 1 if self._careful else max(2, queued // 3)
-            self._say(serving=[name, [each.number for each in opened.job.passes() if each.state == "queued"][:bite]])
+            with opened.folder.store.reading() as db:
+                cutting = [*again.waiting(db), *read_passes(db, "state = 'queued'")[:bite]]
+            # A crash can be laid to a pass only if none is being cut again.
+            is_new = all(each.state == "queued" for each in cutting)
+            self._say(serving=[name, [each.number for each in cutting] if is_new else []])
             self._unsaved.add(name)
             opened.job.run(most_passes=bite, progress=progress)
         finally:

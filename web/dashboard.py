@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from flask import Blueprint, render_template, request
 
+from unshred.job.intake import again
 from unshred.job.moving import plan_move
 from web.api import current_status, why_unreadable
 from web.desk import desk
@@ -11,7 +12,7 @@ from web.job_api import PASS
 from web.requests import Json
 
 routes = Blueprint("dashboard", __name__)
-NO_GLANCE = {"version": [], "questions": 0, "unread": 0, "undo": None, "redo": None}
+NO_GLANCE = {"version": [], "questions": 0, "unread": 0, "undo": None, "redo": None, "outdated": []}
 
 
 @routes.get("/")
@@ -25,12 +26,20 @@ def state() -> Json:
     status = current_status(capture)
     name = status["job"]
     try:
-        glance = NO_GLANCE if status["job_error"] else desk().job(name).glance(desk().settings()["language"])
+        glance = NO_GLANCE if status["job_error"] else _glance(name)
     except Exception as error:
         glance = NO_GLANCE | {"job_error": why_unreadable(name, error)}
     # The dashboard has places of its own for the other notices of the status.
     own = {"notices": capture.notices, "title": desk().job_title(name), "job_key": desk().job_key(name)}
     return asdict(capture) | status | glance | own | {"paused": desk().why_paused(name)}
+
+
+def _glance(name: str) -> Json:
+    """`outdated` has the numbers of the passes that an older finder cut, unless they wait to be cut again."""
+    job = desk().job(name)
+    with job.state.folder.store.reading() as db:
+        outdated = set(again.outdated(db)) - {each.number for each in again.waiting(db)}
+    return job.glance(desk().settings()["language"]) | {"outdated": sorted(outdated)}
 
 
 @routes.delete("/ui/announcement")

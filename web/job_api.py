@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from flask import Blueprint, abort, request
 
+from unshred.job.intake import again
 from unshred.job.moving import check_movable
 from web.desk import desk
 from web.exports import exports
@@ -74,6 +75,12 @@ def note(name: str, number: int) -> Json:
 def retry(name: str, number: int) -> Json:
     desk().job(name).retry(number)
     return one_pass(name, number)
+
+
+@routes.post("/recut")
+@routes.post(PASS + "/recut")
+def recut(name: str, number: int | None = None) -> tuple[Json, int]:
+    return {"passes": again.enqueue(desk().job(name).state.folder, number)}, 202
 
 
 @routes.get("/pages")

@@ -22,7 +22,7 @@ def with_site(folder, code):
     """An environment in which every Python process first runs `code`."""
     (folder / "site").mkdir()
     (folder / "site/sitecustomize.py").write_text(code)
-    return {"PYTHONPATH": str(folder / "site")}
+    return {"PYTHONPATH": f"{folder / 'site'}:{ROOT}"}
 
 
 def test_passes_dropped_one_by_one_give_the_batch_result(job, scans, tmp_path):

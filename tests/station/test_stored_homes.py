@@ -61,3 +61,13 @@ def test_a_waiting_pass_is_taken_up(stored):
     job = Job(stored / "jobs" / SECOND)
     job.run()
     assert [page["size"] for page in job.pages()] == [5]
+
+
+def test_the_dashboard_offers_to_cut_older_passes_again(bench, home, pytestconfig):
+    shutil.copytree(pytestconfig.rootpath / "fixtures/home-format-1/jobs" / CASE, home.jobs / CASE)
+    home.switch_to(CASE)
+    assert bench.get("/ui/state").json["outdated"] == [1, 2, 3, 4]
+    assert bench.post(f"/api/jobs/{CASE}/passes/2/recut").json == {"passes": [2]}
+    assert bench.get("/ui/state").json["outdated"] == [1, 3, 4]
+    bench.post(f"/api/jobs/{CASE}/recut")
+    assert bench.get("/ui/state").json["outdated"] == []

@@ -82,6 +82,7 @@ def sweep(folder: Folder) -> None:
         shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
     # Deleted rows live on in the file's free pages, and in its write-ahead log.
     with naming_troubles(folder.store.path), closing(sqlite3.connect(folder.store.path, timeout=60)) as db:
+        db.execute("PRAGMA temp_store = MEMORY")  # or the rows would pass through /tmp
         db.execute("VACUUM")
         db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
     with folder.store.writing() as db:

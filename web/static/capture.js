@@ -40,6 +40,12 @@ function showNotices(notices, announcement) {
     html("p", { class: "banner warning" }, text, " ", button("Understood", dismiss, { class: "small" })));
 }
 
+function showOutdated(count) {
+  byId("outdated").hidden = !count;
+  const why = "Cutting again finds broken strips and pieces, and keeps your decisions.";
+  setText("outdated-text", `An older version cut ${plural(count, "pass", "passes")} of this job. ${why}`);
+}
+
 export async function showPasses() {
   const { job_key: job, job_error: unreadable } = station.state;
   const passes = unreadable ? [] : await get(api("/passes"));
@@ -51,6 +57,7 @@ export function startCapture() {
   acceptFiles();
   byId("scan").addEventListener("click", oneAtATime(() => ask("POST", "/api/scan").then(refresh)));
   byId("cancel").addEventListener("click", oneAtATime(() => ask("DELETE", "/api/scan").then(refresh)));
+  byId("recut").addEventListener("click", oneAtATime(() => ask("POST", api("/recut")).then(refresh)));
   const mark = (state) => JSON.stringify([
     state.job_key, state.job_error, state.version.slice(1), state.queued - state.arriving,
     state.passes, state.failed - state.bad_file_count, state.duplicates,
@@ -60,6 +67,7 @@ export function startCapture() {
     showQueue(state);
     showNotices([state.scanner.error, ...state.notices], state.announcement);
     showUntaken(state);
+    showOutdated(state.outdated.length);
     setText("watch", state.watch);
     for (const id of ["watching", "scan", "scanner"]) byId(id).hidden = !state.watch;
     if (before?.job_key !== state.job_key) byId("passes").replaceChildren();

@@ -41,7 +41,7 @@ function jobRow(job, ...buttons) {
   const trouble = job.error ?? (job.paused && `Paused. ${job.paused}`);
   const about = [!job.error && passesOf(job), job.current && "current"].filter(Boolean).join(" · ");
   const text = [html("strong", { class: "name" }, job.title), html("div", { class: "quiet" }, about), trouble && html("div", { class: "bad" }, trouble)];
-  return html("li", { class: "row" }, html("div", { class: "grow" }, text), buttons);
+  return html("li", { class: "row" }, html("div", { class: "grow" }, text), html("div", { class: "row" }, buttons));
 }
 
 function jobItem(job) {

@@ -55,7 +55,8 @@ function showHeader(state) {
 
 station.listeners.push((state, before) => {
   showHeader(state);
-  const mark = ({ version, unread, idle, queued, failed, title }) => JSON.stringify([version, unread, idle, queued, failed, title]);
+  const mark = ({ version, unread, idle, queued, failed, title, outdated }) =>
+    JSON.stringify([version, unread, idle, queued, failed, title, outdated]);
   if (shownJob === jobMark(state)) {
     byId("view").firstChild.classList.remove("leaving");
     if (mark(before) !== mark(state)) view.update?.();

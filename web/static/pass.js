@@ -9,6 +9,8 @@ import { api, ask, decide, get, refresh, station } from "./station.js";
 // By job and pass: notes that were typed and not saved. They outlast a visit to another view.
 const drafts = new Map();
 
+const isOutdated = (pass) => station.state.outdated.includes(pass.number);
+
 function advice(pass) {
   const lines = new Map();
   for (const { advice: text, label, aside } of pass.strips.filter((strip) => strip.advice)) {
@@ -68,6 +70,7 @@ export function passView(root, number) {
     const toggle = pass.discarded ? ["Restore", "restore"] : ["Discard", "discard"];
     return [
       pass.state === "failed" && button("Retry", () => ask("POST", `${url}/retry`).then(refresh)),
+      isOutdated(pass) && button("Cut again", () => ask("POST", `${url}/recut`).then(refresh)),
       pass.width && button("Print the map", () => print()),
       pass.state === "done" && button(`${toggle[0]} this pass`, () => decide(toggle[1], [pass.number], seen)),
       pass.state !== "moved" && station.state.watch && button("Move to another job…", () => showMove(job, pass.number)),
@@ -81,7 +84,7 @@ export function passView(root, number) {
     seen = decisions;
     note.showStored(pass.note);
     whole.hidden = false;
-    const mark = JSON.stringify({ ...pass, note: null, title: station.state.title });
+    const mark = JSON.stringify({ ...pass, note: null, title: station.state.title, outdated: isOutdated(pass) });
     if (mark === shown) return;
     shown = mark;
     put(map, pass.width && outlined(pass, { numbered: true }));

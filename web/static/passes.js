@@ -14,16 +14,30 @@ const inSight = new IntersectionObserver((entries) => {
 
 export const kindOf = (aside) => (!aside ? "found" : ["crossed", "short"].includes(aside) ? "fault" : "aside");
 
+const PIECE_SIZES = 16; // a strip that is shorter than so many of the usual numbers has its number along it
+
+// Where a strip's number goes. An outline runs down one side and up the other.
+function numberSpot(outline, place, size) {
+  const centre = (step) => [0, 1].map((axis) => (outline[step][axis] + outline.at(-1 - step)[axis]) / 2);
+  const last = Math.floor(outline.length / 2) - 1;
+  const [[left, top], [right, bottom]] = [centre(0), centre(last)];
+  const length = Math.hypot(right - left, bottom - top);
+  if (length > PIECE_SIZES * size) {
+    // Numbers take turns between two heights, so that those of narrow strips stay apart.
+    const share = (place % 2 ? 1.5 : 3) * size / length;
+    return { x: left + share * (right - left), y: top + share * (bottom - top), "font-size": size };
+  }
+  const [x, y] = [(left + right) / 2, (top + bottom) / 2];
+  const degrees = ((Math.atan2(bottom - top, right - left) * 180) / Math.PI + 405) % 180 - 45;
+  return { x, y, "font-size": 0.7 * size, "dominant-baseline": "central", transform: `rotate(${degrees} ${x} ${y})` };
+}
+
 export function outlined(pass, { numbered = false, chosen = null } = {}) {
   const size = Math.max(pass.width, pass.height) / 50;
   const marks = pass.strips.filter(({ id }) => !chosen || id === chosen).map(({ id, place, aside, outline }) => {
     const polygon = svg("polygon", { points: outline.join(" "), class: chosen ? "chosen" : kindOf(aside) });
     if (!numbered) return polygon;
-    // Numbers take turns between two heights, so that those of narrow strips stay apart.
-    const along = place % 2 ? 1 : 2;
-    const [left, right] = [outline[along], outline.at(-1 - along)];
-    const at = { x: (left[0] + right[0]) / 2, y: (left[1] + right[1]) / 2, "font-size": size };
-    return svg("a", { href: `#/page/${id}`, "aria-label": `Strip ${pass.number}-${place}` }, polygon, svg("text", at, place));
+    return svg("a", { href: `#/page/${id}`, "aria-label": `Strip ${pass.number}-${place}` }, polygon, svg("text", numberSpot(outline, place, size), place));
   });
   const remarks = chosen ? [] : pass.remarks.map(({ outline }) => svg("polygon", { points: outline.join(" "), class: "fault" }));
   const picture = svg("image", { href: ui(`/passes/${pass.number}/picture`), width: pass.width, height: pass.height });
