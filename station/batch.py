@@ -10,8 +10,6 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 
 from station.tuning import tune_for_matching
 from unshred import Job, UnshredError
-from unshred.job.intake import again
-from unshred.job.store.folder import Folder
 from unshred.model.join import SURE
 from unshred.scans.read import files_in, readable_name
 
@@ -59,7 +57,7 @@ def reconstruct(job: Job, files: Sequence[Path], debug: Path | None, scheduler: 
             except UnshredError as error:
                 failures.append((readable_name(str(file)), str(error)))
             progress("Copying scans", done, len(files))
-        again.enqueue(Folder(job.folder), None)
+        job.recut()
         job.run(progress=progress, debug=debug, scheduler=scheduler)
         job.save(progress=progress)
 

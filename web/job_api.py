@@ -4,7 +4,6 @@ from dataclasses import asdict
 
 from flask import Blueprint, abort, request
 
-from unshred.job.intake import again
 from unshred.job.moving import check_movable
 from web.desk import desk
 from web.exports import exports
@@ -80,7 +79,7 @@ def retry(name: str, number: int) -> Json:
 @routes.post("/recut")
 @routes.post(PASS + "/recut")
 def recut(name: str, number: int | None = None) -> tuple[Json, int]:
-    return {"passes": again.enqueue(desk().job(name).state.folder, number)}, 202
+    return {"passes": desk().job(name).recut(number)}, 202
 
 
 @routes.get("/pages")

@@ -21,7 +21,8 @@ def running(tmp_path_factory):
 @pytest.fixture
 def worker(running):
     """Frozen, so that passes wait."""
-    (child,) = wait_for(psutil.Process(running.process.pid).children)
+    daemon = psutil.Process(running.process.pid)
+    (child,) = wait_for(lambda: [each for each in daemon.children() if "station.worker" in each.cmdline()])
     child.suspend()
     yield child
     if child.is_running():
@@ -122,6 +123,34 @@ def test_a_double_click_acts_once_and_a_deleted_job_leaves_the_screen(tab, runni
     page.get_by_role("button", name="Delete for good").click()
     expect(page.locator("#announcement")).to_contain_text("The current job is now")
     expect(page.locator("main")).not_to_contain_text("waiting.png")
+
+
+def test_a_file_dropped_on_the_samples_asks_for_its_job(tab, running, tmp_path):
+    page, _ = tab
+    job = open_job(page, running, "Meant")
+    page.route(
+        "**/ui/state", lambda route: route.fulfill(json=route.fetch().json() | {"job": "samples", "job_key": "s"})
+    )
+    expect(page.get_by_text("These are sample passes")).to_be_visible()
+    drop(page, picture(tmp_path / "real.png", 6))
+    expect(page.locator("#dialog")).to_contain_text("Which job is this file for?")
+    page.unroute_all(behavior="ignoreErrors")
+    page.get_by_role("button", name="Add: Meant").click()
+    assert wait_for(lambda: running.get(job + "/passes"), 30)[0]["name"] == "real.png"
+
+
+def test_another_scanner_is_not_sent_the_old_ones_options(tab, running):
+    page, _ = tab
+    running.send("PATCH", "/api/settings", {"scanner_options": {"depth": "8"}})
+    page.goto(running.url)
+    expect(page.locator("#work")).not_to_have_text("Connecting…")
+    page.click("#settings")
+    page.get_by_label("Scanner", exact=True).fill("pnm:0")
+    expect(page.get_by_label("Back-end options")).to_have_value("")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#dialog")).to_be_hidden()
+    assert running.get("/api/settings")["scanner_options"] == {}
+    running.send("PATCH", "/api/settings", {"device": "none"})
 
 
 def test_a_pass_is_moved_and_a_known_file_is_added_here_too(tab, running, tmp_path):

@@ -31,10 +31,17 @@ function summarise() {
   byId("uploads").hidden = !uploads.length;
 }
 
+function forget(isDone) {
+  for (const upload of uploads.filter(isDone)) upload.node.remove();
+  uploads = uploads.filter((upload) => !isDone(upload));
+  summarise();
+}
+
 async function send(upload, job, onlyNew) {
   const again = (label, stillOnlyNew) =>
     button(label, () => enqueue([upload], job, stillOnlyNew), { class: "small", "aria-label": `${label}: ${upload.name}` });
   try {
+    if (job.key && job.name === station.state.job && job.key !== station.state.job_key) throw new Error("Its job was deleted.");
     const sent = new FormData();
     sent.append("only_new", onlyNew);
     sent.append("file", await upload.read());
@@ -44,9 +51,13 @@ async function send(upload, job, onlyNew) {
     else show(upload, "added", `Added to “${job.title}” as ${numbers}.`);
   } catch (error) {
     const holders = error.answer?.already_in;
-    const here = job.name === station.state.job ? "here" : `to “${job.title}”`;
-    if (holders) show(upload, "known", error.message, !holders.includes(job.name) && again(`Add it ${here} too`, false));
-    else show(upload, "failed", error.message, again("Try again", onlyNew));
+    // A button says which job it adds to, once that is not the one on show.
+    upload.showAgain = () => {
+      const where = job.name === station.state.job ? "here" : `to “${job.title}”`;
+      if (holders) show(upload, "known", error.message, !holders.includes(job.name) && again(`Add it ${where} too`, false));
+      else show(upload, "failed", error.message, again(where === "here" ? "Try again" : `Add it ${where}`, onlyNew));
+    };
+    upload.showAgain();
   }
   await refresh().catch(() => {}); // the rail says so if the station is silent
 }
@@ -54,6 +65,7 @@ async function send(upload, job, onlyNew) {
 function enqueue(some, job, onlyNew) {
   uploads = [...new Set([...uploads, ...some])];
   for (const upload of some) {
+    upload.showAgain = null;
     show(upload, "waiting", "Waiting.");
     queue = queue.then(() => send(upload, job, onlyNew));
   }
@@ -61,14 +73,14 @@ function enqueue(some, job, onlyNew) {
 
 // The job is the one on show at the moment of the drop. The samples take no files, so then the operator chooses.
 async function add(finding) {
-  const { job: name, title, job_error: unreadable } = station.state;
+  const { job: name, job_key: key, title, job_error: unreadable } = station.state;
   const found = await finding;
-  if (name !== SAMPLES && !unreadable) return enqueue(found, { name, title }, true);
+  if (name !== SAMPLES && !unreadable) return enqueue(found, { name, key, title }, true);
   const text = unreadable ?? "The sample passes take no other scans.";
   await chooseJob({ title: `Which job ${found.length > 1 ? "are these files" : "is this file"} for?`, text, verb: "Add" }, async (job) => {
     await ask("PATCH", jobUrl(job.name), { current: true });
-    enqueue(found, job, true);
     await refresh();
+    enqueue(found, job, true);
   });
 }
 
@@ -119,9 +131,10 @@ export function acceptFiles() {
     add([...target.files].map(picked));
     target.value = "";
   });
-  byId("uploads-clear").addEventListener("click", () => {
-    for (const upload of uploads.filter(({ outcome }) => outcome !== "waiting")) upload.node.remove();
-    uploads = uploads.filter(({ outcome }) => outcome === "waiting");
-    summarise();
+  byId("uploads-clear").addEventListener("click", () => forget(({ outcome }) => outcome !== "waiting"));
+  station.listeners.push((state, before) => {
+    if (state.job_key === before?.job_key) return;
+    forget(({ outcome }) => outcome === "added");
+    for (const upload of uploads) upload.showAgain?.();
   });
 }
