@@ -121,7 +121,7 @@ def review(folder: Path, port: int | None, language: str | None) -> None:
     with quiet_imports():
         from station.daemon import run_review
 
-    run_review(existing_job(folder), DEFAULT_PORT if port is None else port, language)
+    run_review(existing_job(folder).folder, DEFAULT_PORT if port is None else port, language)
 
 
 @main.command()

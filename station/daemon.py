@@ -54,16 +54,19 @@ def run_station(settings: Settings) -> None:
         home.empty_scratch()
 
 
-def run_review(job: Job, port: int, language: str | None) -> None:
+def run_review(folder: Path, port: int, language: str | None) -> None:
     """The dashboard on one folder, which is linked into a home that lasts as long as it runs."""
     with tempfile.TemporaryDirectory(prefix="unshred-", ignore_cleanup_errors=True) as root:
         home = Home(Path(root))
         tempfile.tempdir = str(home.scratch)
-        (home.jobs / FIRST_JOB).symlink_to(job.folder)
+        (home.jobs / FIRST_JOB).symlink_to(folder)
+        job = home.job(FIRST_JOB)
+        writable = not job.state.folder.read_only
         given = {"device": NO_DEVICE} | ({"language": language} if language else {})
-        _serve(StationDesk(home, None, given), port, f"Reviewing {job.folder}")
-        job.run()
-        job.save()
+        _serve(StationDesk(home, None, given, matching=writable), port, f"Reviewing {folder}")
+        if writable:
+            job.run()
+            job.save()
 
 
 def apply_to_current_job(home: Home, settings: Settings) -> None:

@@ -27,15 +27,17 @@ from web.shown_job import ShownJob
 
 
 class StationDesk:
-    """With no folder to watch it serves `unshred review`: one job, and no scanner."""
+    """With no folder to watch it serves `unshred review`: one job, and no scanner. `matching` runs the worker."""
 
-    def __init__(self, home: Home, watch: Path | None, settings: Mapping[str, Any]) -> None:
+    def __init__(self, home: Home, watch: Path | None, settings: Mapping[str, Any], matching: bool = True) -> None:
         self._home = home
         self._scanner = Scanner(home, live_settings.remembered_scanner(home))
         self.change_settings(settings)
         self._hot_folder = HotFolder(watch.absolute(), home) if watch else None
         self._supervisor, self._samples = Supervisor(home), Samples(home)
-        self._parts = [part for part in (self._scanner, self._hot_folder, self._supervisor) if part]
+        self._parts = [
+            part for part in (self._scanner, self._hot_folder, self._supervisor if matching else None) if part
+        ]
         self._worker_stopped = threading.Lock()
         self._held_open = ExitStack()
         self._share_warning = share_warning(home.jobs)

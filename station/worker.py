@@ -89,7 +89,7 @@ class JobRunner:
             done = 0
             with suppress(Exception):  # which a run, or a search, meets too and reports
                 opened = self._open.get(self._home.current_job())
-                if opened and time.monotonic() > self._busy_until:
+                if opened and not opened.folder.read_only and time.monotonic() > self._busy_until:
                     language = job_language(opened.folder) or self._home.recall("language", ocr.DEFAULT_LANGUAGE)
                     done = opened.job.read_text(language=language, most_pages=1)
             time.sleep(0 if done else 1)
@@ -110,6 +110,8 @@ class JobRunner:
     def _attend(self, name: str) -> bool:
         opened = self._opened(name)
         status = opened.job.status()
+        if opened.folder.read_only:
+            return False
         if not status.idle:
             self._run(name, opened, status.queued)
         elif name in self._unsaved and time.monotonic() > self._busy_until:
@@ -151,7 +153,8 @@ class JobRunner:
         current = self._home.current_job()
         if current != name and current not in self._pauses and not self._is_resting(current):
             with suppress(*JOB_TROUBLES):
-                if not self._opened(current).job.status().idle:
+                opened = self._opened(current)
+                if not (opened.folder.read_only or opened.job.status().idle):
                     raise GivingWay
 
     def _is_resting(self, name: str) -> bool:

@@ -44,9 +44,23 @@ def current_status(capture: Capture) -> Json:
         "held": [asdict(each) for each in capture.held.items],
         "held_count": capture.held.count,
         "notices": [
-            each for each in (job_error, capture.announcement, _held_notice(capture), *capture.notices) if each
+            each
+            for each in (
+                job_error or read_only_notice(name),
+                capture.announcement,
+                _held_notice(capture),
+                *capture.notices,
+            )
+            if each
         ],
     }
+
+
+def read_only_notice(name: str) -> str | None:
+    with suppress(UnshredError):
+        if desk().job(name).state.folder.read_only:
+            return "This job is read-only. It is shown as it stands, and can be exported. To change it, use a copy."
+    return None
 
 
 def _held_notice(capture: Capture) -> str | None:

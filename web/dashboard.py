@@ -6,7 +6,7 @@ from flask import Blueprint, render_template, request
 
 from unshred.job.intake import again
 from unshred.job.moving import plan_move
-from web.api import current_status, why_unreadable
+from web.api import current_status, read_only_notice, why_unreadable
 from web.desk import desk
 from web.job_api import PASS
 from web.requests import Json
@@ -29,9 +29,10 @@ def state() -> Json:
         glance = NO_GLANCE if status["job_error"] else _glance(name)
     except Exception as error:
         glance = NO_GLANCE | {"job_error": why_unreadable(name, error)}
+    read_only = None if status["job_error"] else read_only_notice(name)
     # The dashboard has places of its own for the other notices of the status.
-    own = {"notices": capture.notices, "title": desk().job_title(name), "job_key": desk().job_key(name)}
-    return asdict(capture) | status | glance | own | {"paused": desk().why_paused(name)}
+    own = {"notices": [read_only, *capture.notices], "title": desk().job_title(name), "job_key": desk().job_key(name)}
+    return asdict(capture) | status | glance | own | {"paused": desk().why_paused(name), "read_only": bool(read_only)}
 
 
 def _glance(name: str) -> Json:
@@ -39,7 +40,9 @@ def _glance(name: str) -> Json:
     job = desk().job(name)
     with job.state.folder.store.reading() as db:
         outdated = set(again.outdated(db)) - {each.number for each in again.waiting(db)}
-    return job.glance(desk().settings()["language"]) | {"outdated": sorted(outdated)}
+    return job.glance(desk().settings()["language"]) | {
+        "outdated": [] if job.state.folder.read_only else sorted(outdated)
+    }
 
 
 @routes.delete("/ui/announcement")

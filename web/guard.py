@@ -7,7 +7,7 @@ from flask import Flask, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.routing import IntegerConverter
 
-from unshred.errors import DecisionError, DiskFullError, NotFoundError, UnshredError
+from unshred.errors import DecisionError, DiskFullError, NotFoundError, ReadOnlyError, UnshredError
 from unshred.files import NO_ROOM, disk_full
 from web.desk import RefusedError
 
@@ -20,7 +20,7 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",  # or the browser would keep the pages on its disk
 }
-STATUS_CODES = {NotFoundError: 404, DecisionError: 409, RefusedError: 409, DiskFullError: 503}
+STATUS_CODES = {NotFoundError: 404, DecisionError: 409, RefusedError: 409, ReadOnlyError: 409, DiskFullError: 503}
 
 
 class ShortInteger(IntegerConverter):

@@ -46,10 +46,10 @@ def read_only(job):
     subprocess.run(["mount", "--bind", "-o", "ro", job, job], check=True)
     with Running("review", job) as running:
         assert any("read-only" in notice for notice in running.get("/api/status")["notices"])
-        (page,) = running.get("/api/jobs/default/pages")
+        page = running.get("/api/jobs/default/pages")[0]
         assert running.get(f"/ui/jobs/default/pages/{page['strip']}/{page['key']}/small").startswith(b"\xff\xd8")
         status, answer = running.ask("POST", "/api/jobs/default/decisions", {"action": "discard", "targets": [1]})
-        assert (status, "read-only" in answer["error"]) == (400, True)
+        assert (status, "read-only" in answer["error"]) == (409, True)
         export = (
             "/api/jobs/default/exports/" + running.send("POST", "/api/jobs/default/exports", {"format": "png"})["id"]
         )

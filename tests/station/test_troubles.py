@@ -99,8 +99,8 @@ def test_a_full_disk_is_named_everywhere_and_a_job_can_still_be_deleted(solved_f
     in_own_mounts("full_disk", tmp_path, solved_folder, scans[0])
 
 
-def test_review_shows_and_exports_a_job_on_read_only_media(job):
-    in_own_mounts("read_only", job.folder)
+def test_review_shows_and_exports_a_job_on_read_only_media(tmp_path):
+    in_own_mounts("read_only", shutil.copytree(ROOT / "fixtures/job-format-1", tmp_path / "job"))
 
 
 @pytest.mark.parametrize(("kind", "warned"), [("nfs4", True), ("cifs", True), ("fuse.sshfs", True), ("ext4", False)])

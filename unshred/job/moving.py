@@ -90,6 +90,7 @@ def sweep(folder: Folder) -> None:
 
 
 def _plan(folder: Folder, db: sqlite3.Connection, number: int) -> Plan:
+    folder.store.check_writable()
     asked = find_pass(db, number)
     if asked.state == "moved":
         raise UnshredError(f"Pass {number} has been moved already.")

@@ -29,7 +29,7 @@ function showQueue(state) {
   const { activity, idle, queued } = state;
   const waiting = queued ? `${plural(queued, "pass", "passes")} waiting` : "Working";
   const busy = activity ? `${activity.stage}, ${activity.done} of ${activity.total}` : waiting;
-  setText("work", state.job_error || state.paused ? "Paused" : idle ? "Up to date" : busy);
+  setText("work", state.read_only ? "Read-only" : state.job_error || state.paused ? "Paused" : idle ? "Up to date" : busy);
   byId("progress").value = idle ? Number(state.passes > 0) : state.passes / (state.passes + queued + 1);
 }
 
@@ -70,6 +70,7 @@ export function startCapture() {
     showOutdated(state.outdated.length);
     setText("watch", state.watch);
     for (const id of ["watching", "scan", "scanner"]) byId(id).hidden = !state.watch;
+    byId("add-files").disabled = state.read_only;
     if (before?.job_key !== state.job_key) byId("passes").replaceChildren();
     if (!before || mark(before) !== mark(state)) showPasses();
   });

@@ -68,6 +68,7 @@ def moved_labels(db: sqlite3.Connection) -> dict[str, str]:
 
 def enqueue(folder: Folder, path: Path, name: str, scanner: str) -> list[Pass]:
     """Copy a file into the job and queue its frames. Doing so again under the same name changes nothing."""
+    folder.store.check_writable()
     name = readable_name(name)
     try:
         check_size(path)
