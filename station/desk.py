@@ -3,7 +3,7 @@
 import shutil
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
@@ -150,7 +150,8 @@ class StationDesk:
 
     def switch_to(self, name: str) -> None:
         self._home.job(name)
-        self._home.switch_to(name)
+        with self._changing_job():
+            self._home.switch_to(name)
 
     def create_job(self, title: str) -> str:
         self._check_station()
@@ -159,7 +160,7 @@ class StationDesk:
     def delete_job(self, name: str) -> None:
         self._check_station()
         self._home.check_exists(name)
-        with self._without_worker():
+        with self._without_worker(), self._changing_job():
             self._home.delete_job(name)
 
     def export_folder(self, job: str) -> Path:
@@ -180,6 +181,9 @@ class StationDesk:
                 yield
             finally:
                 self._supervisor.start()
+
+    def _changing_job(self) -> AbstractContextManager[None]:
+        return self._hot_folder.changing_job() if self._hot_folder else nullcontext()
 
     def _note_contents(self) -> None:
         for name in self._home.job_names() if self._hot_folder else ():

@@ -6,8 +6,8 @@ Events are only a wake-up: network shares give none, so the folder is also read 
 import os
 import threading
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from watchdog.events import (
 )
 from watchdog.observers import Observer
 
+from station.arrivals import short_id
 from station.home import Home
 from station.ledger import Entry
 from station.watched_files import WatchedFiles, signature_of
@@ -32,6 +33,7 @@ RESCAN_SECONDS = 2.0
 BUSY_RESCAN_SECONDS = 0.25
 STABLE_SECONDS = 0.5
 PATIENCE_SECONDS = 5.0  # a file that does not decode for this long is listed as bad, until it changes
+MEANT_JOBS = "meant jobs"  # a setting: the jobs of the files that were waiting when the current one last changed
 EVENTS: list[type[FileSystemEvent]] = [FileCreatedEvent, FileDeletedEvent, FileModifiedEvent, FileMovedEvent]
 
 
@@ -52,6 +54,8 @@ class HotFolder(FileSystemEventHandler):
         self.notice: str | None = None
         self._present: dict[Path, str] = {}  # signatures
         self._sightings: dict[Path, Sighting] = {}
+        self._meant_before: dict[str, str] = home.recall(MEANT_JOBS, {})
+        self._listing = threading.RLock()
         self._removed: set[Path] = set()  # since they were recorded
         self._to_retry: set[Path] = set()
         self._wake, self._stopping = threading.Event(), threading.Event()
@@ -95,6 +99,16 @@ class HotFolder(FileSystemEventHandler):
         """List them no more, until they change."""
         self.files.record({path: entry._replace(state="dismissed") for path, entry in entries.items()})
 
+    @contextmanager
+    def changing_job(self) -> Iterator[None]:
+        """Round a change of the current job. Files that are there by now keep the old one, also after a restart."""
+        with self._listing:
+            self._list()
+            meant = {short_id(path, each.signature): each.job for path, each in self._sightings.items()}
+            with suppress(DiskFullError):  # a job must be deletable
+                self._home.remember(MEANT_JOBS, meant)
+            yield
+
     def retry(self) -> None:
         self._to_retry = self._to_retry | self.bad_files().keys()
         self._wake.set()
@@ -121,7 +135,10 @@ class HotFolder(FileSystemEventHandler):
             self._stopping.wait(0.05)  # a writer's events come in floods
 
     def _list(self) -> None:
-        present = {path: signature for path in files_in(self.folder) if (signature := signature_of(path))}
+        with self._listing:
+            self._sight({path: signature for path in files_in(self.folder) if (signature := signature_of(path))})
+
+    def _sight(self, present: dict[Path, str]) -> None:
         self._removed.update(path for path in self._present.keys() - present.keys() if self.files.entry(path))
         sightings, job = {}, self._home.real_job()
         for path, signature in present.items():
@@ -129,7 +146,8 @@ class HotFolder(FileSystemEventHandler):
             if seen and seen.signature == signature:
                 sightings[path] = seen
             elif not (entry and entry.signature == signature) or path in self._to_retry:
-                sightings[path] = Sighting(signature, time.monotonic(), seen.job if seen else job)
+                meant = seen.job if seen else self._meant_before.pop(short_id(path, signature), job)
+                sightings[path] = Sighting(signature, time.monotonic(), meant)
         self._sightings, self._present = sightings, present
 
     def _take_stable(self) -> None:
@@ -156,8 +174,10 @@ class HotFolder(FileSystemEventHandler):
             raise no_room
 
     def _settle(self, entries: Mapping[Path, Entry]) -> None:
-        self.files.record(entries)
-        self._to_retry = self._to_retry - entries.keys()
-        for path in entries:
-            self._removed.discard(path)
-            del self._sightings[path]
+        with self._listing:
+            self.files.record(entries)
+            self._to_retry = self._to_retry - entries.keys()
+            for path, entry in entries.items():
+                self._removed.discard(path)
+                if path in self._sightings and self._sightings[path].signature == entry.signature:
+                    del self._sightings[path]

@@ -99,3 +99,11 @@ def test_a_full_disk_pauses_intake_and_loses_nothing(watch, inbox, home, scans, 
     assert "disk is full" in wait_for(lambda: folder.notice)
     disk.free = 2**40
     assert len(taken(home, 1)) == 1
+
+
+def test_a_file_that_waits_while_the_job_changes_keeps_its_job_across_a_restart(watch, inbox, home, scans):
+    shutil.copy(scans[0], inbox / "a.jpg")
+    with hot_folder.HotFolder(inbox, home).changing_job():
+        home.switch_to(home.create_job("Next"))
+    watch()
+    assert taken(home, 1) == [("a.jpg", checksum(scans[0]))]
