@@ -59,7 +59,7 @@ class Arrivals:
             except JOB_TROUBLES as error:
                 return self._keep(path, name, scanner, f"Its job, “{home.title(job)}”, could not take it: {error}")
             if home.current_job() == SAMPLES_JOB:
-                home.switch_to(job)
+                home.leave_samples()
                 home.announce(f"{readable_name(name)} went into “{home.title(job)}”: the samples take no other scans.")
 
     def add_kept(self, scan: KeptScan, job: str) -> list[Pass]:
