@@ -4,6 +4,7 @@ import logging
 import re
 import secrets
 import shutil
+import sqlite3
 import threading
 import zipfile
 from collections.abc import Callable
@@ -137,7 +138,7 @@ def _zipped(folder: Path) -> Path:
 
 def _note(job: ShownJob, change: Callable[[Json], Json]) -> None:
     """Change the job's record of the exports that were begun and not ended. A job that cannot be written has none."""
-    with suppress(UnshredError), job.state.folder.store.writing() as db:
+    with suppress(UnshredError, sqlite3.OperationalError), job.state.folder.store.writing() as db:
         set_setting(db, BEGUN, change(setting(db, BEGUN, {})))
 
 

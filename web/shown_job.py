@@ -1,12 +1,14 @@
 """A job with what only the dashboard needs of it, which is no public API."""
 
+import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from unshred import Job, UnshredError
+from unshred import Job, UnshredError, ocr
 from unshred.job import drawing, overview
-from unshred.job.handover.choices import handover_revision, remembered
+from unshred.job.handover.choices import handover_revision, job_language, remembered
 from unshred.job.handover.listing import numbered_detail
 from unshred.job.pipeline import chosen_matcher, chosen_papers
 from unshred.job.review.closeup import closeup, inkiest_place
@@ -35,6 +37,7 @@ class ShownJob(Job):
     def __init__(self, folder: Path, *, paper: Sequence[str] | None = None, matcher: str | None = None) -> None:
         self.state = JobState(folder)
         self._counted: tuple[View, int] | None = None
+        self._reading, self._language = threading.Lock(), ocr.DEFAULT_LANGUAGE
         super().__init__(self.state, paper=paper, matcher=matcher)
 
     def title(self) -> str:
@@ -52,9 +55,8 @@ class ShownJob(Job):
             if not counted or counted[0] is not view:
                 counted = self._counted = view, Review(self.state.folder, view, chosen_papers(db)).count()
             log = view.rules.log
-            texts = list(
-                Texts(self.state.folder).states(db, view.pages, remembered(db, "language") or language).values()
-            )
+            language = self._language = remembered(db, "language") or language
+            texts = list(Texts(self.state.folder).states(db, view.pages, language).values())
             return {
                 "version": [*version(db), handover_revision(db)],
                 "questions": counted[1],
@@ -63,6 +65,24 @@ class ShownJob(Job):
                 "undo": log.entries[log.standing[-1]].action if log.standing else None,
                 "redo": log.entries[log.undone[-1]].action if log.undone else None,
             }
+
+    def pages(self, *, search: str = "") -> list[dict[str, Any]]:
+        if search and self.state.folder.read_only:
+            self._start_reading()
+        return super().pages(search=search)
+
+    def _start_reading(self) -> None:
+        """Read the pages' text here, since the worker cannot hand it over through a store that takes no writes."""
+
+        def read() -> None:
+            try:
+                with suppress(UnshredError):  # no Tesseract, which the station says elsewhere
+                    self.read_text(language=job_language(self.state.folder) or self._language)
+            finally:
+                self._reading.release()
+
+        if self._reading.acquire(blocking=False):
+            threading.Thread(target=read, name="reading", daemon=True).start()
 
     def pass_summaries(self) -> list[dict[str, Any]]:
         with self.state.viewing() as (db, view):

@@ -2,15 +2,18 @@ import re
 import shutil
 import threading
 
+import numpy as np
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from benchmarks.running import Running, wait_for
 from station.desk import StationDesk
 from station.home import Home
-from tests.making import HOSTILE
-from tests.unshred.export.helpers import cut_after
+from tests.making import HOSTILE, bin_of, job_of, largest_page, letter_pieces
+from tests.unshred.export.helpers import cut_after, words_of
+from tests.unshred.job.mounts import mount, run_with_mounts
 from unshred.job.state import JobState
+from unshred.synth.chopping import break_strips
 from web import create_app, exports
 
 JOB = "/api/jobs/default"
@@ -93,3 +96,41 @@ def test_searching_reading_turning_and_handing_over_in_the_browser(tab, job):
         page.keyboard.press("ArrowDown")
         expect(page.locator(".panel h2")).to_contain_text(f"Strip {labels[1]}")
         assert errors == []
+
+
+def search_and_export(folder, work):
+    mount("--bind", "-o", "ro", folder, folder)
+    home = Home(work / "home")
+    (home.jobs / "default").symlink_to(folder)
+    client = create_app(StationDesk(home, None, {"device": "none"})).test_client()
+    assert wait_for(lambda: client.get(JOB + "/pages?search=strips").json)[0]["hits"]
+    url = f"{JOB}/exports/{client.post(JOB + '/exports', json={'format': 'png'}).json['id']}"
+    wait_for(lambda: client.get(url).json["state"] != "running")
+    assert client.get(url).json["error"] is None
+    assert "read-only" in client.patch(JOB + "/handover", json={"case": "7"}).json["error"]
+
+
+def test_a_job_on_read_only_media_is_searched_and_exported(job, tmp_path):
+    run_with_mounts(search_and_export, job.folder, tmp_path)
+
+
+def test_broken_strips_are_shown_walked_and_reported(tab, tmp_path):
+    page, errors = tab
+    pieces = break_strips(letter_pieces()[12:16], 1, np.random.default_rng(3))
+    job = job_of((bin_of(pieces, tmp_path, len(pieces)) / "scans").iterdir(), tmp_path / "job")
+    shown = largest_page(job)
+    strips = shown["strips"]
+    assert [strip["column"] for strip in strips[:2]] == [0, 0]
+    with Running("review", job.folder) as running:
+        page.goto(f"{running.url}/#/page/{strips[0]['label']}")
+        expect(page.locator(".page-canvas > polygon")).to_have_count(len(strips))
+        beside = next(strip for strip in strips if strip["column"] == 1)
+        for key, strip in (("Down", strips[1]), ("Up", strips[0]), ("Right", beside)):
+            page.keyboard.press(f"Arrow{key}")
+            expect(page.locator(".panel h2")).to_contain_text(f"Strip {strip['label']} ")
+        page.locator(".page-canvas > polygon").last.click()
+        expect(page.locator(".panel h2")).to_contain_text(f"Strip {strips[-1]['label']} ")
+        assert errors == []
+    report = job.export("report", tmp_path / "report", pages=["1"])
+    assert report.read_text().count("<polygon") == len(strips)
+    assert words_of(report).count("Machine, confidence") == len(shown["joins"])

@@ -13,7 +13,9 @@ from unshred.files import checksum
 
 def test_a_rebuilt_page_reads_as_the_intact_one(tmp_path):
     job = job_of((bin_of(letter_pieces(), tmp_path, 10) / "scans").iterdir(), tmp_path / "job")
-    text = job.export("txt", tmp_path / "page.txt").read_text()
+    job.export("report", tmp_path / "out")
+    text, (sheet,) = (tmp_path / "out/pages.txt").read_text(), PdfReader(tmp_path / "out/pages.pdf").pages
+    assert [side * 25.4 / 72 for side in sheet.mediabox[2:]] == pytest.approx((210, 297), abs=0.2)
     intact = " ".join(word.text for word in ocr.find_words(letter_page()[..., 1], 300, "eng"))
     assert share_of_words(intact, text) >= 0.9
     assert "UNCERTAIN" not in text
