@@ -54,7 +54,7 @@ class LogLine(NamedTuple):
     time: str
     operator: str
     what: str
-    standing: str
+    undone: str
 
 
 @dataclass(frozen=True)

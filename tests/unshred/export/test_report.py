@@ -81,7 +81,7 @@ def test_a_swap_after_confirmation_is_told_and_every_step_is_signed(rescanned, t
     words, old = words_of(job.export("report", tmp_path / "out")), job.page(repeat["repeat_of"])["label"]
     assert "Confirmed by" not in words and "Not confirmed as it now stands" in words
     assert f"Scan {repeat['label']} has since taken the place of {old}, swapped by Bo at {swap.time}" in words
-    assert f"{swap.time} Bo Swapped scans: {repeat['label']} took the place of {old} stands" in words
+    assert f"{swap.time} Bo Swapped scans: {repeat['label']} took the place of {old} 3 " in words
     assert f"{undo.time} Cy Undid decision 2" in words and f"{redo.time} Di Redid decision 2" in words
 
 
@@ -117,4 +117,4 @@ def test_a_report_is_still_whole_after_one_pass_was_moved_away_and_another_cut_a
     words = words_of(job.export("report", tmp_path / "out"))
     assert "Strips found 8" in words and "Moved to another job by Bo" in words and "Joined by Ada" in words
     assert f"Ruled out a join of {labels[9]}:" in words and "Bo Moved pass 3 to another job" in words
-    assert len(names_in(tmp_path / "out/scans")) == 2
+    assert "by decision 2" in words and len(names_in(tmp_path / "out/scans")) == 2

@@ -75,7 +75,13 @@ def _paper(view: View, pages: Sequence[ExportedPage]) -> PaperAccount:
             why, waiting = "not matched yet", waiting + 1
         # Paper that was scanned twice is shown through the scan in play, or not at all if its page is left out.
         if strip.fault != "blank" and view.rules.acting_scan(strip.id) == strip.id:
-            strays.append(Stray(strip.label, why, replace(view.find_page(strip.id), sideways=False)))
+            strays.append(
+                Stray(
+                    strip.label,
+                    f"set aside: {why}" if reason else why,
+                    replace(view.find_page(strip.id), sideways=False),
+                )
+            )
     found, placed = len(view.rules.strips), len(exported)
     return PaperAccount(found, placed, len(accounted) - placed, loose, waiting, aside, len(left_out), strays)
 

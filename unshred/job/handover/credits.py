@@ -77,11 +77,10 @@ class Credits:
 
     def log(self) -> list[LogLine]:
         undone_by = {int(entry.targets[0]): entry.number for entry in self._entries.values() if entry.action == "undo"}
-        lines = []
+        still_undone, lines = undone_by.keys() - self._rules.effects, []
         for number, entry in self._entries.items():
-            stands = "stands" if number in self._rules.effects else f"undone by {undone_by.get(number)}"
-            standing = "" if entry.action in ("undo", "redo") else stands
-            lines.append(LogLine(number, entry.time, entry.operator, self._wording(entry), standing))
+            undone = f"by decision {undone_by[number]}" if number in still_undone else ""
+            lines.append(LogLine(number, entry.time, entry.operator, self._wording(entry), undone))
         return lines
 
     def _wording(self, entry: Decision) -> str:
