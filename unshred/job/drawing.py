@@ -12,9 +12,10 @@ from unshred.job.store.folder import Folder
 from unshred.model.page import Page
 from unshred.pictures import encode_picture
 from unshred.render.page import RENDERER_VERSION, Rendering, render_page
-from unshred.units import DPI
+from unshred.units import DPI, Array
 
 BORDER_POINTS = 17
+SEAM_THINNING = 25  # a layout has one in so many of a seam's points
 
 
 def render(folder: Folder, page: Page, dpi: float = DPI, *, clean: bool = False) -> Rendering:
@@ -69,8 +70,12 @@ def _layout(drawn: Rendering) -> bytes:
     layout = {
         "width": width,
         "height": height,
-        "outlines": [line.astype(float).round(1).tolist() for line in drawn.outlines],
-        "seams": [line.astype(float).round(1).tolist() for line in drawn.seams],
+        "outlines": [line.round(1).tolist() for line in drawn.outlines],
+        "seams": [_few_points(line).round(1).tolist() for line in drawn.seams],
         "borders": drawn.borders[..., rows].round(1).tolist(),
     }
     return json.dumps(layout).encode()
+
+
+def _few_points(seam: Array) -> Array:
+    return seam[np.linspace(0, len(seam) - 1, 2 + len(seam) // SEAM_THINNING).astype(int)]

@@ -23,7 +23,7 @@ ABSENT = 170  # the grey where there is no paper
 GAP = ABSENT
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
 SKETCH_RIM = 1.25  # pixels of the sketch
-OUTLINE_STEP = 200  # pixels at 300 dpi between the points of an outline or a seam
+OUTLINE_STEP, SEAM_STEP = 200, 8  # pixels at 300 dpi between points
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def render_page(
     papers = paper_colours(strips) if clean else [None] * len(strips)
     planes = (_plane(*each, dpi, grey) for each in zip(strips, rims, papers, strict=True))
     width, height = np.ceil(size * scale).astype(int)
-    rim = (RIM + overlap / 5) * scale + max(0, 1 - scale)
+    rim = (RIM + overlap / 8) * scale + max(0, 1 - scale)
     canvas, paper = paste(planes, meshes, ends, (height, width, *([] if grey else [4])), scale, rim)
     outlines = [scale * _outline(mesh) for mesh in meshes]
     if clean:
@@ -144,6 +144,6 @@ def _outline(mesh: Mesh) -> Array:
 
 
 def _seam(meeting: Meeting, meshes: Sequence[Mesh]) -> Array:
-    rows = _spaced(meeting.left_rows[0], meeting.left_rows[-1], OUTLINE_STEP)
+    rows = _spaced(meeting.left_rows[0], meeting.left_rows[-1], SEAM_STEP)
     across = np.interp(rows, meeting.left_rows, meeting.right_rows)
     return (meshes[meeting.left].side(1, rows) + meshes[meeting.right].side(0, across)) / 2
