@@ -14,7 +14,6 @@ from unshred.pictures import encode_picture
 from unshred.render.page import RENDERER_VERSION, Rendering, render_page
 from unshred.units import DPI, Array
 
-BORDER_POINTS = 17
 SEAM_THINNING = 25  # a layout has one in so many of a seam's points
 
 
@@ -66,13 +65,11 @@ def _keep(path: Path, data: bytes) -> bytes:
 
 def _layout(drawn: Rendering) -> bytes:
     height, width = drawn.paper.shape
-    rows = np.linspace(0, drawn.borders.shape[-1] - 1, BORDER_POINTS).astype(int)
     layout = {
         "width": width,
         "height": height,
         "outlines": [line.round(1).tolist() for line in drawn.outlines],
         "seams": [_few_points(line).round(1).tolist() for line in drawn.seams],
-        "borders": drawn.borders[..., rows].round(1).tolist(),
     }
     return json.dumps(layout).encode()
 

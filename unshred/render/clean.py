@@ -29,6 +29,7 @@ FAINTEST = (
 SPECK_BLUR = 1.2
 MISSING = 226  # the grey of paper that is missing within the page
 LEAST_MISSING_MM = 1.5
+UNEVEN_BORDER_MM = 3
 HOLE_STEP = 4  # pixels of the picture: holes are found at this much less detail
 
 
@@ -70,12 +71,16 @@ def without_specks(canvas: Array, scale: float) -> Array:
 
 
 def missing_paper(paper: Array, outlines: Sequence[Array], dpi: float) -> Array:
-    """Return a mask of the holes and gaps within the page's convex outline, leaving out the hairlines at seams."""
+    """Return a mask of the holes and gaps within the page. Hairlines at seams, and its uneven border, are neither."""
+    least, border = (int(pixels(mm, dpi) / HOLE_STEP) | 1 for mm in (LEAST_MISSING_MM, 2 * UNEVEN_BORDER_MM))
     within = np.zeros_like(paper[::HOLE_STEP, ::HOLE_STEP], np.uint8)
-    cv2.fillConvexPoly(within, cv2.convexHull((np.vstack(outlines) / HOLE_STEP).astype(np.int32)), 1)
+    cv2.fillConvexPoly(within, cv2.convexHull((np.vstack(outlines) / HOLE_STEP).astype(np.int32)), (1,))
+    well_within = cv2.erode(within, np.ones((border, border), np.uint8), borderValue=(0,)).view(bool)
     within[paper[::HOLE_STEP, ::HOLE_STEP]] = 0
-    least = int(pixels(LEAST_MISSING_MM, dpi) / HOLE_STEP) | 1
-    holes = cv2.dilate(cv2.erode(within, np.ones((least, least), np.uint8)), np.ones((least + 2, least + 2), np.uint8))
+    count, labels = cv2.connectedComponents(cv2.erode(within, np.ones((least, least), np.uint8)))
+    is_hole = np.bincount(labels[well_within], minlength=count) > 0
+    is_hole[0] = False
+    holes = cv2.dilate(is_hole[labels].view(np.uint8), np.ones((least + 2, least + 2), np.uint8))
     holes = cv2.resize(holes, None, fx=HOLE_STEP, fy=HOLE_STEP, interpolation=cv2.INTER_NEAREST)
     return holes[: len(paper), : paper.shape[1]].view(bool) & ~paper
 

@@ -20,6 +20,7 @@ NEAR_LAGS, FAR_LAG = range(3, 10), 24  # in bands: words of handwriting are stra
 CLEAR_EDGE = 25.0  # grey levels; a stronger edge counts no more
 PHOTOGRAPH = 0.8  # of the paper's shade: an area with nothing lighter is no print
 PRINTED = 0.25  # the least agreement between bands on a page of print
+TYPESET = 0.35  # and on one whose lines were surely straight, which those of handwriting need not be
 LEAST_LINE_MM = 40  # of straight edges of ink, on a page whose sheet shows no slant of its own
 OVERRULING_LINE_MM = 600  # and on one whose sheet does, since a stamp or a label can stand askew
 AGREED = np.tan(np.radians(1.5))
@@ -49,16 +50,33 @@ class Slant(NamedTuple):
 def levelling(sketch: Array, paper: Array, sheet: float | None) -> Move:
     """Return the move that levels a page and straightens its lines of print.
 
-    sketch: the page in grey at SKETCH_DPI, with its lines running across. paper: its mask.
-    sheet: the slope of the sheet's own edges, if they are clear.
+    sketch: the page in grey at SKETCH_DPI. paper: its mask. sheet: the slope of the sheet's edges, if they are clear.
     """
     edges = ink_edges(sketch, paper)
     slant = print_slant(edges)
-    disputed = sheet is not None and abs(sheet - slant.slope) > AGREED
-    if slant.agreement < PRINTED or slant.line_mm < (OVERRULING_LINE_MM if disputed else LEAST_LINE_MM):
-        turn = _turn(sheet or 0)
-        return lambda points: points @ turn.T
+    if slant.agreement < TYPESET:
+        # The lines of a sheet that was fed sideways run down the strips.
+        side_edges = ink_edges(cv2.transpose(sketch), np.ascontiguousarray(paper.T))
+        side_slant = print_slant(side_edges)
+        if side_slant.agreement > slant.agreement and _is_trusted(side_slant, sheet and -sheet):
+            move = _straightening(side_edges, side_slant)
+            return lambda points: move(points[..., ::-1])[..., ::-1]
+    if _is_trusted(slant, sheet):
+        return _straightening(edges, slant)
+    return lambda points: points @ _turn(sheet or 0).T
+
+
+def _is_trusted(slant: Slant, sheet: float | None) -> bool:
+    if sheet is not None and abs(sheet - slant.slope) > AGREED:
+        return slant.agreement >= TYPESET and slant.line_mm >= OVERRULING_LINE_MM
+    return slant.agreement >= PRINTED and slant.line_mm >= LEAST_LINE_MM
+
+
+def _straightening(edges: Array, slant: Slant) -> Move:
+    """Return the turn that levels the print and, if it is typeset, the bend that takes the bow out of its lines."""
     turn = _turn(slant.slope)
+    if slant.agreement < TYPESET:
+        return lambda points: points @ turn.T
     corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * edges.shape[::-1] @ turn.T
     origin, size = corners.min(axis=0), np.ceil(np.ptp(corners, axis=0)).astype(int)
     sag = _sag(_bands(cv2.warpAffine(edges, np.column_stack([turn, -origin]), size.tolist())))

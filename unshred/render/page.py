@@ -18,9 +18,8 @@ from unshred.render.paste import paste
 from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap
 from unshred.units import DPI, Array
 
-RENDERER_VERSION = 4  # raise it whenever pictures change, so that what was cached or read from them is made anew
+RENDERER_VERSION = 5  # raise it whenever pictures change, so that what was cached or read from them is made anew
 ABSENT = 170  # the grey where there is no paper
-GAP = ABSENT
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
 SKETCH_RIM = 1.25  # pixels of the sketch
 OUTLINE_STEP, SEAM_STEP = 200, 8  # pixels at 300 dpi between points
@@ -41,7 +40,6 @@ class Rendering:
     paper: Array
     outlines: list[Array]
     seams: list[Array]
-    borders: Array
 
 
 def render_page(
@@ -74,15 +72,11 @@ def render_page(
     else:
         canvas = _filled(canvas, ~paper, ABSENT)
     seams = [scale * _seam(meeting, meshes) for meeting in meetings]
-    rows = np.arange(height)
-    borders = np.array(
-        [[np.interp(rows, *side.T[::-1]) for side in (o[: len(o) // 2], o[: len(o) // 2 - 1 : -1])] for o in outlines]
-    )
     if page.sideways:
         outlines, seams = ([line[:, ::-1] * (-1, 1) + (height, 0) for line in lines] for lines in (outlines, seams))
         canvas, paper = cv2.rotate(canvas, cv2.ROTATE_90_CLOCKWISE), np.rot90(paper, -1)
     picture = cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB)
-    return Rendering(picture, dpi, np.ascontiguousarray(paper), outlines, seams, borders)
+    return Rendering(picture, dpi, np.ascontiguousarray(paper), outlines, seams)
 
 
 def _plane(strip: Strip, rims: Rims, paper: Array | None, dpi: float, grey: bool) -> Array:
@@ -111,11 +105,7 @@ def _levelling(page: Page, strips: Sequence[Strip], meshes: Sequence[Mesh], ends
     columns = [list(group) for _, group in groupby(range(len(meshes)), lambda n: page.placements[n].column)]
     tops = np.array([meshes[column[0]].end(0) for column in columns])
     bottoms = np.array([meshes[column[-1]].end(1) for column in columns])
-    sheet = sheet_slope(tops, bottoms)
-    if not page.sideways:
-        return levelling(np.ascontiguousarray(sketch), np.ascontiguousarray(paper), sheet)
-    move = levelling(sketch.T.copy(), paper.T.copy(), sheet and -sheet)
-    return lambda points: move(points[..., ::-1])[..., ::-1]
+    return levelling(np.ascontiguousarray(sketch), np.ascontiguousarray(paper), sheet_slope(tops, bottoms))
 
 
 def _smaller(plane: Array, scale: float) -> Array:

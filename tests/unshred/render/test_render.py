@@ -5,7 +5,7 @@ from unshred.model.join import Join
 from unshred.model.layout import Size, laid_out
 from unshred.model.side import Side
 from unshred.model.strip import Strip
-from unshred.render.page import GAP, render_page
+from unshred.render.page import ABSENT, render_page
 
 ROWS = 800
 SPOT = slice(390, 410)
@@ -36,4 +36,4 @@ def test_a_dark_bite_shows_as_ink_unless_the_neighbour_bulges_into_it(is_nick):
 
 def test_colours_are_kept_and_a_gap_stays_a_gap():
     picture = drawn(strip((250, 240, 200)), strip(), "placed")
-    assert picture[400, [40, 115, 190]].tolist() == [[250, 240, 200], [GAP] * 3, [250] * 3]
+    assert picture[400, [40, 115, 190]].tolist() == [[250, 240, 200], [ABSENT] * 3, [250] * 3]
