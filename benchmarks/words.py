@@ -24,7 +24,7 @@ def share_of_words(intact: str, rebuilt: str) -> float:
 
 
 def _read(picture: Array) -> str:
-    return ocr.read_page(picture, DPI, "eng")[0]
+    return " ".join(word.text for word in ocr.find_words(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), DPI, "eng"))
 
 
 def _scanned_whole(sheet: Array) -> Array:

@@ -1,26 +1,47 @@
-"""Which way up a page stands. Its strips vote, and Tesseract settles a close vote."""
+"""Which way up a page stands, in any script. Its strips vote, and Tesseract checks the vote.
+
+The strips' votes come from a net that knows Latin print. It can be sure and wrong on other scripts, so Tesseract
+glances at a sample of every page. Only where that leaves a doubt does it look at the whole.
+"""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from unshred.model.page import Page
-from unshred.ocr import cyrillic_way_up, upright_letters
+from unshred.ocr import orientation, upright_letters
 from unshred.units import Array
 
 CLEAR_VOTE = 12.0  # log-odds
 CLEAR_SHARE = 0.6  # of all that the strips say, for and against
 LOUDEST_STRIP = 12.0
-FAINT_STRIP = 7.0  # on Cyrillic the strips say less than this, and can agree on the wrong way
-SCRIPT_SAMPLES = 2  # pages
-FEWEST_TO_READ = 3  # strips: fewer hold no whole words
+FEWEST_COLUMNS = 3  # fewer hold no whole words
+LEAST_AREA = 2500  # square millimetres: less holds too few of them to be worth asking about
 READING_DPI = 200
-READ_ROWS = 500  # the inkiest stretch says as much as the whole page
+SAMPLE_MM = 50  # the width of the part that is glanced at
+SAMPLE_ROWS, READ_ROWS = 600, 500  # the inkiest stretch says as much as the whole page
+GLANCED_LETTERS, EXAMINED_LETTERS = 40, 200
+AGREEING = 0.7  # Tesseract's confidence in the letters' shapes that confirms the strips' vote
+SURE = 4.5  # and that overrules it: on handwriting it can be wrong with over 3
+OVERRULING = 2.0  # clear votes
+CLEARLY_DOWN = 1.5  # how much more a page's print must be ranged in columns than in rows to be read sideways
+TILE = 160  # pixels
 
-Reader = Callable[[Array], float]  # Tesseract's vote on a page's picture at READING_DPI, in clear votes
-Ask = Callable[[Reader, Sequence[Page]], list[float]]
+
+class Reading(NamedTuple):
+    """quarters: the clockwise quarter turns that stand a picture upright. strength: in clear votes."""
+
+    quarters: int
+    strength: float
+
+
+Reader = Callable[[Array], Reading]  # it is given a page's reading copy, in RGB at READING_DPI
+Ask = Callable[[Reader, Sequence[Page]], list[Reading]]
 
 
 @dataclass(frozen=True)
@@ -42,12 +63,22 @@ class WaysUp:
 
 
 def find_ways_up(pages: Sequence[Page], votes: Mapping[str, float], ask: Ask) -> WaysUp:
-    """`votes` are the matcher's. Each strip gains its share of what Tesseract reads in its page."""
-    summed = dict(votes)
-    for page, vote in second_opinions(pages, votes, ask):
+    """`votes` are the matcher's. Each strip gains its share of what Tesseract finds in its page."""
+    pages = [page for page in pages if _is_worth_asking(page)]
+    glances = ask(glance, [_sample(page, votes) for page in pages])
+    doubted = [page for page, seen in zip(pages, glances, strict=True) if not _confirms(seen, page, votes)]
+    found = list(zip(doubted, ask(letter_shapes, doubted), strict=True))
+    unsettled = [page for page, seen in found if not seen.strength and is_close(page, votes)]
+    found += zip(unsettled, ask(words, unsettled), strict=True)
+
+    summed, sideways = dict(votes), {}
+    for page, (quarters, strength) in found:
+        share = strength * max(CLEAR_VOTE, loudness(page, votes)) / len(page.lefts) * (1 if quarters < 2 else -1)
         for side in page.lefts:
-            summed[side.strip_id] += vote / len(page.lefts) * (1 if side.is_left else -1)
-    return WaysUp(summed, {})
+            summed[side.strip_id] = summed.get(side.strip_id, 0) + (share if side.is_left else -share)
+            if quarters % 2:
+                sideways[side.strip_id] = 1.0
+    return WaysUp(summed, sideways)
 
 
 def strip_vote(way_up: float) -> float:
@@ -63,37 +94,74 @@ def page_vote(page: Page, votes: Mapping[str, float]) -> float:
 def is_close(page: Page, votes: Mapping[str, float]) -> bool:
     """Whether the vote is faint, or split as it is on a page of figures and capitals."""
     clear = max(CLEAR_VOTE, CLEAR_SHARE * loudness(page, votes))
-    return len(page.lefts) >= FEWEST_TO_READ and abs(page_vote(page, votes)) < clear
+    return _columns(page) >= FEWEST_COLUMNS and abs(page_vote(page, votes)) < clear
 
 
 def loudness(page: Page, votes: Mapping[str, float]) -> float:
     return sum(abs(votes.get(strip_id, 0)) for strip_id in page.ids)
 
 
-def second_opinions(pages: Sequence[Page], votes: Mapping[str, float], ask: Ask) -> list[tuple[Page, float]]:
-    """What Tesseract adds to the votes. Looking for Cyrillic is slow, so the largest faint pages go first."""
-    faint = [p for p in pages if len(p.lefts) >= FEWEST_TO_READ and loudness(p, votes) < FAINT_STRIP * len(p.lefts)]
-    samples = sorted(faint, key=lambda page: (-len(page.lefts), min(page.ids)))[:SCRIPT_SAMPLES]
-    found = []
-    if any(ask(cyrillic, samples)):
-        found = [(page, vote) for page, vote in zip(faint, ask(cyrillic, faint), strict=True) if vote]
-    settled = {page.lefts[0] for page, _ in found}
-    close = [page for page in pages if is_close(page, votes) and page.lefts[0] not in settled]
-    found += zip(close, ask(reading, close), strict=True)
-    return [(page, vote * max(CLEAR_VOTE, loudness(page, votes))) for page, vote in found]
+def glance(picture: Array) -> Reading:
+    """Judge a sample by a few letters. Its strength is 1 if that is enough to confirm the strips' vote."""
+    seen = orientation(_soft_grey(_inkiest_rows(picture, SAMPLE_ROWS)), READING_DPI, GLANCED_LETTERS)
+    # The net needs no more than to be told that the script is the one that it knows.
+    return Reading(seen.quarters, float(seen.script == "Latin" or seen.confidence >= AGREEING))
 
 
-def reading(picture: Array) -> float:
-    """A few letters are read in anything."""
-    as_is, turned = upright_letters(_inkiest_rows(picture), READING_DPI)
-    return 4 * (as_is - turned) / (as_is + turned + 20)
+def letter_shapes(picture: Array) -> Reading:
+    """Judge a whole page by the shapes of its letters. The strength is 0 unless Tesseract is sure."""
+    picture, turned = _lines_across(picture)
+    seen = orientation(_soft_grey(picture), READING_DPI, EXAMINED_LETTERS)
+    return Reading((seen.quarters + turned) % 4, OVERRULING) if seen.confidence >= SURE else Reading(0, 0)
 
 
-def cyrillic(picture: Array) -> float:
-    return 4 * cyrillic_way_up(_inkiest_rows(picture), READING_DPI)
+def words(picture: Array) -> Reading:
+    """Judge a page by the words and figures that can be read either way up, which suits sparse and faint print."""
+    picture, turned = _lines_across(picture)
+    as_is, flipped = upright_letters(_inkiest_rows(picture, READ_ROWS), READING_DPI)
+    strength = 4 * abs(as_is - flipped) / (as_is + flipped + 20)  # a few letters are read in anything
+    return Reading(turned + 2 * (flipped > as_is), strength) if strength >= turned else Reading(0, 0)
 
 
-def _inkiest_rows(picture: Array) -> Array:
+def _columns(page: Page) -> int:
+    return page.placements[-1].column + 1
+
+
+def _is_worth_asking(page: Page) -> bool:
+    return _columns(page) >= FEWEST_COLUMNS and sum(each.width * each.length for each in page.placements) >= LEAST_AREA
+
+
+def _confirms(seen: Reading, page: Page, votes: Mapping[str, float]) -> bool:
+    voted = 0 if page_vote(page, votes) >= 0 else 2
+    return seen.strength > 0 and seen.quarters == voted and not is_close(page, votes)
+
+
+def _sample(page: Page, votes: Mapping[str, float]) -> Page:
+    """Return the few neighbouring columns whose strips say most. It often stays the same while the page grows."""
+    said: defaultdict[int, float] = defaultdict(float)
+    for each in page.placements:
+        said[each.column] += abs(votes.get(each.left.strip_id, 0))
+    count = max(FEWEST_COLUMNS, round(SAMPLE_MM / max(each.width for each in page.placements)))
+    first = max(range(max(1, _columns(page) - count + 1)), key=lambda n: sum(said[n + step] for step in range(count)))
+    chosen = {each.left.strip_id for each in page.placements if first <= each.column < first + count}
+    parts = page.parts([join for join in page.joins if {join.first.strip_id, join.second.strip_id} <= chosen])
+    return max(parts, key=lambda part: (part.ids[0] in chosen, len(part.ids)))
+
+
+def _soft_grey(picture: Array) -> Array:
+    """Blurred a little, so that the dots of a printer's screen do not pass for letters."""
+    return cv2.GaussianBlur(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), (3, 3), 0.6)
+
+
+def _lines_across(picture: Array) -> tuple[Array, int]:
+    """Return the picture, turned a quarter clockwise if its lines of print run down it, and 1 if it was."""
+    rows, columns = (size // TILE for size in picture.shape[:2])
+    tiles = picture[: rows * TILE, : columns * TILE, 1].reshape(rows, TILE, columns, TILE)
+    across, down = tiles.mean(axis=3).var(axis=1).sum(), tiles.mean(axis=1).var(axis=2).sum()
+    return (cv2.rotate(picture, cv2.ROTATE_90_CLOCKWISE), 1) if down > CLEARLY_DOWN * across else (picture, 0)
+
+
+def _inkiest_rows(picture: Array, count: int) -> Array:
     strokes = np.abs(np.diff(picture[:, :, 1].astype(np.int16), axis=1)).sum(axis=1)
-    top = int(np.convolve(strokes, np.ones(READ_ROWS), "valid").argmax()) if len(picture) > READ_ROWS else 0
-    return picture[top : top + READ_ROWS]
+    top = int(np.convolve(strokes, np.ones(count), "valid").argmax()) if len(picture) > count else 0
+    return picture[top : top + count]
