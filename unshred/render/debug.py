@@ -13,7 +13,7 @@ from unshred.model.strip import Strip, resample
 from unshred.pictures import encode_picture
 from unshred.render.page import Rendering
 from unshred.strips.faults import Remark
-from unshred.strips.find import Finding
+from unshred.strips.find import PassContents
 from unshred.strips.ink import marks
 from unshred.units import DPI, Array
 
@@ -21,7 +21,7 @@ GREEN, ORANGE, RED = (0, 190, 90), (255, 150, 0), (230, 30, 30)
 
 
 def pass_stages(
-    picture: Array, finding: Finding, faults: Sequence[str | None], remarks: Sequence[Remark]
+    picture: Array, finding: PassContents, faults: Sequence[str | None], remarks: Sequence[Remark]
 ) -> dict[str, bytes]:
     scale = min(1, 150 / finding.dpi)
     stages = {"1-scan": resample(picture, scale)}
