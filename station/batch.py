@@ -1,4 +1,4 @@
-"""`unshred reconstruct`: the station's path, run to its end."""
+"""`unshred reconstruct`: add scans to a job, run it until it is idle, and say how it went."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -15,7 +15,7 @@ from unshred.scans.read import files_in, readable_name
 
 
 def find_scans(paths: Sequence[Path], outputs: Sequence[Path]) -> list[Path]:
-    """What we write is no scan, though its folder may lie among them."""
+    """The files that `paths` name or hold, without those in the output folders, which may lie among them."""
     files = [file for path in paths for file in _expand(path, [out.resolve() for out in outputs])]
     if not files:
         raise UnshredError("There are no files in the folders given.", "Name the scans, or a folder that holds them.")

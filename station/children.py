@@ -34,13 +34,13 @@ def messages(child: Child, silence_seconds: float | None = None) -> Iterator[dic
 
 
 def dismiss(child: Child) -> None:
-    """Ask it to end."""
+    """Ask the child to end, by closing its input."""
     if child.stdin:
         child.stdin.close()
 
 
 def kill(child: Child) -> None:
-    """With any program that it started."""
+    """Kill the child, and any program that it started."""
     if child.returncode is None:
         with suppress(ProcessLookupError):
             os.killpg(child.pid, signal.SIGKILL)

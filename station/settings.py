@@ -26,7 +26,7 @@ def default_home() -> Path:
 
 @dataclass(frozen=True)
 class Settings:
-    """None, or nothing, leaves a setting as it was last time."""
+    """A setting that is None or empty stays as it was in the last run."""
 
     home: Path = field(default_factory=default_home)
     watch: Path = field(default_factory=lambda: Path.home() / "unshred-inbox")

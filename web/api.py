@@ -16,7 +16,7 @@ UNKNOWN = Status(idle=False, queued=0, passes=0, failed=0, duplicates=0, strips=
 
 
 def why_unreadable(name: str, error: Exception) -> str:
-    """Any error will do, since a damaged store can hold anything."""
+    """What to say of a job that raised this error, which can be of any kind if its store is damaged."""
     desk().close_job(name)
     if isinstance(error, NotFoundError):
         return (
@@ -26,7 +26,7 @@ def why_unreadable(name: str, error: Exception) -> str:
 
 
 def current_status(capture: Capture) -> Json:
-    """`capture` must be taken first: a pass that moves from there into the job is then seen in one of them."""
+    """The answer of /api/status. `capture` is read before the job, so that a file on its way in is always counted."""
     name = desk().current_job()
     try:
         job, job_error = desk().job(name).status(), None

@@ -139,6 +139,10 @@ def _remove(db: sqlite3.Connection, leaving: Sequence[Pass], operator: str) -> N
         db.executemany(f'DELETE FROM "{table}" WHERE "{column}" = ?', [(strip_id,) for strip_id in removed])
     for table in DERIVED_TABLES:
         db.execute(f"DELETE FROM {table}")
+    # The title of a page that was mostly this paper tells of it too.
+    choices = setting(db, "handover pages", [])
+    staying = [each for each in choices if 2 * len(removed.keys() & each["strips"]) < len(each["strips"])]
+    set_setting(db, "handover pages", staying)
 
     # Like any entry, this one ends the chance to redo what was undone, which may name the removed strips.
     entry = log.next_entry(operator, ACTION, tuple(str(each.number) for each in leaving))
@@ -148,7 +152,7 @@ def _remove(db: sqlite3.Connection, leaving: Sequence[Pass], operator: str) -> N
         " remarks = '[]' WHERE number = ?",
         [(f"Moved to another job by {operator} at {entry.time}.", each.number) for each in leaving],
     )
-    for key in ("strips revision", "solution"):
+    for key in ("strips revision", "solution", "handover revision"):
         set_setting(db, key, setting(db, key, 0) + 1)
     for key, value in (("solved for", None), ("solved strips", 0), ("pages", 0), (SWEEP_DUE, True)):
         set_setting(db, key, value)

@@ -6,6 +6,7 @@ import { showMove } from "./moving.js";
 import { kindOf, outlined, sourceOf } from "./passes.js";
 import { api, ask, decide, get, refresh, station } from "./station.js";
 
+const MOST_LABELS = 12;
 // By job and pass: notes that were typed and not saved. They outlast a visit to another view.
 const drafts = new Map();
 
@@ -17,8 +18,12 @@ function advice(pass) {
     lines.set(text, { kind: kindOf(aside), labels: [...(lines.get(text)?.labels ?? []), label] });
   }
   for (const remark of pass.remarks) lines.set(remark.advice, { kind: "fault", labels: [] });
-  return [...lines].map(([text, { kind, labels }]) =>
-    html("p", { class: `legend ${kind}` }, labels.length > 0 && html("strong", {}, `${labels.join(", ")}: `), text));
+  const named = (labels) => (labels.length > MOST_LABELS ? `${labels.length} strips` : labels.join(", "));
+  const legends = [...lines].map(([text, { kind, labels }]) =>
+    html("p", { class: `legend ${kind}` }, labels.length > 0 && html("strong", {}, `${named(labels)}: `), text));
+  // The pass's reason repeats those lines, and may say more of the pass as a whole.
+  const more = pass.state === "done" && [...lines.keys()].reduce((rest, text) => rest.replace(text, ""), pass.reason ?? "").trim();
+  return [more && html("p", { class: "banner warning" }, more), ...legends];
 }
 
 // The note's field is made once, so that nothing which arrives can take its text or its focus.

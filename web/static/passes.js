@@ -67,7 +67,7 @@ export function passItem(pass) {
     html("strong", { class: "number" }, pass.number),
     html("div", { class: "name quiet" }, pass.note ? [pass.note, pass.page && ` · page ${pass.page}`] : sourceOf(pass)),
     html("div", { class: pass.state === "failed" ? "bad" : "" }, summary(pass)),
-    pass.state === "done" && pass.reason && !pass.discarded && html("div", { class: "warn" }, "⚠ Some need scanning again"),
+    pass.state === "done" && pass.reason && !pass.discarded && html("div", { class: "warn" }, "⚠ It has advice"),
   );
   return html("li", {}, html("a", { href: `#/pass/${pass.number}`, title: `Pass ${pass.number}` }, pass.width && thumb, text));
 }

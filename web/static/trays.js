@@ -7,7 +7,7 @@ const TRAYS = [
   ["Loose", "In play, with no neighbour yet.", [null]],
   ["Blank", "Perhaps lying the wrong side up.", ["blank"]],
   ["Scanned before", "Only one scan of a strip is used. A repeat can take the place of the first, with its joins.", ["repeat"]],
-  ["Set aside", "Crossed, too short, or put here by the operator.", ["crossed", "short", "operator"]],
+  ["Set aside", "Crossed, too short, replaced by a better reading of its pass, or put here by the operator.", ["crossed", "short", "superseded", "operator"]],
 ];
 
 export function traysView(root) {

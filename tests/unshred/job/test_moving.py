@@ -84,6 +84,13 @@ def test_repeats_of_its_strips_carry_on_and_it_can_come_back(job, scans, tmp_pat
     assert (sizes(job), job.status().strips) == ([12], 20)
 
 
+def test_the_title_of_a_page_that_leaves_goes_with_it(job, tmp_path):
+    job.decide("discard", 2)
+    job.change_handover(titles={"1-1": "Of the other case", "3-1": "Of this case"})
+    move(job, 1, tmp_path)
+    assert (b"Of the other case" in stored_bytes(job), b"Of this case" in stored_bytes(job)) == (False, True)
+
+
 def test_the_pages_of_one_file_move_together(scans, tmp_path):
     Image.open(scans[0]).save(tmp_path / "two.tif", save_all=True, append_images=[Image.open(scans[1])])
     job = Job(tmp_path / "job")
