@@ -1,10 +1,14 @@
-"""How many of the words that Tesseract reads on a page survive shredding: python -m benchmarks.words"""
+"""How many of the words that Tesseract reads on a page survive shredding: python -m benchmarks.words CORPUS"""
 
+import json
 import re
+import subprocess
+import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 import cv2
@@ -16,6 +20,7 @@ from unshred import Job, ocr
 from unshred.units import DPI, Array
 
 SEED = 6
+REAL = ("isri", "isri laid", "cdip", "cdip laid")
 
 
 def share_of_words(intact: str, rebuilt: str) -> float:
@@ -47,10 +52,30 @@ def shares(pages: Bin, work: Path) -> dict[str, float]:
     return {name: float(np.mean(each)) for name, each in found.items()} | {"worst ragged": min(found["ragged"])}
 
 
+def score_text(real_set: Path, text: Path, *pages: str) -> dict[str, Any]:
+    """Return the figures of the scorer that lies beside the corpus, for a set's exported text or for some pages."""
+    command = [sys.executable, str(real_set.resolve().parents[1] / "bench/words.py"), str(real_set), str(text)]
+    done = subprocess.run([*command, *(["--pages", *pages] if pages else [])], check=True, capture_output=True)
+    return json.loads(done.stdout)
+
+
+def real_figures(corpus: Path, row: str, work: Path) -> dict[str, Any]:
+    """For one set's own passes or, if the row says so, for its strips laid out again on black."""
+    name, _, laid = row.partition(" ")
+    folder = run.lay_out(corpus, [name], work / run.slug(row), "--seed", "1") if laid else corpus / name
+    run.reconstruct(folder, job := work / f"{run.slug(row)}-job")
+    return score_text(corpus / name, Job(job).export("txt", work / f"{run.slug(row)}.txt"))
+
+
 @click.command(help=__doc__)
-def main() -> None:
-    with run.workspace(None) as work:
-        rows = ((kind, shares(Bin((kind,), 5), work / kind)) for kind in TYPESET)
+@run.corpus_argument
+@run.only_option
+@run.keep_option
+def main(corpus: Path, only: str, keep: Path | None) -> None:
+    with run.workspace(keep) as work:
+        real = ((row, real_figures(corpus, row, work)) for row in REAL if only in row)
+        run.print_table("Real shreds", ("words", "numbers", "worst_page", "pages"), real)
+        rows = ((kind, shares(Bin((kind,), 5), work / kind)) for kind in TYPESET if only in kind)
         run.print_table("Five pages of", ("uncut", "torn", "ragged", "worst ragged"), rows)
 
 

@@ -1,6 +1,7 @@
-"""Two readings of one page made into one: the second mends the first's doubtful words, and adds what it missed."""
+"""Several readings of one page made into one. The later ones mend the first's words, and add what it missed."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -14,6 +15,7 @@ from unshred.units import Array
 SAME_PLACE = 0.4  # of the smaller box
 LEAST_NEW_WORD, LEAST_NEW_SCRAP = 30, 75  # confidence; a scrap has under three letters or figures
 SCRAP = 3
+VOICE = 30  # what any reading counts for, on top of its confidence
 WIDEST_SPACE = 3  # heights of a word: beyond that, it starts a line of its own
 WIDEST_LEADING = 1  # and beyond this, downwards, a paragraph
 SAME_LINE = 0.5  # of the lower of two words' heights
@@ -21,42 +23,63 @@ SAME_LINE = 0.5  # of the lower of two words' heights
 Line = list[Word]
 
 
-def merged(first: Sequence[Word], second: Sequence[Word]) -> list[Line]:
-    """Return the lines in the first reading's order. Where both have words in one place, the surer stand."""
-    rivals = coo_matrix(_overlaps(_boxes(first), _boxes(second)) > SAME_PLACE)
-    count = len(first) + len(second)
-    _, places = connected_components(
-        coo_matrix((rivals.data, (rivals.row, rivals.col + len(first))), (count, count)), False
-    )
-    readings: dict[int, tuple[list[Word], list[Word]]] = {place: ([], []) for place in places}
-    for number, (word, place) in enumerate(zip([*first, *second], places, strict=True)):
-        readings[place][number >= len(first)].append(word)
-    beaten: set[Word] = set()
-    added: set[Word] = set()
-    for old, new in readings.values():
-        if new and (_worth(new) > _worth(old) if old else _is_believable(new[0])):
-            beaten.update(old)
-            added.update(new)
-    lines = [list(line) for _, line in groupby(first, lambda word: word.line)]
-    for word in filter(added.__contains__, second):
+def merged(readings: Sequence[Sequence[Word]]) -> list[Line]:
+    """Return the lines in the first reading's order, with the words that most readings, or the surest, agree on."""
+    kept = {word for rivals in places(readings) for word in _chosen(rivals)}
+    lines = [list(line) for _, line in groupby(readings[0], lambda word: word.line)]
+    beaten, added = set(readings[0]) - kept, kept - set(readings[0])
+    for word in dict.fromkeys(word for reading in readings[1:] for word in reading if word in added):
         _insert(lines, word)
-    return [kept for line in lines if (kept := [word for word in line if word not in beaten])]
+    return [words for line in lines if (words := [word for word in line if word not in beaten])]
+
+
+def places(readings: Sequence[Sequence[Word]]) -> list[list[list[Word]]]:
+    """Return for each place on the page what each reading found there: no word, one, or several."""
+    words = [word for reading in readings for word in reading]
+    source = np.repeat(np.arange(len(readings)), [len(reading) for reading in readings])
+    boxes = _boxes(words)
+    rivals = [
+        (one, other)
+        for one, box in enumerate(boxes)
+        for other in np.flatnonzero((_overlaps(box, boxes) > SAME_PLACE) & (source != source[one]))
+    ]
+    graph = coo_matrix((np.ones(len(rivals)), np.array(rivals, int).reshape(-1, 2).T), (len(words),) * 2)
+    count, labels = connected_components(graph, directed=False)
+    found: list[list[list[Word]]] = [[[] for _ in readings] for _ in range(count)]
+    for word, reading, place in zip(words, source, labels, strict=True):
+        found[place][reading].append(word)
+    return found
+
+
+def spelling(words: Sequence[Word]) -> str:
+    """Return the letters and figures alone, by which two readings are compared."""
+    return "".join(letter for word in words for letter in word.text if letter.isalnum())
+
+
+def _chosen(rivals: Sequence[list[Word]]) -> list[Word]:
+    read = [words for words in rivals if words]
+    support = Counter[str]()
+    for words in read:
+        support[spelling(words)] += round(_worth(words))
+    best = max(read, key=lambda words: (support[spelling(words)], _worth(words)))
+    agreed = sum(spelling(words) == spelling(best) for words in read) > 1 and spelling(best)
+    return best if rivals[0] or agreed else list(filter(_is_believable, best))
 
 
 def _boxes(words: Sequence[Word]) -> Array:
     return np.array([word.box for word in words], float).reshape(-1, 4)
 
 
-def _overlaps(a: Array, b: Array) -> Array:
-    """Return (len(a), len(b)): the share of the smaller of two boxes that lies in the other."""
-    shared = (np.minimum(a[:, None, 2:], b[:, 2:]) - np.maximum(a[:, None, :2], b[:, :2])).clip(0).prod(axis=2)
-    return shared / np.minimum.outer(*((each[:, 2:] - each[:, :2]).prod(axis=1) for each in (a, b))).clip(1)
+def _overlaps(box: Array, boxes: Array) -> Array:
+    """Return for each of `boxes` the share of it, or of `box` if that is smaller, that lies in the other."""
+    shared = (np.minimum(box[2:], boxes[:, 2:]) - np.maximum(box[:2], boxes[:, :2])).clip(0).prod(axis=1)
+    return shared / np.minimum((box[2:] - box[:2]).prod(), (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)).clip(1)
 
 
 def _worth(words: Sequence[Word]) -> float:
     """A sure reading of a part counts for less than a fair one of the whole."""
     letters = sum(len(word.text) for word in words)
-    return float(sum(word.confidence * len(word.text) for word in words) / letters**0.75)
+    return float(sum((VOICE + word.confidence) * len(word.text) for word in words) / letters**0.75)
 
 
 def _is_believable(word: Word) -> bool:

@@ -73,7 +73,9 @@ def render_page(
         canvas = _filled(canvas, ~paper, ABSENT)
     seams = [scale * _seam(meeting, meshes) for meeting in meetings]
     if page.sideways:
-        outlines, seams = ([line[:, ::-1] * (-1, 1) + (height, 0) for line in lines] for lines in (outlines, seams))
+        outlines, seams = (
+            [line[:, ::-1] * (-1, 1) + (scale * size[1], 0) for line in lines] for lines in (outlines, seams)
+        )
         canvas, paper = cv2.rotate(canvas, cv2.ROTATE_90_CLOCKWISE), np.rot90(paper, -1)
     picture = cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB)
     return Rendering(picture, dpi, np.ascontiguousarray(paper), outlines, seams)

@@ -12,15 +12,18 @@ from unshred.model.strip import resample
 from unshred.ocr import Word
 from unshred.render.layer import text_layer
 from unshred.render.legible import INK, bridged, legible, seam_zone, without_rules
-from unshred.render.merge import Line, merged
+from unshred.render.merge import Line, merged, places, spelling
 from unshred.render.page import Rendering
 from unshred.units import DPI, Array
 
 FIRST_BLUR, SECOND_BLUR = 0.8, 1.1  # pixels at 300 dpi
-SETTLED = 88  # Tesseract's confidence in a word that is not read again
-SURE_MARK = 90
-SEAM_MARKS = str.maketrans("", "", "|{}")
-SECOND_OPTIONS = ("--psm", "11", "-c", "tessedit_char_blacklist=|{}")
+SECOND_SCALE, THIRD_SCALE = 2 / 3, 0.85  # at another size, Tesseract makes other mistakes
+SETTLED = 90  # Tesseract's confidence in every word of a line that is not read again
+FRINGE = 2  # pixels round a word's box
+SEAM_MARKS = "|{}"  # what a seam is misread as
+QUICK = ("-c", "tessedit_do_invert=0")  # white print on black is left to the last reading
+AS_ONE_BLOCK, WORD_BY_WORD = ("--psm", "6"), ("--psm", "11")
+NO_SEAM_MARKS = ("-c", f"tessedit_char_blacklist={SEAM_MARKS}")
 
 
 @dataclass(frozen=True)
@@ -44,40 +47,57 @@ def read_rendering(clean: Rendering, language: str) -> PageText:
     seams = [seam * scale for seam in clean.seams]
     lines: list[str] = []
     words: list[Word] = []
-    for _, paragraph in groupby(_read_twice(grey, seams, language), lambda line: line[0].paragraph):
+    for _, paragraph in groupby(_read(grey, seams, language), lambda line: line[0].paragraph):
         for line in paragraph:
-            for word in line:
-                left, top, right, bottom = (round(each / scale) for each in word.box)
-                words.append(word._replace(line=len(lines), box=(left, top, right, bottom)))
+            words += [_scaled(word, 1 / scale)._replace(line=len(lines)) for word in line]
             lines.append(" ".join(word.text for word in line))
         lines.append("")
     height, width = clean.paper.shape
     return PageText("\n".join(lines).strip(), words, text_layer(words, width, height, clean.dpi))
 
 
-def _read_twice(grey: Array, seams: Sequence[Array], language: str) -> list[Line]:
+def _read(grey: Array, seams: Sequence[Array], language: str) -> list[Line]:
     """Return the lines of a page at 300 dpi.
 
-    Tesseract's analysis of the layout gives the reading order, but drops whole blocks of a scarred page. So whatever
-    it was not sure of is read again, word by word, from a picture that is prepared in another way.
+    Tesseract's analysis of the layout gives the reading order, but it drops whole blocks of a scarred page, and no one
+    picture suits both thin and heavy type. So what is not settled is read again, from a picture prepared another way.
     """
     zone = seam_zone(seams, grey.shape)
-    first = ocr.find_words(legible(grey, zone, FIRST_BLUR), DPI, language, "-c", "tessedit_do_invert=0")
-    first = [kept for word in first if (kept := _without_seam_marks(word, zone)).text]
     sideways = bool(sum(np.ptp(seam[:, 0]) - np.ptp(seam[:, 1]) for seam in seams) > 0)
-    rest = without_rules(legible(bridged(grey, zone, sideways), zone, SECOND_BLUR))
-    for word in first:
-        if word.confidence >= SETTLED:
-            left, top, right, bottom = word.box
-            rest[max(0, top - 2) : bottom + 2, max(0, left - 2) : right + 2] = 255
-    second = ocr.find_words(rest, DPI, language, *SECOND_OPTIONS) if (rest < INK).any() else []
-    return merged(first, [kept for word in second if (kept := _without_seam_marks(word, zone)).text])
+
+    def read(picture: Array, scale: float, *options: str) -> list[Word]:
+        if not (picture < INK).any():
+            return []
+        found = ocr.find_words(resample(picture, scale), DPI * scale, language, *options)
+        return [kept for word in found if (kept := _without_seam_marks(_scaled(word, 1 / scale), zone)).text]
+
+    first = read(legible(grey, zone, FIRST_BLUR), 1, *QUICK)
+    mended = without_rules(legible(bridged(grey, zone, sideways), zone, SECOND_BLUR))
+    for _, on_line in groupby(first, lambda word: word.line):
+        line = list(on_line)
+        if min(word.confidence for word in line) >= SETTLED:
+            _erase(mended, line)
+    second = read(mended, SECOND_SCALE, *AS_ONE_BLOCK, *QUICK, *NO_SEAM_MARKS)
+    for one, other in places([first, second]):
+        if one and spelling(one) == spelling(other):
+            _erase(mended, [*one, *other])
+    return merged([first, second, read(mended, THIRD_SCALE, *WORD_BY_WORD, *NO_SEAM_MARKS)])
+
+
+def _scaled(word: Word, scale: float) -> Word:
+    left, top, right, bottom = (round(each * scale) for each in word.box)
+    return word._replace(box=(left, top, right, bottom))
+
+
+def _erase(picture: Array, words: Sequence[Word]) -> None:
+    for left, top, right, bottom in (word.box for word in words):
+        picture[max(0, top - FRINGE) : bottom + FRINGE, max(0, left - FRINGE) : right + FRINGE] = 255
 
 
 def _without_seam_marks(word: Word, zone: Array) -> Word:
     """Return the word without its bars and braces, unless it is sure and clear of the seams."""
     left, top, right, bottom = word.box
-    text = word.text.translate(SEAM_MARKS)
-    if text == word.text or (word.confidence >= SURE_MARK and not zone[top:bottom, left:right].any()):
+    text = "".join(letter for letter in word.text if letter not in SEAM_MARKS)
+    if text == word.text or (word.confidence >= SETTLED and not zone[top:bottom, left:right].any()):
         return word
-    return word._replace(text=text, confidence=min(word.confidence, SETTLED) / 2)
+    return word._replace(text=text, confidence=word.confidence / 2)

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from tests import making
+from tests.unshred.render.sheets import LINES, blank, cut, written
+from unshred.assembly.upright import READING_DPI, find_ways_up, glance
+from unshred.pictures import decode_picture
+from unshred.render.page import render_page
+from unshred.synth.shredder import Shredder, shred
+
+PRINT = {
+    "Latin": ("LiberationSerif-Regular.ttf", LINES),
+    "Cyrillic": (
+        "LiberationSerif-Regular.ttf",
+        ("Комиссия собралась в четверг, чтобы обсудить", "продажу северного склада и новые условия."),
+    ),
+    "Hebrew": (
+        "DejaVuSans.ttf",
+        ("הוועדה התכנסה ביום חמישי כדי לדון במכירת", "המחסן הצפוני והחליטה לבקש תנאים טובים יותר"),
+    ),
+    "Devanagari": (
+        "FreeSerif.ttf",
+        ("समिति ने गुरुवार को गोदाम की बिक्री पर विचार किया", "और दोनों पक्षों से बेहतर शर्तें माँगने का निर्णय लिया"),
+    ),
+    "Arabic": (
+        "DejaVuSans.ttf",
+        ("اجتمعت اللجنة يوم الخميس للنظر في بيع المخزن", "وقررت أن تطلب من الطرفين شروطا أفضل كتابة"),
+    ),
+    "Japanese": (
+        "ipam.ttf",
+        ("委員会は木曜日に倉庫の売却について話し合い", "もっと良い条件を書面で求めることに決めました"),
+    ),
+}
+
+
+def sheet_of(script):
+    font, lines = PRINT[script]
+    return written(blank(), lines, font)
+
+
+def asking(page, strips, asked):
+    by_id = dict(zip(page.ids, strips, strict=True))
+
+    def ask(reader, pages):
+        asked.extend([reader] * len(pages))
+        drawn = (render_page(each, [by_id[name] for name in each.ids], READING_DPI, clean=True) for each in pages)
+        return [reader(each.picture) for each in drawn]
+
+    return ask
+
+
+@pytest.mark.parametrize("script", PRINT)
+def test_any_script_stands_upright_though_its_strips_are_sure_of_the_opposite(script):
+    page, strips = cut(sheet_of(script))
+    ways_up = find_ways_up([page], dict.fromkeys(page.ids, -11.0), asking(page, strips, []))
+    assert ways_up.stand(page) == ways_up.stand(page.turned()) == page
+
+
+@pytest.mark.parametrize("quarters", [1, 3])
+def test_a_sheet_fed_sideways_gets_its_quarter_turn(quarters):
+    page, strips = cut(np.ascontiguousarray(np.rot90(sheet_of("Latin"), quarters)))
+    stood = find_ways_up([page], dict.fromkeys(page.ids, 3.0), asking(page, strips, [])).stand(page)
+    for _ in range(quarters):
+        page = page.quarter_turned()
+    assert stood == page
+
+
+def test_tesseract_only_glances_at_a_plain_page_and_is_not_asked_about_scraps():
+    page, strips = cut(sheet_of("Latin"), period=400)
+    scrap = max(page.parts(page.joins[:12]), key=lambda part: len(part.ids))
+    asked = []
+    ways_up = find_ways_up([page, scrap], dict.fromkeys(page.ids, 1.0), asking(page, strips, asked))
+    assert asked == [glance]
+    assert ways_up.stand(page.turned()) == page
+
+
+@pytest.mark.parametrize(("script", "quarters"), [("Devanagari", 0), ("Latin", 3)])
+def test_a_job_shows_the_sheet_upright(script, quarters, tmp_path):
+    sheet = written(blank(1500, 1500), PRINT[script][1], PRINT[script][0], size=54, rows=range(160, 1300, 67))
+    sheet[160:260, 1000:1100] = (220, 0, 0)
+    pieces = shred(np.ascontiguousarray(np.rot90(sheet, quarters)), Shredder.ragged(), np.random.default_rng(1))
+    making.job_of(sorted((making.bin_of(pieces, tmp_path / "bin", 18) / "scans").iterdir()), tmp_path / "job").save()
+    picture = decode_picture((tmp_path / "job/pages/page-001.png").read_bytes())
+    y, x = np.nonzero(picture[..., 0] > picture[..., 1].astype(int) + 100)
+    assert y.mean() < 0.3 * len(picture)
+    assert x.mean() > 0.6 * picture.shape[1]
