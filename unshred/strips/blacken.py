@@ -22,7 +22,7 @@ def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
         inner = between(edges, flat.shape[1], -fringe)
         bare = _bare(flat, inner, dpi, backing)
         near = cv2.dilate(bare.view(np.uint8), np.ones((2 * round(fringe) + 1,) * 2, np.uint8)) > 0
-        near[: round(fringe)] = near[-round(fringe) :] = True
+        near[: round(3 * fringe)] = near[-round(3 * fringe) :] = True
         mixed = kept & (~inner | near) if backing.coloured else kept & ~inner
         flat[mixed] = _unmixed(flat[mixed], _paper(flat, inner), backing)
         kept &= ~bare

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 
 import cv2
 import numpy as np
-from scipy.ndimage import label, uniform_filter1d
+from scipy.ndimage import binary_opening, label, uniform_filter1d
 
 from unshred.strips.shapes import Shape
 from unshred.strips.track import LONG
@@ -16,6 +16,7 @@ FILLED = 0.55  # share of a piece's width that is paper in each of its rows
 SHOWN = 0.4  # share of its two sides along which backing shows, at least
 OVERLONG = 1.15  # periods
 WAIST = 0.9  # share of the usual depth of paper, below which two ends meet
+NESTED = 0.2  # periods by which two pieces fall short if they lie point in notch
 ROUGH = 0.13  # how far a straight side strays, in widths
 
 
@@ -95,7 +96,7 @@ def _bars(
     runs = label(uniform_filter1d(sample(paper, inner).mean(axis=1), 3) > FILLED)[0]
     bare = sample(paper, sides * (0.6 * width + 1)) == 0
     taken = sample(claimed, inner).mean(axis=1) > 0.3
-    rows = np.flatnonzero((runs == runs[reach]) & bare.any(axis=1) & ~taken)
+    rows = np.flatnonzero(binary_opening((runs == runs[reach]) & bare.any(axis=1), np.ones(4)) & ~taken)
     if not runs[reach] or len(rows) < width:
         return []
     first, stop = rows[0], rows[-1] + 1
@@ -118,9 +119,11 @@ def _waists(depth: Array, width: float, period: float | None) -> list[int]:
     off_period = np.minimum(np.abs(rows - period), np.abs(length - rows - period)) / period
     narrowness = depth[rows] / np.median(depth)
     best = np.argmin(narrowness + np.minimum(3 * off_period, 0.5))
-    if narrowness[best] > WAIST:
-        return [0, length]
     row = int(rows[best])
+    if narrowness[best] > WAIST:
+        if abs(length / period - 2) > NESTED:
+            return [0, length]
+        row = length // 2  # one's point lies in the other's notch
     return _waists(depth[:row], width, period)[:-1] + [row + cut for cut in _waists(depth[row:], width, period)]
 
 

@@ -16,6 +16,7 @@ from unshred.units import Array
 ADVICE = {
     "blank": "Blank, or lying the wrong side up. If its back is printed, turn it over and scan it again.",
     "repeat": "Scanned before. Only one scan of it is used.",
+    "superseded": "A later reading of its pass shows that this was no strip of its own.",
     "crossed": "Crossed or folded. Lay it flat and clear of the others, and scan it again.",
     # Only passes that the first release cut have this fault.
     "short": "Too short: torn, folded or cross-cut. Unfold it and scan it again, or put it back in play.",

@@ -15,12 +15,14 @@ from unshred.strips.flatten import SPINE_POINTS, flatten
 from unshred.strips.follow import follow_strips
 from unshred.strips.glass import Glass
 from unshred.strips.ink import RIM, marks
-from unshred.strips.pieces import SAME_WIDTH, Sizes, find_pieces, short_blobs
+from unshred.strips.pieces import find_pieces, short_shapes
+from unshred.strips.shapes import Shape
+from unshred.strips.sizes import SAME_WIDTH, Sizes
 from unshred.strips.streaks import without_streaks
 from unshred.strips.tapers import with_tapers
 from unshred.strips.track import COARSE_DPI, LONG, MM, NARROWEST, WIDEST, Track
 from unshred.strips.windows import between
-from unshred.units import DPI, MM_PER_INCH, Array, Mapper, millimetres
+from unshred.units import DPI, MM_PER_INCH, Array, Mapper, millimetres, pixels
 
 CUT_OUT_ASPECT = 8  # a picture this many times longer than wide, with no backing, is one strip
 SLENDER = 24  # length over width; a whole strip is more slender, and a cross-cut piece less
@@ -28,9 +30,10 @@ LEAST_DPI = 100  # programs write 72 or 96 where they do not know
 GLASS_MM = (170, 470)  # the long side of a pass of whole strips
 FEWEST_PIXELS = 400  # along the longer side of such a pass
 PIECE_PIXELS = (250, 1200)  # the largest picture of one piece that states no resolution
-TOO_NARROW = 2.7 * MM  # pieces that were cut 3 mm wide measure a little less
+TOO_NARROW_MM = 2.7  # pieces that were cut 3 mm wide measure a little less
 SHEET = 255 * MM  # among cross-cut pieces, a shorter track may be several of them end to end
 DOUBLE, BACKED = 1.9, 0.8  # widths of a piece; share of a side
+WIDEST_SQUARE = 12 * MM  # a larger picture with no backing must be oblong to be a piece
 LID_DUST = 400  # pixels of marks at 300 dpi: about one letter
 
 
@@ -54,9 +57,6 @@ class PassContents:
     cross_cut: bool = False
     too_narrow: bool = False
     joined: Sequence[Array] = ()
-
-
-Finding = PassContents
 
 
 def find_strips(
@@ -108,7 +108,8 @@ def _find(picture: Array, dpi: float, each: Mapper) -> PassContents:
     if backing is None and (cut_out or longer >= CUT_OUT_ASPECT * shorter):
         cut_out, backing = True, backing_round(picture)
         if backing is None:
-            return _lone(all_paper(picture, dpi))
+            credible = shorter <= WIDEST_SQUARE or longer >= 2 * shorter
+            return _lone(all_paper(picture, dpi)) if credible else PassContents([], dpi)
     if backing is None:
         return PassContents([], dpi, small=small)
     if not cut_out:
@@ -117,12 +118,13 @@ def _find(picture: Array, dpi: float, each: Mapper) -> PassContents:
             picture, small = mended, shrunk(mended, scale)
     source = cv2.extractChannel(picture, 0) if is_grey(small) else picture
     glass = Glass.of(source, dpi, backing, small, cut_out=cut_out)
-    sizes = Sizes.of(glass, short_blobs(glass))
-    tracks = _tracks(glass, sizes)
-    too_narrow = bool(sizes.width and sizes.width < TOO_NARROW and (sizes.period or (cut_out and longer < LONG)))
-    if too_narrow:
-        tracks = [track for track in tracks if track.length >= LONG or track.width.mean() >= TOO_NARROW]
+    short = short_shapes(glass)
+    sizes = Sizes.of(glass, short)
+    tracks = _tracks(glass, short, sizes)
     flattened = list(each(lambda track: (track, flatten(glass, with_tapers(glass, track))), tracks))
+    too_narrow = bool(sizes.period or (cut_out and longer < LONG)) and _are_too_narrow(sizes, flattened)
+    if too_narrow:
+        flattened = [(track, strip) for track, strip in flattened if not _is_too_narrow(strip)]
     strips = [strip for track, strip in flattened if cut_out or not _is_lid(track, strip)]
     if cut_out and not (strips or too_narrow):
         return _lone(all_paper(picture, dpi)) if longer >= LONG else PassContents([], dpi)
@@ -152,22 +154,26 @@ def _joined(flattened: list[tuple[Track, Strip]]) -> list[Array]:
 
 
 def _lone(strip: Strip) -> PassContents:
-    too_narrow = strip.width_mm * MM < TOO_NARROW and strip.length_mm * MM < LONG
-    return PassContents([] if too_narrow else [strip], strip.dpi, too_narrow=too_narrow)
+    return PassContents([], strip.dpi, too_narrow=True) if _is_too_narrow(strip) else PassContents([strip], strip.dpi)
 
 
-def _tracks(glass: Glass, sizes: Sizes) -> list[Track]:
+def _is_too_narrow(strip: Strip) -> bool:
+    width = float(np.median(strip.edges[1] - strip.edges[0]))
+    return strip.length_mm * MM < LONG and width < pixels(TOO_NARROW_MM, strip.dpi)
+
+
+def _are_too_narrow(sizes: Sizes, flattened: list[tuple[Track, Strip]]) -> bool:
+    """Whether most of a pass's pieces are. The narrowest are never traced."""
+    if sizes.width and sizes.width < NARROWEST:
+        return True
+    return sum(_is_too_narrow(strip) for _, strip in flattened) > len(flattened) / 2
+
+
+def _tracks(glass: Glass, short: list[Shape], sizes: Sizes) -> list[Track]:
     """Long strips first, and then pieces among what they leave."""
-
-    def with_pieces(long: list[Track]) -> tuple[list[Track], list[Track]]:
-        long = [track for track in long if not _may_be_pieces(track, sizes)]
-        return long, find_pieces(glass, long)
-
-    long, short = with_pieces(follow_strips(glass))
-    if barred := [blob for track in short if track.length >= LONG and len(track.blobs) > 1 for blob in track.blobs]:
-        # Print has parted a long strip into short blobs.
-        long, short = with_pieces(follow_strips(glass, barred))
-    return long + short
+    barred = [blob for shape in short if shape.box[1] >= LONG for blob in shape.blobs]
+    long = [track for track in follow_strips(glass, barred) if not _may_be_pieces(track, sizes)]
+    return long + find_pieces(glass, short, long)
 
 
 def _may_be_pieces(track: Track, sizes: Sizes) -> bool:

@@ -38,9 +38,7 @@ def flatten(glass: Glass, track: Track) -> Strip:
     some = np.linspace(0, len(centre) - 1, SPINE_POINTS).round().astype(int)
     left, right = (centre[some] + normal[some] * (edge[some, None] - half) for edge in edges)
     picture = on_black(flat[rows], edges, dpi, backing)
-    # The sides of a short piece close in at its ends, which would turn a line between them.
-    spine = centre[some] if track.blobs or track.shift is not None else (left + right) / 2
-    return Strip(picture, edges, seen, dpi, spine, np.concatenate([left, right[::-1]]))
+    return Strip(picture, edges, seen, dpi, (left + right) / 2, np.concatenate([left, right[::-1]]))
 
 
 def _other_paper(glass: Glass, track: Track, x: Array, y: Array) -> Array:

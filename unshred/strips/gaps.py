@@ -16,7 +16,8 @@ INNER = 0.8  # share of a strip's width that its torn sides do not reach
 # In pixels at 300 dpi.
 AROUND = 28  # how much is looked at beside the gap and beyond it
 HALO = 4  # how far paper lightens the backing beside it
-SQUARE = 1.5  # how far a straight end strays from a line
+SQUARE = 0.9  # how far a straight end strays from a line
+PARALLEL = 1.2  # how far two parallel ends diverge over half the width
 TIPS = 16  # how far the points of an end reach into a gap
 # In levels of brightness.
 SAME_SHADE = 2.5
@@ -24,7 +25,7 @@ PAPER = 26  # the contrast above which a smoothed pixel on black is plainly no b
 TRACE = 13  # and above which it may be a fibre of paper
 PLAIN = 0.8  # share of a gap that must look like backing
 RIMMED = 0.5  # share of its length
-SLANT, PARALLEL = 0.12, 0.025  # the steepest slope of a square end, and the most by which two differ
+SLANT = 0.12  # the steepest slope of a square end
 
 
 class Gap(Enum):
@@ -33,19 +34,25 @@ class Gap(Enum):
     EITHER = "either"  # it looks like backing, but the paper stops as squarely as at a printed bar
 
 
-def judge_gap(glass: Glass, start: Array, stop: Array, width: float) -> Gap:
-    """What lies between two coarse points (x, y) on the middle of a strip that is `width` coarse pixels wide."""
+def judge_gap(glass: Glass, start: Array, stop: Array, width: float, *, square: bool = False) -> Gap:
+    """What lies between two coarse points (x, y) on the middle of a strip that is `width` coarse pixels wide.
+
+    With `square`, only a straight bar counts as print.
+    """
     length = float(np.linalg.norm(stop - start))
     step = (stop - start) * min(1, STRETCH / max(length, 1))
     # A long gap is judged at its two ends, since other paper may lie in between.
     patches = [_patch(glass, start, start + step, width), _patch(glass, stop, stop - step, width)]
     half = width * DPI / COARSE_DPI / 2
-    if not any(_is_backing(patch, half, glass.backing) for patch in patches[: 1 + (length > STRETCH)]):
+    bare = any(_is_backing(patch, half, glass.backing) for patch in patches[: 1 + (length > STRETCH)])
+    if not (bare or square):
         return Gap.PRINT
     if glass.backing.coloured:
         return Gap.BACKING
     first, second = (_end_slope(patch, half, glass.backing) for patch in patches)
-    return Gap.EITHER if abs(first - second) <= PARALLEL else Gap.BACKING
+    if not abs(first - second) * half <= PARALLEL:
+        return Gap.BACKING
+    return Gap.EITHER if bare else Gap.PRINT
 
 
 def _is_backing(patch: Array, half: float, backing: Backing) -> bool:

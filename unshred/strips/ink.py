@@ -74,9 +74,9 @@ def _is_only_ruled(soft: Array, marked: Array, paper: Array, strip: Strip) -> bo
         return False
     tinted = ((light.min(axis=2) < FAINTEST) & between(strip.edges, soft.shape[1], -RIM)).view(np.uint8)
     tinted -= cv2.morphologyEx(tinted, cv2.MORPH_OPEN, np.ones((THICKEST_RULE,) * 2, np.uint8))
-    across = max(1, round(0.75 * (np.median(strip.edges[1] - strip.edges[0]) - 2 * RIM)))
+    across = max(1, round(0.55 * (np.median(strip.edges[1] - strip.edges[0]) - 2 * RIM)))
     lines = np.zeros_like(tinted)
-    for thick, long in (((5, 1), (1, across)), ((1, 5), (2 * across, 1))):
+    for thick, long in (((5, 1), (1, across)), ((1, 5), (4 * across, 1))):
         lines |= cv2.morphologyEx(cv2.dilate(tinted, np.ones(thick, np.uint8)), cv2.MORPH_OPEN, np.ones(long, np.uint8))
     return is_blank(marked & (cv2.dilate(lines, np.ones((5, 5), np.uint8)) == 0))
 

@@ -3,78 +3,45 @@
 Each is one blob, or a few that print has parted, or a part of a blob where pieces touch.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
 
 from unshred.strips.clumps import OVERLONG, split_clump
-from unshred.strips.gaps import Gap, judge_gap
 from unshred.strips.glass import SPECK, Glass
+from unshred.strips.rejoin import joined_across_print
 from unshred.strips.shapes import Fit, Shape
+from unshred.strips.sizes import ASTRAY, SAME_WIDTH, STUBBY, Sizes
 from unshred.strips.track import LONG, MM, NARROWEST, WIDEST, Track
-from unshred.units import Array
 
 SHORTEST = 3 * MM
-STUBBY = 2.0  # length over width, below which a piece says little of the usual width
-OBLONG = 1.4  # the same, below which its direction is not evident from its shape
+OBLONG = 1.4  # length over width, below which a piece's direction is not evident from its shape
 LEAST_SLENDER = 8 * MM  # a shorter piece must be as wide as the others
-SAME_WIDTH, SAME_LENGTH = 0.2, 0.06  # shares of the usual
-WIDEST_PRINT = 12 * MM  # the longest stretch of dark print that is bridged
-STRAY = 0.8 * MM  # how much wider a piece gets when a part of its own is added
 FILLED = 0.35  # share of its area that a piece shows as paper, at least
-ASTRAY = 0.08  # share of its length at which one piece may be out of shape
 FIRM, SLIT = 120, 3.3 * MM  # a slit has less contrast than this, and is longer than a letter
 CONTACT = 0.5  # paper that adjoins a long strip for more of its length is part of that strip
 DOUBLE = 1.6  # usual widths; a wider shape may be two side by side
-FEWEST, OF_PAPER = 6, 0.2  # pieces of one length that show a cross-cut shredder's period, and their share of the paper
 
 
-@dataclass(frozen=True)
-class Sizes:
-    """What is usual in a pass, in coarse pixels.
-
-    width: of its strips. period: the length of most of its short ones, if they are cross-cut.
-    widths: of each strip that lies on its own.
-    """
-
-    width: float | None
-    period: float | None
-    widths: Array
-
-    @classmethod
-    def of(cls, glass: Glass, shapes: Sequence[Shape], long_tracks: Sequence[Track] = ()) -> "Sizes":
-        fits = [shape.lengthwise for shape in shapes if shape.box[1] > STUBBY * shape.box[2]]
-        short = [(fit.width, fit.length) for fit in fits if fit.astray <= ASTRAY and fit.width <= WIDEST]
-        long = [(float(np.median(track.width)), track.length) for track in long_tracks]
-        if not short + long:
-            return cls(None, None, np.empty(0))
-        widths, lengths = np.transpose(short + long)
-        pieces = lengths[: len(short)][lengths[: len(short)] < LONG]
-        alike = (np.abs(pieces[:, None] / pieces - 1) < SAME_LENGTH).sum(axis=0)
-        width, period = _weighted_median(widths, widths * lengths), None
-        if alike.max(initial=0) >= max(FEWEST, len(pieces) / 3):
-            best = np.argmax(alike * pieces)
-            of_paper = alike[best] * pieces[best] * width / glass.boxes[1:, cv2.CC_STAT_AREA].sum()
-            period = float(pieces[best]) if of_paper > OF_PAPER or alike[best] >= 2 * FEWEST else None
-        return cls(width, period, widths)
-
-
-def short_blobs(glass: Glass) -> list[Shape]:
-    """The blobs that are neither dust nor LONG."""
+def short_shapes(glass: Glass) -> list[Shape]:
+    """The blobs that are neither dust nor LONG. On black, those that only print has parted are made one."""
     fitting = (glass.boxes[:, cv2.CC_STAT_AREA] >= SPECK) & (np.hypot(*glass.boxes[:, 2:4].T) < LONG)
-    return [glass.shape(label) for label in np.flatnonzero(fitting).tolist() if label]
+    shapes = [glass.shape(label) for label in np.flatnonzero(fitting).tolist() if label]
+    if glass.backing.coloured:
+        return shapes
+    first = Sizes.of(glass, shapes)
+    shapes = joined_across_print(glass, shapes, first)
+    second = Sizes.of(glass, shapes)
+    # Evenly spaced lines of print have a period too, which is not the shredder's.
+    misled = first.period and (second.period or np.inf) > OVERLONG * first.period
+    return joined_across_print(glass, shapes, second) if misled else shapes
 
 
-def find_pieces(glass: Glass, long_tracks: list[Track]) -> list[Track]:
-    """The strips among the paper that `long_tracks` leave over."""
-    shapes = _left_over(glass, long_tracks)
+def find_pieces(glass: Glass, short: list[Shape], long_tracks: list[Track]) -> list[Track]:
+    """The strips among the paper that `long_tracks` leave over. `short` is from short_shapes."""
+    shapes = _left_over(glass, short, long_tracks)
     sizes = Sizes.of(glass, shapes, long_tracks)
-    if not glass.backing.coloured:
-        shapes = _joined_across_print(glass, shapes, sizes)
-        sizes = Sizes.of(glass, shapes, long_tracks)
     fits = []
     for shape in shapes:
         if sizes.width and _is_clump(shape, sizes.width, sizes):
@@ -87,7 +54,7 @@ def find_pieces(glass: Glass, long_tracks: list[Track]) -> list[Track]:
     return [fit.track for fit in fits if fit]
 
 
-def _left_over(glass: Glass, tracks: list[Track]) -> list[Shape]:
+def _left_over(glass: Glass, short: list[Shape], tracks: list[Track]) -> list[Shape]:
     """The blobs that no track runs through, and what stands well out from the others."""
     claimed = np.zeros_like(glass.mask)
     for track in tracks:
@@ -95,7 +62,9 @@ def _left_over(glass: Glass, tracks: list[Track]) -> list[Shape]:
     areas = glass.boxes[:, cv2.CC_STAT_AREA]
     taken = np.bincount(glass.labels[claimed > 0], minlength=len(areas))
     free = (areas >= SPECK) & (taken < 0.1 * areas)
-    shapes = [glass.shape(label) for label in np.flatnonzero(free).tolist() if label]
+    shapes = [shape for shape in short if free[list(shape.blobs)].all()]
+    grouped = {0, *(blob for shape in short for blob in shape.blobs)}
+    shapes += [glass.shape(label) for label in np.flatnonzero(free).tolist() if label not in grouped]
     touched = ~free & (areas - taken > LEAST_SLENDER * NARROWEST + 0.02 * areas)
     touched[0] = False
     if touched.any():
@@ -120,51 +89,6 @@ def _is_lid(glass: Glass, shape: Shape) -> bool:
     at_border = glass.at_border(shape)
     large = len(shape.points) > LONG * WIDEST and len(shape.points) > 0.5 * shape.box[1] * shape.box[2]
     return bool(at_border) and not glass.cut_out and (large or at_border > max(WIDEST, 0.6 * shape.box[1]))
-
-
-def _weighted_median(values: Array, weights: Array) -> float:
-    order = np.argsort(values)
-    return float(values[order][np.searchsorted(np.cumsum(weights[order]), weights.sum() / 2)])
-
-
-def _joined_across_print(glass: Glass, shapes: list[Shape], sizes: Sizes) -> list[Shape]:
-    """Shapes that lie in line with only print between them, made one. The nearest go first."""
-    if len(shapes) < 2:
-        return shapes
-    hulls = [cv2.convexHull(shape.points).reshape(-1, 2) for shape in shapes]
-    owners = np.repeat(np.arange(len(shapes)), [len(hull) for hull in hulls])
-    corners = np.concatenate(hulls)
-    near = KDTree(corners).query_pairs(WIDEST_PRINT, output_type="ndarray")
-    near = near[owners[near[:, 0]] != owners[near[:, 1]]]
-    near = near[np.argsort(np.linalg.norm(corners[near[:, 0]] - corners[near[:, 1]], axis=1), kind="stable")]
-    home = list(range(len(shapes)))
-    groups = dict(enumerate(shapes))
-    for first, second in dict.fromkeys(map(tuple, owners[near].tolist())):
-        a, b = home[first], home[second]
-        if a == b:
-            continue
-        outline = Shape((), np.concatenate([hulls[a], hulls[b]]))
-        widest = max(groups[a].box[2], groups[b].box[2], (sizes.width or 0) + STRAY / 2)
-        if sizes.period and outline.box[1] > OVERLONG * sizes.period:
-            continue
-        if outline.box[2] <= widest + STRAY and _only_print_between(glass, groups[a], groups[b], outline):
-            groups[a], hulls[a] = groups[a] + groups.pop(b), cv2.convexHull(outline.points).reshape(-1, 2)
-            home = [a if each == b else each for each in home]
-    return list(groups.values())
-
-
-def _only_print_between(glass: Glass, a: Shape, b: Shape, both: Shape) -> bool:
-    along, _, width = both.box
-    if a.points.mean(axis=0) @ along > b.points.mean(axis=0) @ along:
-        along = -along
-    across = np.array([along[1], -along[0]])
-    sideways = both.points @ across
-    middle = across * (sideways.min() + sideways.max()) / 2
-    start, stop = (a.points @ along).max(), (b.points @ along).min()
-    if stop < start - 2 * width:  # side by side, either side of a line of print
-        return True
-    start, stop = min(start, stop) - MM, max(start, stop) + MM
-    return judge_gap(glass, middle + start * along, middle + stop * along, width - 2) is Gap.PRINT
 
 
 def _is_clump(shape: Shape, usual: float, sizes: Sizes) -> bool:

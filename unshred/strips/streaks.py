@@ -9,8 +9,8 @@ from unshred.units import Array, pixels
 
 WIDEST_MM = 0.6
 SAMPLES = 48  # rows that are searched
-VISIBLE = 8  # levels of brightness
-THROUGHOUT = 0.7  # share of the rows in which a streak shows
+SUSPECT, VISIBLE = 3, 8  # levels of brightness; a white streak hardly shows on paper
+THROUGHOUT = 0.6  # share of the rows in which a streak shows
 BARE_ROWS = 10  # it must cross this much backing, or it may be a printed line
 OPAQUE = 0.2  # a streak that lets less of the light through has hidden what lay there
 
@@ -20,34 +20,47 @@ def without_streaks(picture: Array, dpi: float, backing: Backing) -> Array:
     mended = picture
     reach = max(2, round(pixels(WIDEST_MM, dpi)))
     for axes in ((0, 1, 2), (1, 0, 2)):
-        for columns in _suspects(picture.transpose(axes), reach):
-            if (streak := _mended(picture.transpose(axes), columns, backing)) is not None:
+        for suspect in _suspects(picture.transpose(axes), reach):
+            if len(columns := _streaked(picture.transpose(axes), suspect, reach, backing)):
                 mended = picture.copy() if mended is picture else mended
-                mended.transpose(axes)[:, columns] = streak
+                mended.transpose(axes)[:, columns] = _mended(picture.transpose(axes), columns)
     return mended
 
 
-def _suspects(picture: Array, reach: int) -> list[Array]:
-    """Runs of columns that stand out from both sides in most rows, each with a column more on either side."""
+def _suspects(picture: Array, reach: int) -> list[int]:
+    """The middles of the runs of columns that stand out from both sides in most rows."""
     if min(picture.shape[:2]) < max(SAMPLES, 4 * reach):
         return []
-    rows = np.ascontiguousarray(picture[np.linspace(0, len(picture) - 1, SAMPLES).astype(int), :, 1]).astype(np.int16)
-    left, middle, right = rows[:, : -2 * reach], rows[:, reach:-reach], rows[:, 2 * reach :]
-    darker, lighter = middle < np.minimum(left, right) - VISIBLE, middle > np.maximum(left, right) + VISIBLE
-    runs, count = label(np.maximum(darker.mean(axis=0), lighter.mean(axis=0)) > THROUGHOUT)
-    spans = (np.flatnonzero(runs == run) + reach for run in range(1, count + 1))
-    return [np.arange(span[0] - 1, span[-1] + 2) for span in spans]
+    throughout = np.linspace(0, len(picture) - 1, SAMPLES).astype(int)
+    # Beside a strip's edge it does not stand out, but it still does beyond the strip's two ends.
+    margins = np.r_[:BARE_ROWS, -BARE_ROWS:0]
+    suspect = np.zeros(picture.shape[1] - 2 * reach, bool)
+    for some in (throughout, margins):
+        rows = cv2.cvtColor(np.ascontiguousarray(picture[some]), cv2.COLOR_RGB2GRAY).astype(np.int16)
+        left, middle, right = rows[:, : -2 * reach], rows[:, reach:-reach], rows[:, 2 * reach :]
+        least = SUSPECT if some is throughout else VISIBLE
+        darker, lighter = middle < np.minimum(left, right) - least, middle > np.maximum(left, right) + least
+        suspect |= np.maximum(darker.mean(axis=0), lighter.mean(axis=0)) > THROUGHOUT
+    runs, count = label(suspect)
+    return [int(np.flatnonzero(runs == run).mean()) + reach for run in range(1, count + 1)]
 
 
-def _mended(picture: Array, columns: Array, backing: Backing) -> Array | None:
-    """Those columns without the streak, or None if they show none where they cross the backing."""
+def _streaked(picture: Array, suspect: int, reach: int, backing: Backing) -> Array:
+    """The columns round `suspect` that show a streak where they cross the backing; none for a printed line."""
+    window = picture[:, suspect - reach : suspect + reach + 1].astype(np.int16)
+    bare = window[np.abs(window[:, [0, -1]] - backing.colour).max(axis=(1, 2)) < SAME_COLOUR]
+    if len(bare) < BARE_ROWS:
+        return np.empty(0, int)
+    shown = np.flatnonzero(np.abs(np.median(bare[:, 1:-1] - bare[:, :1], axis=0)).max(axis=1) >= VISIBLE)
+    return np.arange(shown[0], shown[-1] + 1) + suspect - reach + 1 if len(shown) else shown
+
+
+def _mended(picture: Array, columns: Array) -> Array:
+    """Those columns without the streak: brightened again if it only dims them, and else blended from either side."""
     left, right = (picture[:, column].astype(np.float32) for column in (columns[0] - 1, columns[-1] + 1))
     weight = np.linspace(0, 1, len(columns) + 2)[1:-1, None]
     expected, seen = left[:, None] * (1 - weight) + right[:, None] * weight, picture[:, columns].astype(np.float32)
-    even = np.abs(left - right).max(axis=1) < SAME_COLOUR
-    bare = even & (np.abs(left - backing.colour).max(axis=1) < SAME_COLOUR)
-    if bare.sum() < BARE_ROWS or np.median(np.abs(seen - expected)[bare].max(axis=(1, 2))) < VISIBLE:
-        return None
+    even = np.abs(left - right).max(axis=1) < 2 * SAME_COLOUR
     light, true = seen[even].mean(axis=2), expected[even].mean(axis=2)
     gains = np.median(light / np.maximum(true, 1), axis=0)
     if gains.min() < OPAQUE or np.percentile(np.abs(light / gains - true).max(axis=1), 80) > SAME_COLOUR / 2:

@@ -6,12 +6,13 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from unshred.strips.glass import Glass
-from unshred.strips.track import COARSE_DPI, Track, fill_gaps, normals
+from unshred.strips.track import COARSE_DPI, OVERRUN, Track, fill_gaps, normals
 from unshred.units import Array, pixels
 
 NARROWED, FULL = 0.8, 0.93  # shares of the strip's width
 BEYOND = pixels(60, COARSE_DPI)  # how far past the track's end a point is looked for
 SIGHT = 12  # points of the track that give its direction
+CLEAR = 8  # points before the taper, which smoothing has already turned towards it
 STEP = 4  # coarse pixels between the points that are added
 
 
@@ -40,7 +41,7 @@ def _with_last_taper(glass: Glass, track: Track) -> Track:
     shown = _shown(glass, track.centre, width)
     if shown.max() < FULL:
         return track
-    anchor = max(1, np.flatnonzero(shown >= FULL)[-1] - 2)
+    anchor = max(min(SIGHT // 2, len(shown) // 2), np.flatnonzero(shown >= FULL)[-1] - CLEAR)
     start = track.centre[anchor]
     along = start - track.centre[max(0, anchor - SIGHT)]
     along /= np.linalg.norm(along)
@@ -50,7 +51,7 @@ def _with_last_taper(glass: Glass, track: Track) -> Track:
     labels = glass.labels_at(start + down[:, None, None] * along + sideways[:, None] * across)
     own = labels == np.bincount(glass.labels_at(track.centre[anchor:]), minlength=2)[1:].argmax() + 1
     rows = np.flatnonzero(own.any(axis=1))
-    if not len(rows) or not max(reached - STEP, 3 * STEP) <= rows[-1] < len(down) - 1:
+    if not len(rows) or not max(reached - 2 * OVERRUN, 3 * STEP) <= rows[-1] < len(down) - 1:
         return track
     edges = np.full((2, rows[-1] + 1), np.nan)
     edges[:, rows] = sideways[own[rows].argmax(axis=1)] - 0.5, sideways[::-1][own[rows, ::-1].argmax(axis=1)] + 0.5
