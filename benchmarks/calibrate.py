@@ -36,12 +36,12 @@ GENERATED = (
     Bin(("form", "prose"), 6, twins="filled in"),
     Bin(("prose", "table"), 4, sideways=True),
 )
-CHOPPED = (
-    ("--pages", "6", "--break", "1"),
-    ("--pages", "4", "--break", "0.4"),
-    ("--pages", "2"),
-    ("--pages", "2", "--backing", "pink"),
-)
+# The options of chop.py for the bins that each table of weights is fitted on.
+CHOPPED = {
+    "BROKEN": (("--pages", "6", "--break", "1"), ("--pages", "4", "--break", "0.4")),
+    "CROSS_CUT": (("--pages", "2"), ("--pages", "2", "--backing", "pink")),
+}
+TABLES = {"WHOLE": weights.WHOLE, "BROKEN": weights.BROKEN, "CROSS_CUT": weights.CROSS_CUT}
 RIDGE = 0.5
 RIVALS_OF_WHOLE, RIVALS_OF_PIECES = 8, 16
 ROUNDS_HEARD = (0, 1, 2, 4, 7, 11, 16, 24, 36)  # later rounds offer much the same merges again
@@ -109,17 +109,18 @@ class Listener(Merger):
         terms = {name: np.bincount(owners, term) for name, term in of_contacts.items()}
         terms = {name: term * ~offered.whole for name, term in (terms | offered.terms | self.job_terms()).items()}
         log_odds = offered.log_odds + self.prior(offered, self.joined)
-        fixed = log_odds - sum(weights.PIECES[name] * term for name, term in terms.items())
+        fixed = log_odds - sum(judge.piece_weights[name] * term for name, term in terms.items())
         heard = log_odds > 1.5 * UNLIKELY
         terms = {name: term[heard] for name, term in terms.items()}
         return Case(self.rivals(offered, heard), terms, fixed[heard], true[heard])
 
 
-def piece_cases(described: Described, rng: np.random.Generator) -> Iterator[Case]:
+def piece_cases(described: Described, table: Mapping[str, float], rng: np.random.Generator) -> Iterator[Case]:
     for kept in parts(described, (0, 0.3), rng):
         listener = Listener(described, kept)
-        listener.run()
-        yield from listener.cases
+        if listener.contacts.judge.piece_weights is table:
+            listener.run()
+            yield from listener.cases
 
 
 def fit(every: Sequence[Case], start: Mapping[str, float]) -> dict[str, float]:
@@ -146,7 +147,7 @@ def write_weights() -> None:
     def table(name: str, fitted: Mapping[str, float]) -> str:
         return f"\n{name} = {{\n" + "".join(f"    {json.dumps(term)}: {w},\n" for term, w in fitted.items()) + "}\n"
 
-    text = f'"""{weights.__doc__}"""\n' + table("WHOLE", weights.WHOLE) + table("PIECES", weights.PIECES)
+    text = f'"""{weights.__doc__}"""\n' + "".join(table(*each) for each in TABLES.items())
     Path(weights.__file__).write_text(text, encoding="utf-8")
 
 
@@ -157,29 +158,28 @@ def fit_whole(corpus: Path, work: Path) -> None:
     weights.WHOLE |= fit([case for folder in folders for case in whole_cases(Described.of(folder), rng)], weights.WHOLE)
 
 
-def fit_pieces(bins: Sequence[Described], refits: int = REFITS) -> None:
+def fit_pieces(bins: Sequence[Described], table: dict[str, float], refits: int = REFITS) -> None:
     for _ in range(refits):
         rng = np.random.default_rng(SEED)
-        weights.PIECES = fit([case for each in bins for case in piece_cases(each, rng)], weights.PIECES)
+        table |= fit([case for each in bins for case in piece_cases(each, table, rng)], table)
 
 
-def piece_bins(corpus: Path, work: Path) -> list[Path]:
-    return [
-        run.chop(corpus, run.SETS, work / f"chopped-{number}", "--seed", str(SEED + number), *options)
-        for number, options in enumerate(CHOPPED)
-    ]
+def chopped_bins(corpus: Path, work: Path, name: str) -> Iterator[Path]:
+    for number, options in enumerate(CHOPPED[name], len(CHOPPED["BROKEN"]) * (name != "BROKEN")):
+        yield run.chop(corpus, run.SETS, work / f"chopped-{number}", "--seed", str(SEED + number), *options)
 
 
 @click.command(help=__doc__)
 @run.corpus_argument
 @run.keep_option
-@click.option("--only", type=click.Choice(["whole", "pieces"]), help="Fit only the weights for these strips.")
+@click.option("--only", type=click.Choice(TABLES), help="Fit only this table of weights.")
 def main(corpus: Path, keep: Path | None, only: str | None) -> None:
     with run.workspace(keep) as work, threadpool_limits(1):
-        if only != "pieces":
-            fit_whole(corpus, work)
-        if only != "whole":
-            fit_pieces([Described.of(folder) for folder in piece_bins(corpus, work)])
+        for name in [only] if only else TABLES:
+            if name in CHOPPED:
+                fit_pieces([Described.of(folder) for folder in chopped_bins(corpus, work, name)], TABLES[name])
+            else:
+                fit_whole(corpus, work)
     write_weights()
     click.echo(f"Wrote {weights.__file__}. Raise REVISION beside it, and run the benchmarks again.")
 

@@ -96,6 +96,9 @@ class PartScores:
         scores, shifts = (np.take_along_axis(table, best, 1) for table in tables)
         self.rivals.offer(every, every, (best, scores, shifts))
 
+    def described(self, strips: Sequence[int]) -> dict[int, Description]:
+        return {strip: self.strips[strip] for strip in strips}
+
     def look(self, contacts: Array) -> Array:
         return np.array([seam.evidence for seam in self._seams(contacts)])
 

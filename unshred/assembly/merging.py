@@ -9,6 +9,7 @@ from scipy.special import logit
 
 from unshred.assembly.beliefs import beliefs, claims_of, rivalries, unswapped
 from unshred.assembly.contacts import Contacts
+from unshred.assembly.holes import HoleSeeker
 from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
 from unshred.assembly.proposals import Proposal, Proposer
 from unshred.assembly.upright import strip_vote
@@ -53,17 +54,20 @@ class Merger:
         seeds = np.flatnonzero(hopeful & ~verdicts.bare)
         seeds = seeds[np.argsort(-verdicts.log_ratio[seeds], kind="stable")]
         self._proposer = Proposer(problem, self.layout, self.contacts, seeds)
+        self._holes = HoleSeeker(problem, self.layout)
         self.joined = 0.5  # the share of all sides' length that has a neighbour in the job
         self._met = sum(self._shared_by(join) for join in problem.decided.joins)
         self.made: dict[int, float] = {}  # by row, the confidence
         self._beliefs: dict[int, float] = {}
-        self._sure_part: dict[str, Group] = {}
+        self._guessing = False  # whether any doubtful merge has been made
 
     def run(self) -> Assembly:
         changed = np.ones(len(self._number), bool)
         first = True
         while proposals := self._proposer.proposals(changed):
             offered, belief = self.weigh(proposals, 4 if first else 1)
+            if belief.max() <= SURE and (seeds := self._holes.seeds()):
+                offered, belief = self.weigh(self._proposer.sow(seeds), 1)
             self._beliefs = dict(zip(offered.rows.tolist(), belief[offered.owners].tolist(), strict=True))
             level = next((level for level in LEVELS if belief.max() > level), None)
             if level is None:
@@ -92,7 +96,7 @@ class Merger:
 
     def prior(self, offered: Round, joined: float) -> Array:
         layout = np.bincount(offered.owners, self.contacts.verdicts.layout[offered.rows])
-        of_pieces = weighted(self.job_terms(joined), weights.PIECES)
+        of_pieces = weighted(self.job_terms(joined), self.contacts.judge.piece_weights)
         return np.where(offered.whole, self._whole_prior(joined, layout), of_pieces)
 
     def job_terms(self, joined: float | None = None) -> Terms:
@@ -119,7 +123,7 @@ class Merger:
             "opposed ways up": opposed,
         }
         log_odds = np.bincount(owners, verdicts.log_ratio[rows])
-        log_odds += np.where(whole, opposed * bool(self.made), weighted(terms, weights.PIECES))
+        log_odds += np.where(whole, opposed * bool(self.made), weighted(terms, self.contacts.judge.piece_weights))
         log_odds = log_odds + np.where([each.fits for each in proposals], 0, TOO_LARGE)
         return Round(proposals, rows, owners, whole, terms, log_odds)
 
@@ -136,8 +140,7 @@ class Merger:
 
     def _merge(self, offered: Round, belief: Array, level: float) -> Array:
         """Make the merges above `level`. Returns which strips are in a group that has changed."""
-        if level < SURE and not self._sure_part:
-            self._sure_part = {strip: self.layout.group(strip) for strip in self._number}
+        self._guessing = self._guessing or level < SURE
         grown: set[Group] = set()
         for place in np.argsort(-belief, kind="stable")[: np.sum(belief > level)].tolist():
             proposal = offered.proposals[place]
@@ -152,26 +155,17 @@ class Merger:
         return changed
 
     def _make(self, proposal: Proposal, belief: float) -> None:
-        confidences = self._confidences(proposal, belief)
+        # Among pieces, a merge may be likely only given earlier, doubtful ones.
+        if self._guessing and not self.contacts.verdicts.whole[proposal.rows].all():
+            belief = min(belief, SURE - 0.01)
         for row in sorted(proposal.rows, key=lambda row: row != proposal.seed):
             a, b, offset = self.contacts.contact(row)
-            join = Join(a, b, "machine", confidences[row], even_shifts(offset))
+            join = Join(a, b, "machine", belief, even_shifts(offset))
             if self.layout.add(join):
                 self.made[row] = join.confidence
                 self._met += self._shared_by(join)
             elif row == proposal.seed:
                 return self._proposer.drop(np.array([row]))
-
-    def _confidences(self, proposal: Proposal, belief: float) -> dict[int, float]:
-        """A merge may be likely only given earlier, doubtful ones. A contact is sure only on sure parts' evidence."""
-        if not self._sure_part:
-            return dict.fromkeys(proposal.rows, belief)
-        between: dict[frozenset[Group], list[int]] = {}
-        for row in proposal.rows:
-            a, b, _ = self.contacts.contact(row)
-            between.setdefault(frozenset((self._sure_part[a.strip_id], self._sure_part[b.strip_id])), []).append(row)
-        most = belief if self.contacts.verdicts.whole[proposal.rows].all() else min(belief, SURE - 0.01)
-        return dict.fromkeys(proposal.rows, most)
 
     def _shared(self, rows: Array) -> Array:
         claims = claims_of(self.contacts.keys[rows, :2], self.contacts.verdicts.offset[rows], self.lengths)
@@ -185,7 +179,7 @@ class Merger:
     def _assembly(self) -> Assembly:
         self.contacts.look()
         keys, verdicts = self.contacts.keys, self.contacts.verdicts
-        of_pieces = weighted(self.job_terms(), weights.PIECES)
+        of_pieces = weighted(self.job_terms(), self.contacts.judge.piece_weights)
         log_odds = verdicts.log_ratio + np.where(
             verdicts.whole, self._whole_prior(self.joined, verdicts.layout), of_pieces
         )

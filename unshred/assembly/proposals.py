@@ -8,12 +8,11 @@ import numpy as np
 from unshred.assembly.contacts import SAME_MM, Contacts
 from unshred.assembly.problem import Problem
 from unshred.assembly.sheet import Sheets
-from unshred.model.layout import Group, Layout, Move
-from unshred.model.shreds import cross_cut_length
+from unshred.model.layout import Contact, Group, Layout, Move
 from unshred.units import Array
 
-POINT_MM = 0.8  # pieces of one column overlap by about this, since their ends are pointed
-FLUSH_MM = 2.5  # ends this close have met
+GAP_MM = 0.4  # between pieces of one column, whose ends were crushed
+FLUSH_MM = 2.0  # ends this close have met
 
 
 @dataclass(slots=True, eq=False)
@@ -41,8 +40,8 @@ class Proposer:
         """`seeds` are rows of `contacts`, best first."""
         self._problem, self._layout, self._contacts, self._seeds = problem, layout, contacts, seeds
         self._sheets = Sheets(layout, problem.papers)
-        length = cross_cut_length([problem.decided.sizes[strip].length for strip in problem.scores.index.ids])
-        self._period = length and length - POINT_MM
+        length = contacts.judge.cross_cut_mm
+        self._period = length and length + GAP_MM
         self._proposals: list[Proposal] = []
 
     def proposals(self, changed: Array) -> list[Proposal]:
@@ -67,6 +66,20 @@ class Proposer:
         self._proposals = kept
         return kept
 
+    def sow(self, contacts: list[Contact]) -> list[Proposal]:
+        """Take more seeds, and return all the proposals that there then are."""
+        known = {row for proposal in self._proposals for row in proposal.rows}
+        for contact in contacts:
+            move = self._layout.move(contact)
+            if next(self._layout.overlaps(move), None) or (seed := self._contacts.row(contact)) is None:
+                continue
+            if seed not in known and (proposal := self.propose(seed, move)):
+                known.update(proposal.rows)
+                self._proposals.append(proposal)
+                self._seeds = np.append(self._seeds, seed)
+        self._contacts.look()
+        return self._proposals
+
     def drop(self, seeds: Array) -> None:
         self._seeds = self._seeds[~np.isin(self._seeds, seeds)]
 
@@ -76,7 +89,7 @@ class Proposer:
         touching = list(self._layout.contacts(move))
         if not touching or any(frozenset(contact[:2]) in self._problem.decided.apart for contact in touching):
             return None
-        gaps = np.array(self._sheets.end_gaps(move)) + POINT_MM if len(move.fixed.spots) > 1 else ()
+        gaps = np.array(self._sheets.end_gaps(move)) - GAP_MM if len(move.fixed.spots) > 1 else ()
         flush = sum(abs(gap) <= FLUSH_MM for gap in gaps)
         askew = sum(self._is_askew(gap) for gap in gaps)
         proposal = Proposal(seed, move, [], [], [], flush, askew, self._sheets.fits_the_papers(move))
@@ -92,4 +105,4 @@ class Proposer:
         if not self._period:
             return gap < -FLUSH_MM
         pieces = round(gap / self._period)
-        return abs(gap - pieces * self._period) > FLUSH_MM + POINT_MM * pieces
+        return abs(gap - pieces * self._period) > FLUSH_MM + GAP_MM * pieces

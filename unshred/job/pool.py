@@ -1,7 +1,7 @@
 """The strips that are being matched: their descriptions, their rivals, and the seams between those."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -48,6 +48,10 @@ class Pool:
         self.rivals.forget(self.rivals.starved())
         if not self.rivals.scored.all():
             self._score(workers)
+
+    def described(self, strips: Sequence[int]) -> dict[int, Description]:
+        bulks = _bulks(self.folder, (self.index.ids[strip] for strip in strips))
+        return {strip: self.strips[strip] | bulk for strip, bulk in zip(strips, bulks, strict=True)}
 
     def look(self, contacts: Array) -> Array:
         """Only contacts that have not been looked at are."""
@@ -112,10 +116,8 @@ class Pool:
                     saved = time.monotonic()
 
     def _refine(self, contacts: Array) -> list[Seam]:
-        strips = np.unique(contacts[:, :2] // 2).tolist()
-        bulks = _bulks(self.folder, (self.index.ids[strip] for strip in strips))
-        whole = {strip: self.strips[strip] | bulk for strip, bulk in zip(strips, bulks, strict=True)}
-        return self.matcher.refine(whole, [((a, b), shift) for a, b, shift in contacts.tolist()])
+        strips = self.described(np.unique(contacts[:, :2] // 2).tolist())
+        return self.matcher.refine(strips, [((a, b), shift) for a, b, shift in contacts.tolist()])
 
     def _prune(self) -> None:
         """Forget the contacts that the last run had no use for, once they are most."""

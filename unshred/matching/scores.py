@@ -20,6 +20,9 @@ class Scores(Protocol):
     strips: list[Description]
     rivals: Rivals
 
+    def described(self, strips: Sequence[int]) -> dict[int, Description]:
+        """By their numbers, with the bulky arrays too."""
+
     def look(self, contacts: Array) -> Array:
         """(n, kinds): the evidence of a close look at each."""
 

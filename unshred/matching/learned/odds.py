@@ -10,6 +10,7 @@ from unshred.matching.learned import weights
 from unshred.matching.learned.piece_odds import PieceHabits, piece_terms
 from unshred.matching.learned.traits import Terms, Traits
 from unshred.matching.learned.whole_odds import WholeHabits, two_margins, whole_terms
+from unshred.model.shreds import cross_cut_length
 from unshred.units import Array
 
 
@@ -32,6 +33,8 @@ class Judge:
 
     def __init__(self, strips: Sequence[Description], pairs: Array, evidence: Array) -> None:
         self.traits = Traits(strips)
+        self.cross_cut_mm = cross_cut_length(self.traits.of["length"][::2].tolist())
+        self.piece_weights = weights.CROSS_CUT if self.cross_cut_mm else weights.BROKEN
         seams = self.traits.seams(pairs, evidence)
         self.whole_habits = WholeHabits.of(seams.where(seams.whole))
         self.piece_habits = PieceHabits.of(seams.where(~seams.whole))
@@ -39,7 +42,7 @@ class Judge:
     def verdicts(self, pairs: Array, evidence: Array) -> Verdicts:
         seams = self.traits.seams(pairs, evidence)
         whole, as_whole = seams.whole, whole_terms(seams, self.whole_habits)
-        as_pieces = weighted(piece_terms(seams, self.piece_habits), weights.PIECES)
+        as_pieces = weighted(piece_terms(seams, self.piece_habits), self.piece_weights)
         log_ratio = np.where(whole, weighted(as_whole, weights.WHOLE), as_pieces)
         return Verdicts(log_ratio, seams.offset, whole, as_whole["layout"], whole & two_margins(as_whole))
 

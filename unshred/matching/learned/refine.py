@@ -86,7 +86,7 @@ def _by_shift(strips: Mapping[int, Description], pairs: Array, shifts: Array) ->
 def _in_line(strips: Mapping[int, Description], sides: Array, *, turned: bool) -> tuple[list[Array], Array, Array]:
     """For each kind, the cells of all these sides one after another; and each side's middle there and half length."""
     each, which = np.unique(sides, return_inverse=True)
-    cells = [_cells(strips[side // 2], side % 2, turned) for side in each.tolist()]
+    cells = [side_cells(strips[side // 2], side % 2, turned) for side in each.tolist()]
     lengths = np.array([len(kinds[INK]) for kinds in cells])
     starts = np.cumsum(lengths + PAD) - lengths
     lines = [np.zeros((starts[-1] + lengths[-1] + PAD, kind.shape[1]), np.float32) for kind in cells[0]]
@@ -98,7 +98,7 @@ def _in_line(strips: Mapping[int, Description], sides: Array, *, turned: bool) -
     return lines, (starts + lengths // 2)[which], (lengths // 2)[which]
 
 
-def _cells(strip: Description, hand: int, turned: bool) -> tuple[Array, ...]:
+def side_cells(strip: Description, hand: int, turned: bool) -> tuple[Array, ...]:
     """One side's (cells, channels) of each kind. A `turned` side faces left, to meet one that faces right."""
     ink, marked = strip["ink"][hand], strip["marked"][hand][:, None]
     outline = strip["outline"][hand] * np.float32(np.sqrt(len(ink) / FULL_SIDE))

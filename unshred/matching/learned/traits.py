@@ -50,7 +50,8 @@ class Seams(NamedTuple):
         """Whether both strips seem to run the whole way down one sheet."""
         shorter = self.traits["length"].min(axis=0)
         level = (shorter >= SHORTEST_SHEET_MM) & (self.steps[1] <= LEVEL_MM)
-        return level | (shorter >= WHOLE_MM) & (np.abs(self.offset) <= CLIPPED_MM)
+        clipped = (np.abs(self.offset) <= CLIPPED_MM) & (self.unlike("length") <= CLIPPED_MM)
+        return level | (shorter >= WHOLE_MM) & clipped
 
     @property
     def attainable(self) -> Array:

@@ -26,7 +26,7 @@ WHOLE = {
     "layout, joined": 0.036,
 }
 
-PIECES = {
+BROKEN = {
     "ink": 0.784,
     "first ink": -0.277,
     "ink against": 0.292,
@@ -55,4 +55,35 @@ PIECES = {
     "constant": -2.522,
     "strips": -0.378,
     "joined": 0.212,
+}
+
+CROSS_CUT = {
+    "ink": 1.035,
+    "first ink": -0.686,
+    "ink against": 0.42,
+    "layout": 0.456,
+    "layout against": 0.288,
+    "outline": 0.814,
+    "outline by length": 11.03,
+    "outline beyond chance": 2.39,
+    "torn": 3.41,
+    "long and torn": -27.098,
+    "ink at both cuts": 1.277,
+    "ink at one cut": -0.446,
+    "length": 1.859,
+    "contact": -1.261,
+    "level ends": -0.537,
+    "way up": 0.754,
+    "unlike roughness": -3.522,
+    "unlike width": 3.39,
+    "unlike paper": -2.56,
+    "slip": -0.677,
+    "flush ends": 1.775,
+    "ends askew": -3.047,
+    "smaller group": 1.267,
+    "larger group": 0.148,
+    "opposed ways up": 10.9,
+    "constant": -5.975,
+    "strips": 0.117,
+    "joined": -0.552,
 }
