@@ -18,9 +18,9 @@ from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.described import Described
 from unshred.assembly.beliefs import beliefs, claims_of, rivalries
-from unshred.assembly.merging import UNLIKELY, Merger, Round
+from unshred.assembly.merging import LEVELS, Merger, Round
 from unshred.assembly.problem import Problem
-from unshred.assembly.proposals import Proposal
+from unshred.assembly.search import RIVALS_OF_PIECES
 from unshred.matching.learned import weights
 from unshred.matching.learned.odds import Judge
 from unshred.matching.learned.piece_odds import piece_terms
@@ -43,8 +43,9 @@ CHOPPED = {
 }
 TABLES = {"WHOLE": weights.WHOLE, "BROKEN": weights.BROKEN, "CROSS_CUT": weights.CROSS_CUT}
 RIDGE = 0.5
-RIVALS_OF_WHOLE, RIVALS_OF_PIECES = 8, 16
-ROUNDS_HEARD = (0, 1, 2, 4, 7, 11, 16, 24, 36)  # later rounds offer much the same merges again
+RIVALS_OF_WHOLE = 8
+HEARD_EVERY = 4  # rounds; each offers much the same merges as the one before
+UNHEARD = -9.0  # log-odds
 REFITS = 3  # the merges on offer depend on the weights, so assembling and fitting take turns
 
 
@@ -85,32 +86,37 @@ def whole_cases(described: Described, rng: np.random.Generator) -> Iterator[Case
 
 
 class Listener(Merger):
-    """Assembles as usual, and notes the merges on offer as cases."""
+    """Assembles as usual, but makes only true merges and goes on to the least likely. It notes those on offer."""
+
+    levels = (*LEVELS, 0.2, 0.05)
 
     def __init__(self, described: Described, kept: Array) -> None:
         problem = described.problem(kept)
-        super().__init__(problem, candidates(problem, RIVALS_OF_PIECES))
+        super().__init__(problem, candidates(problem, RIVALS_OF_PIECES[0]))
         self.cases: list[Case] = []
         self._described, self._kept, self._rounds = described, kept, 0
 
-    def weigh(self, proposals: list[Proposal], estimates: int) -> tuple[Round, Array]:
-        offered, belief = super().weigh(proposals, estimates)
-        if self._rounds in ROUNDS_HEARD:
-            self.cases.append(self._case(offered))
-        self._rounds += 1
-        return offered, belief
-
-    def _case(self, offered: Round) -> Case:
-        contacts, rows, owners = self.contacts, offered.rows, offered.owners
-        pairs, judge = contacts.keys[rows, :2], contacts.judge
-        right = self._described.are_true(self._kept, pairs, contacts.verdicts.offset[rows].tolist())
+    def merge(self, offered: Round, belief: Array, level: float) -> Array:
+        rows, owners = offered.rows, offered.owners
+        offsets = self.contacts.verdicts.offset[rows].tolist()
+        right = self._described.are_true(self._kept, self.contacts.keys[rows, :2], offsets)
         true = np.bincount(owners, right) > np.bincount(owners) / 2
-        of_contacts = piece_terms(judge.traits.seams(pairs, contacts.evidence[rows]), judge.piece_habits)
-        terms = {name: np.bincount(owners, term) for name, term in of_contacts.items()}
+        if self._rounds % HEARD_EVERY == 0:
+            self.cases.append(self._case(offered, true))
+        self._rounds += 1
+        self.proposer.drop(np.array([offered.proposals[n].seed for n in np.flatnonzero(~true & (belief > level))], int))
+        return super().merge(offered, belief * true, level)
+
+    def _case(self, offered: Round, true: Array) -> Case:
+        rows, judge = offered.rows, self.contacts.judge
+        seams = judge.traits.seams(self.contacts.keys[rows, :2], self.contacts.evidence[rows])
+        terms = {
+            name: np.bincount(offered.owners, term) for name, term in piece_terms(seams, judge.piece_habits).items()
+        }
         terms = {name: term * ~offered.whole for name, term in (terms | offered.terms | self.job_terms()).items()}
         log_odds = offered.log_odds + self.prior(offered, self.joined)
         fixed = log_odds - sum(judge.piece_weights[name] * term for name, term in terms.items())
-        heard = log_odds > 1.5 * UNLIKELY
+        heard = log_odds > UNHEARD
         terms = {name: term[heard] for name, term in terms.items()}
         return Case(self.rivals(offered, heard), terms, fixed[heard], true[heard])
 
@@ -138,7 +144,7 @@ def fit(every: Sequence[Case], start: Mapping[str, float]) -> dict[str, float]:
         move = np.linalg.solve(curvature, gradient)
         size = np.sqrt(move @ gradient)
         fitted += move * min(0.8, 25 / size)
-        if size < 1:  # a standard error
+        if size < 2:  # standard errors
             return dict(zip(names, fitted.round(3).tolist(), strict=True))
     raise click.ClickException("The fit did not settle.")
 

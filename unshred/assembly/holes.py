@@ -7,10 +7,13 @@ import numpy as np
 
 from unshred.assembly.problem import Problem
 from unshred.assembly.proposals import FLUSH_MM, GAP_MM
+from unshred.assembly.votes import GroupVotes
 from unshred.matching.learned.coarse import CELLS_A_MM
 from unshred.matching.learned.holes import REACH, Wall, hole_scores
+from unshred.matching.votes import way_up_agreement
 from unshred.model.layout import CONTACT_MM, Contact, Group, Layout
 from unshred.model.side import Side, sides_of
+from unshred.units import Array
 
 TRIED = 4  # strips for each hole
 FILLS = 6.0  # added to the score of a strip that is just as long as the hole, or that ends where a wall does
@@ -38,7 +41,8 @@ class Hole(NamedTuple):
 
 
 class HoleSeeker:
-    def __init__(self, problem: Problem, layout: Layout) -> None:
+    def __init__(self, problem: Problem, layout: Layout, votes: GroupVotes) -> None:
+        self._votes = votes
         self._problem, self._layout, self._lengths = problem, layout, problem.lengths()
         self._tried: set[tuple[Side, frozenset[Side]]] = set()
 
@@ -58,6 +62,7 @@ class HoleSeeker:
         ]
         needed = {*(lefts // 2).tolist(), *(wall.side // 2 for hole in walls for wall in hole)}
         table = hole_scores(scores.described(sorted(needed)), walls, lefts)
+        table += way_up_agreement(self._feeds(holes)[:, None], self._feeds(every))
         sizes, lengths = np.array([len(groups[left // 2].spots) for left in lefts]), self._lengths[lefts]
         identities = np.array([id(groups[left // 2]) for left in lefts])
         found = []
@@ -69,6 +74,12 @@ class HoleSeeker:
             best = np.argsort(-row, kind="stable")[: min(TRIED, np.isfinite(row).sum())]
             found += [_contact(hole, scores.index.sides[lefts[n]], float(lengths[n])) for n in best]
         return found
+
+    def _feeds(self, holes: list[Hole]) -> Array:
+        """The log-odds that each hole's group was fed towards it."""
+        groups = [self._layout.group(hole.left.strip_id) for hole in holes]
+        turns = [-group.spots[hole.left.strip_id].facing(hole.left) for hole, group in zip(holes, groups, strict=True)]
+        return self._votes.of(groups)[1] * turns
 
     def _is_new(self, hole: Hole) -> bool:
         key = hole.left, frozenset(border.side for border in hole.borders)

@@ -12,11 +12,12 @@ from unshred.assembly.contacts import Contacts
 from unshred.assembly.holes import HoleSeeker
 from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
 from unshred.assembly.proposals import Proposal, Proposer
-from unshred.assembly.upright import strip_vote
+from unshred.assembly.votes import GroupVotes
 from unshred.matching.learned import weights
 from unshred.matching.learned.odds import weighted
-from unshred.matching.learned.traits import Terms, way_up_agreement
+from unshred.matching.learned.traits import Terms
 from unshred.matching.learned.whole_odds import fullness, whole_job_terms
+from unshred.matching.votes import way_up_agreement
 from unshred.model.join import SURE, Join, even_shifts
 from unshred.model.layout import Group
 from unshred.units import Array
@@ -43,36 +44,39 @@ def merge_groups(problem: Problem, candidates: Array) -> Assembly:
 
 
 class Merger:
+    levels: tuple[float, ...] = LEVELS
+
     def __init__(self, problem: Problem, candidates: Array) -> None:
         self.problem, self.layout, self.contacts = problem, problem.layout(), Contacts(problem, candidates)
         self.lengths, self._candidates = problem.lengths(), len(candidates)
         self._number = {strip: number for number, strip in enumerate(problem.scores.index.ids)}
-        self._strip_votes = [strip_vote(float(strip["way_up"])) for strip in problem.scores.strips]
+        self._votes = GroupVotes(problem.scores)
         verdicts = self.contacts.verdicts
         best_case = verdicts.log_ratio + self._whole_prior(1, verdicts.layout)
         hopeful = np.where(verdicts.whole, best_case > HOPELESS_WHOLE, verdicts.log_ratio > HOPELESS_PIECES)
         seeds = np.flatnonzero(hopeful & ~verdicts.bare)
         seeds = seeds[np.argsort(-verdicts.log_ratio[seeds], kind="stable")]
-        self._proposer = Proposer(problem, self.layout, self.contacts, seeds)
-        self._holes = HoleSeeker(problem, self.layout)
+        self.proposer = Proposer(problem, self.layout, self.contacts, seeds)
+        self._holes = HoleSeeker(problem, self.layout, self._votes)
         self.joined = 0.5  # the share of all sides' length that has a neighbour in the job
         self._met = sum(self._shared_by(join) for join in problem.decided.joins)
         self.made: dict[int, float] = {}  # by row, the confidence
         self._beliefs: dict[int, float] = {}
+        self._merges = 0
         self._guessing = False  # whether any doubtful merge has been made
 
     def run(self) -> Assembly:
         changed = np.ones(len(self._number), bool)
         first = True
-        while proposals := self._proposer.proposals(changed):
+        while proposals := self.proposer.proposals(changed):
             offered, belief = self.weigh(proposals, 4 if first else 1)
             if belief.max() <= SURE and (seeds := self._holes.seeds()):
-                offered, belief = self.weigh(self._proposer.sow(seeds), 1)
+                offered, belief = self.weigh(self.proposer.sow(seeds), 1)
             self._beliefs = dict(zip(offered.rows.tolist(), belief[offered.owners].tolist(), strict=True))
-            level = next((level for level in LEVELS if belief.max() > level), None)
+            level = next((level for level in self.levels if belief.max() > level), None)
             if level is None:
                 break
-            changed, first = self._merge(offered, belief, level), False
+            changed, first = self.merge(offered, belief, level), False
         return self._assembly()
 
     def weigh(self, proposals: list[Proposal], estimates: int) -> tuple[Round, Array]:
@@ -102,7 +106,8 @@ class Merger:
     def job_terms(self, joined: float | None = None) -> Terms:
         """The terms of the prior for pieces."""
         joined = self.joined if joined is None else joined
-        return {"constant": np.ones(1), "strips": np.log([len(self._number)]), "joined": np.array([fullness(joined)])}
+        counts = {"strips": np.log([len(self._number)]), "groups": np.log([max(1, len(self._number) - self._merges)])}
+        return counts | {"constant": np.ones(1), "joined": np.array([fullness(joined)])}
 
     def _whole_prior(self, joined: float, layout: Array) -> Array:
         return weighted(whole_job_terms(len(self._number), joined, layout), weights.WHOLE)
@@ -113,42 +118,47 @@ class Merger:
         owners = np.arange(len(proposals)).repeat([len(each.rows) for each in proposals])
         slip = verdicts.offset[rows] - np.fromiter(chain.from_iterable(each.offsets for each in proposals), float)
         whole = np.bincount(owners, verdicts.whole[rows]) > 0
-        opposed = self._opposed_ways_up(proposals)
+        opposed, ways_up, feeds = self._agreements(proposals)
+        flush = np.array([each.flush for each in proposals], float)
         terms = {
             "slip": np.bincount(owners, np.minimum(slip**2, 2)),
-            "flush ends": np.array([each.flush for each in proposals], float),
+            "flush ends": flush,
+            "any flush end": flush > 0,
+            "ends in phase": np.array([each.in_phase for each in proposals], float),
             "ends askew": np.array([each.askew for each in proposals], float),
             "smaller group": np.log([len(each.move.moved.spots) for each in proposals]),
             "larger group": np.log([len(each.move.fixed.spots) for each in proposals]),
-            "opposed ways up": opposed,
+            "ways up": ways_up,
+            "feeds": feeds,
         }
         log_odds = np.bincount(owners, verdicts.log_ratio[rows])
         log_odds += np.where(whole, opposed * bool(self.made), weighted(terms, self.contacts.judge.piece_weights))
         log_odds = log_odds + np.where([each.fits for each in proposals], 0, TOO_LARGE)
         return Round(proposals, rows, owners, whole, terms, log_odds)
 
-    def _opposed_ways_up(self, proposals: list[Proposal]) -> Array:
-        """Log-odds against a merge that stands one group on its head. Groups vote more surely than strips."""
-        groups = {group for each in proposals for group in each.move[:2]}
-        votes = {group: self._vote(group) for group in groups}
-        both = np.array([(votes[each.move.fixed], -each.move.turn * votes[each.move.moved]) for each in proposals])
-        return np.minimum(way_up_agreement(5 * np.tanh(both.T / 30)), 0)
+    def _agreements(self, proposals: list[Proposal]) -> tuple[Array, Array, Array]:
+        """Log-ratios for each merge, from its groups' votes, which are surer than those of single strips.
 
-    def _vote(self, group: Group) -> float:
-        number = self._number
-        return sum(self._strip_votes[number[s]] * spot.turn for s, spot in group.spots.items() if s in number)
+        They are by a cautious reading of the way up, by a bolder one, and by the feed.
+        """
+        way_up, feed = self._votes.of([each.move.fixed for each in proposals])
+        turns = np.array([each.move.turn for each in proposals])
+        other_way_up, other_feed = -turns * self._votes.of([each.move.moved for each in proposals])
+        cautious, bold = (way_up_agreement(*5 * np.tanh([way_up / scale, other_way_up / scale])) for scale in (30, 6))
+        return np.minimum(cautious, 0), bold, way_up_agreement(feed, other_feed)
 
-    def _merge(self, offered: Round, belief: Array, level: float) -> Array:
+    def merge(self, offered: Round, belief: Array, level: float) -> Array:
         """Make the merges above `level`. Returns which strips are in a group that has changed."""
         self._guessing = self._guessing or level < SURE
         grown: set[Group] = set()
         for place in np.argsort(-belief, kind="stable")[: np.sum(belief > level)].tolist():
             proposal = offered.proposals[place]
             if not grown.isdisjoint(proposal.move[:2]):
-                now = self._proposer.propose(proposal.seed, self.layout.move(self.contacts.contact(proposal.seed)))
+                now = self.proposer.propose(proposal.seed, self.layout.move(self.contacts.contact(proposal.seed)))
                 if now is None or set(now.rows) != set(proposal.rows) or now.fits != proposal.fits:
                     continue  # the next round weighs it as it is now
             grown.update(proposal.move[:2])
+            self._merges += 1
             self._make(proposal, float(belief[place]))
         changed = np.zeros(len(self._number), bool)
         changed[[self._number[strip] for group in grown for strip in group.spots if strip in self._number]] = True
@@ -165,7 +175,7 @@ class Merger:
                 self.made[row] = join.confidence
                 self._met += self._shared_by(join)
             elif row == proposal.seed:
-                return self._proposer.drop(np.array([row]))
+                return self.proposer.drop(np.array([row]))
 
     def _shared(self, rows: Array) -> Array:
         claims = claims_of(self.contacts.keys[rows, :2], self.contacts.verdicts.offset[rows], self.lengths)

@@ -20,7 +20,8 @@ class Proposal:
     """seed: the row in Contacts that suggested it. rows: all its contacts, with the offset of each under this move.
 
     outward: for each, whether the row's first side is in the fixed group.
-    flush: columns in which two ends would meet. askew: those in which a gap would be left that no piece could fill.
+    flush: columns in which two ends would meet. in_phase: those left with a gap that whole pieces would fill.
+    askew: those left with a gap that none could.
     """
 
     seed: int
@@ -29,6 +30,7 @@ class Proposal:
     offsets: list[float]
     outward: list[bool]
     flush: int
+    in_phase: int
     askew: int
     fits: bool
 
@@ -81,7 +83,8 @@ class Proposer:
         return self._proposals
 
     def drop(self, seeds: Array) -> None:
-        self._seeds = self._seeds[~np.isin(self._seeds, seeds)]
+        self._seeds, dropped = self._seeds[~np.isin(self._seeds, seeds)], set(seeds.tolist())
+        self._proposals = [proposal for proposal in self._proposals if proposal.seed not in dropped]
 
     def propose(self, seed: int, move: Move) -> Proposal | None:
         if move.fixed is move.moved or next(self._layout.overlaps(move), None) or not self._sheets.is_possible(move):
@@ -89,10 +92,11 @@ class Proposer:
         touching = list(self._layout.contacts(move))
         if not touching or any(frozenset(contact[:2]) in self._problem.decided.apart for contact in touching):
             return None
-        gaps = np.array(self._sheets.end_gaps(move)) - GAP_MM if len(move.fixed.spots) > 1 else ()
+        gaps = [gap - GAP_MM for gap in self._sheets.end_gaps(move)] if len(move.fixed.spots) > 1 else []
         flush = sum(abs(gap) <= FLUSH_MM for gap in gaps)
         askew = sum(self._is_askew(gap) for gap in gaps)
-        proposal = Proposal(seed, move, [], [], [], flush, askew, self._sheets.fits_the_papers(move))
+        in_phase = len(gaps) - flush - askew if self._period else 0
+        proposal = Proposal(seed, move, [], [], [], flush, in_phase, askew, self._sheets.fits_the_papers(move))
         numbers = self._problem.scores.index.numbers
         for contact in touching:
             if (row := self._contacts.row(contact)) is not None:

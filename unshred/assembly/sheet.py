@@ -30,10 +30,16 @@ class Sheets:
     def __init__(self, layout: Layout, papers: Sequence[Paper]) -> None:
         self._layout, self._extents = layout, dict[Group, Extent]()
         self._widest = cache(lambda length: widest_page_mm(length, papers) + SLACK_MM)
+        self._last: tuple[Move, tuple[float, float, float]] | None = None
         self._tallest = max(paper.long_mm for paper in papers)
 
     def size_after(self, move: Move) -> tuple[float, float, float]:
         """The merged group's width and height, and the length of its longest strip."""
+        if self._last is None or self._last[0] is not move:  # one move is asked about several times
+            self._last = move, self._measure(move)
+        return self._last[1]
+
+    def _measure(self, move: Move) -> tuple[float, float, float]:
         fixed, moved = self._extent(move.fixed), self._extent(move.moved)
         columns = [fixed.first, fixed.last, *(move.turn * column + move.columns for column in moved[1:3])]
         heights = [fixed.top, fixed.bottom, *(move.turn * height + move.down for height in moved[3:5])]

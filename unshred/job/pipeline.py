@@ -57,6 +57,7 @@ class Pipeline:
     @contextmanager
     def exclusive(self, progress: Progress | None) -> Iterator[Workers]:
         """Whoever holds the lock alone writes what is derived."""
+        self._folder.store.check_writable()
         try:
             lock = FileLock(self._folder.root / "job.lock").acquire(timeout=0)
         except Timeout:

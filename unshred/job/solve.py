@@ -45,8 +45,17 @@ def _decided(rules: Rules) -> Decided:
 
 def _inherited(pool: Pool, rules: Rules) -> list[Join]:
     """The operator's joins that have passed to another scan of a strip, which has another middle, aligned anew."""
+
+    def reach(join: Join) -> float:
+        """The earlier scan may have shown only part of the strip."""
+        scans = (side.strip_id for side in join.pair)
+        lengths = [
+            [each.length_mm for each in rules.strips.values() if rules.acting_scan(each.id) == scan] for scan in scans
+        ]
+        return REALIGN_MM + sum(max(each) - min(each) for each in lengths) / 2
+
     return [
-        join._replace(shifts=align(pool.folder, pool.matcher, join.first, join.second, join.offset_mm, REALIGN_MM))
+        join._replace(shifts=align(pool.folder, pool.matcher, join.first, join.second, join.offset_mm, reach(join)))
         for _, join, inherited in rules.joins.values()
         if inherited and join.by == "operator"
     ]

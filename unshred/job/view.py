@@ -156,6 +156,6 @@ class Views:
             strips: dict[str, StripRow] = view.rules.strips if view and only_added else {}
             strips = strips | read_strips(db, then.strips if then and strips else 0)
             solution = view.solution if view and then and then.solution == now.solution else Solution.read(db)
-            log = view.rules.log if view and then and then.decisions == now.decisions else Log(db)
+            log = view.rules.log if view and then and only_added and then.decisions == now.decisions else Log(db)
             self._version, self._view = now, View(Rules(strips, log), solution, setting(db, "solved strips", 0))
             return self._view

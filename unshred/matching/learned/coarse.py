@@ -15,6 +15,7 @@ from unshred.matching.base import Description
 from unshred.matching.learned.channels import INK
 from unshred.matching.learned.edge_view import CELL
 from unshred.matching.learned.outline import FULL_SIDE
+from unshred.matching.votes import way_up_agreement
 from unshred.model.paper import SHORTEST_SHEET_MM, WHOLE_MM
 from unshred.units import Array, pixels
 
@@ -58,6 +59,9 @@ def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[A
         reach = WHOLE_REACH if whole else min(longest + other_longest, LENGTH) // 2
         some, others = [these[n] for n in rows[::2] // 2], [those[n] for n in columns[::2] // 2]
         scores[np.ix_(rows, columns)], shifts[np.ix_(rows, columns)] = _correlate(some, others, nth, reach)
+    feeds, other_feeds = (np.outer([strip["feed"] for strip in strips], (-1, 1)).ravel() for strips in (these, those))
+    if feeds.any() and other_feeds.any():
+        scores += way_up_agreement(feeds[:, None], other_feeds)
     return scores, shifts
 
 

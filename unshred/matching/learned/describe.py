@@ -10,6 +10,7 @@ from unshred.matching.learned.edge_view import CELL, INSIDE, side_bands
 from unshred.matching.learned.net import run_net
 from unshred.matching.learned.outline import describe_outline
 from unshred.model.strip import Strip
+from unshred.strips.ends import feed_log_odds
 from unshred.strips.ink import marked_rows, marks, paper_colour
 from unshred.units import DPI, Array
 
@@ -38,6 +39,7 @@ def describe(strip: Strip) -> dict[str, Array]:
         "outline": outline.astype(np.float16),
         "layout": (right[:, INK:-1] + facing(left[:, INK:-1])).astype(np.float16),
         "way_up": np.array((right[:, -1] - left[:, -1]).sum() / 4),
+        "feed": np.array(feed_log_odds(strip)),
         "roughness": roughness,
         "marked": np.array([near_cut[0, ::-1], near_cut[1]]).reshape(2, -1, CELL).any(axis=2),
         "inked_rows": near_cut.sum(axis=1),

@@ -12,6 +12,7 @@ from unshred.units import Array, pixels
 # (finest Gaussian, coarsest Gaussian, weight, size below which a curve is only noise), in pixels at 300 dpi
 PASSBANDS = ((2, 8, 0.63, 0.15), (8, 24, 0.63, 0.25), (24, 100, 0.45, 0.4))
 SHORT_PASSBANDS = ((1.5, 5), (5, 14), (14, 40))
+SHORT_GAIN = 1.6  # brings those bands to about the size of the others
 OUTLINE = len(PASSBANDS)
 FULL_SIDE = 877  # cells down an A4 sheet. Scores are scaled to this, so that they add up along a seam of any length.
 
@@ -60,7 +61,7 @@ def _short_bands(curves: Array, seen: Array) -> Iterator[Array]:
         return total / (weight + 1e-3)
 
     for fine, coarse in SHORT_PASSBANDS:
-        yield _cells((smooth(fine) - smooth(coarse)) * seen)
+        yield SHORT_GAIN * _cells((smooth(fine) - smooth(coarse)) * seen)
 
 
 def attainable_agreement(roughness: Array, other: Array) -> Array:

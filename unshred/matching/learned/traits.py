@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from unshred.matching.base import Description
+from unshred.matching.learned.edge_view import CELL
 from unshred.matching.learned.outline import FULL_SIDE, attainable_agreement
 from unshred.matching.learned.refine import EVIDENCE
+from unshred.matching.votes import way_up_agreement
 from unshred.model.paper import SHORTEST_SHEET_MM, WHOLE_MM
 from unshred.units import Array, millimetres
 
 Terms = dict[str, Array]
 
+FULL_SIDE_MM = millimetres(CELL * FULL_SIDE)
 LEVEL_MM = 3.0  # ends this close are level
 CLIPPED_MM = 17.0  # how far two whole strips can be shifted, where the glass clipped them
 
@@ -68,10 +71,7 @@ class Seams(NamedTuple):
 
     @property
     def way_up_agreement(self) -> Array:
-        return way_up_agreement(4 * np.tanh(self.traits["rightness"] / 8))
-
-
-FULL_SIDE_MM = millimetres(4 * FULL_SIDE)
+        return way_up_agreement(*4 * np.tanh(self.traits["rightness"] / 8))
 
 
 class Traits:
@@ -94,9 +94,3 @@ class Traits:
 def saturated(score: Array, scale: float) -> Array:
     """The score while it is small, and its logarithm beyond `scale`."""
     return scale * np.arcsinh(score / scale)
-
-
-def way_up_agreement(rightness: Array) -> Array:
-    """From two sides' log-odds of being a right side: the log-ratio for their being one of each."""
-    a, b = rightness
-    return np.logaddexp(a, b) - np.logaddexp(0, a) - np.logaddexp(0, b) + np.log(2)
