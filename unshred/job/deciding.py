@@ -28,7 +28,7 @@ def decide(
         actions = Actions(view, partial(align, state.folder, chosen_matcher(db)), passes, offset)
         named = actions.resolve(action, targets)
         check_fresh(view.rules.log, seen, actions.sides(action, named))
-        entry = view.rules.log.next_entry(_signature(operator), action, tuple(map(str, named)), offset)
+        entry = view.rules.log.next_entry(signature(operator), action, tuple(map(str, named)), offset)
         return _record(db, view.rules, entry, actions.effect(action, named))
 
 
@@ -51,7 +51,7 @@ def redo(state: JobState, operator: str | None, seen: int | None) -> Decision:
 
 
 def _step(db: sqlite3.Connection, rules: Rules, action: str, number: int, operator: str | None) -> Decision:
-    entry = rules.log.next_entry(_signature(operator), action, (str(number),))
+    entry = rules.log.next_entry(signature(operator), action, (str(number),))
     return _record(db, rules, entry, Effect(sides=rules.log.effects[number].sides))
 
 
@@ -61,7 +61,7 @@ def _record(db: sqlite3.Connection, rules: Rules, entry: Decision, effect: Effec
     return entry
 
 
-def _signature(operator: str | None) -> str:
+def signature(operator: str | None) -> str:
     if operator and len(operator) > LONGEST_NAME:
         raise UnshredError(f"An operator's name can have {LONGEST_NAME} characters.", "Shorten it.")
     if operator and operator.strip():

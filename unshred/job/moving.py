@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from unshred.errors import DecisionError, UnshredError
-from unshred.job.deciding import _signature as signature
+from unshred.job.deciding import signature as signature
 from unshred.job.decisions.log import Decision, Effect, Log, record
 from unshred.job.decisions.removal import heirs, resting_on
 from unshred.job.decisions.rules import Rules
