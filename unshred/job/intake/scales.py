@@ -23,16 +23,18 @@ from unshred.strips.stretching import line_up_when_stretched, profiles
 from unshred.units import Array
 
 STRIPS = """
-    SELECT id, pass, found_dpi, length_mm * dpi / found_dpi AS length FROM strips JOIN passes ON pass = number
+    SELECT id, pass, paper, found_dpi, length_mm * dpi / found_dpi AS length FROM strips JOIN passes ON pass = number
     WHERE coalesce(fault, 'blank') = 'blank' AND length_mm * dpi / found_dpi >= ? ORDER BY id
 """
 SHORTEST_MM = 60  # of a strip whose length may be its sheet's
 FEWEST = 3  # strips of one length that show it to be a sheet's
 MOST_ASKED = 96  # strips of each length
+OUTNUMBERED = 3  # a batch is brought to one that has this many times its strips
 # These are logarithms of ratios.
 ALIKE = 0.003  # between the strips of one pass
 SAME_SCALE = 0.006  # between passes; the matcher follows that much stretch
 FARTHEST = 0.044
+FARTHEST_BY_PAPER = 0.1  # where a resolution was worked out from a paper, which may be the wrong one
 STEP = 0.002  # scales are rounded, so that each new pass does not change them all
 
 
@@ -44,10 +46,18 @@ class Length(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Passes that share a scale, and the lengths of their sheets."""
+    """Passes that share a scale, and the lengths of their sheets.
+
+    by_paper: whether their resolution is none that a file states or a scanner offers, but only fits the job's paper.
+    """
 
     passes: list[int]
     lengths: list[Length]
+    by_paper: bool
+
+    @property
+    def size(self) -> int:
+        return sum(len(length.strips) for length in self.lengths)
 
 
 class Scales:
@@ -72,12 +82,16 @@ class Scales:
         return {row["number"]: dpi for row, dpi in wanted if not np.isclose(dpi, row["dpi"])}
 
     def _stretches(self, waiting: list[Batch], papers: Sequence[Paper]) -> dict[int, float]:
-        """By pass, the logarithm of how much longer its strips are than they measured.
-
-        The batch that is nearest to a size of paper stays as it is, and the others are brought to it.
-        """
+        """By pass, the logarithm of how much longer its strips are than they measured."""
         sides = np.log([side for paper in papers for side in (paper.short_mm, paper.long_mm)])
-        waiting.sort(key=lambda batch: min((np.abs(sides - np.log(each.mm)).min(), -each.mm) for each in batch.lengths))
+        largest = max((batch.size for batch in waiting), default=0)
+
+        def doubt(batch: Batch) -> tuple[bool, bool, tuple[float, float]]:
+            """The batch that is least in doubt stays as it is, and the others are brought to it."""
+            misfit = min((np.abs(sides - np.log(each.mm)).min(), -each.mm) for each in batch.lengths)
+            return batch.by_paper, OUTNUMBERED * batch.size < largest, misfit
+
+        waiting.sort(key=doubt)
         stretches: dict[int, float] = {}
         while waiting:
             settled = [(waiting.pop(0), 0.0)]
@@ -92,8 +106,9 @@ class Scales:
     def _between(self, batch: Batch, other: Batch) -> float | None:
         """The logarithm of the stretch that brings the other batch to this one's scale, if there is one."""
         pairs = product(batch.lengths, other.lengths)
+        farthest = FARTHEST_BY_PAPER if batch.by_paper or other.by_paper else FARTHEST
         for a, b in sorted(pairs, key=lambda pair: -len(pair[0].strips) * len(pair[1].strips)):
-            if abs(np.log(a.mm / b.mm)) <= FARTHEST:
+            if abs(np.log(a.mm / b.mm)) <= farthest:
                 stretch = round(float(np.log(a.mm / b.mm)) / STEP) * STEP
                 # Ids start with checksums, so the first of them are the same whatever arrived first.
                 if self._line_up(a.strips[:MOST_ASKED], b.strips[:MOST_ASKED], stretch):
@@ -114,7 +129,7 @@ class Scales:
 
 
 def batches(strips: Sequence[sqlite3.Row]) -> list[Batch]:
-    """From rows with a strip's id, pass and length. A pass that shows no sheet's length is in none."""
+    """From the rows of STRIPS. A pass that shows no sheet's length is in none."""
     by_pass = defaultdict(list)
     for row in strips:
         by_pass[row["pass"]].append(Length(round(row["length"], 2), (row["id"],)))
@@ -133,8 +148,12 @@ def batches(strips: Sequence[sqlite3.Row]) -> list[Batch]:
     rows, columns = np.transpose([(index, number) for index, each in enumerate(numbers) for number in each])
     holds = coo_array((np.ones(len(rows)), (rows, columns)))
     count, labels = connected_components(holds @ holds.T)
-    members = (np.flatnonzero(labels == label) for label in range(count))
-    return [Batch(sorted({n for i in each for n in numbers[i]}), [lengths[i] for i in each]) for each in members]
+    by_paper = {row["pass"] for row in strips if row["paper"] and not float(row["found_dpi"]).is_integer()}
+    found = []
+    for members in (np.flatnonzero(labels == label) for label in range(count)):
+        passes = {number for index in members for number in numbers[index]}
+        found.append(Batch(sorted(passes), [lengths[index] for index in members], passes <= by_paper))
+    return found
 
 
 def _gathered(lengths: Sequence[Length], gap: float) -> list[Length]:
