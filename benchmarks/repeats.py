@@ -1,6 +1,8 @@
 """Strips that are scanned twice, and copies that only look so: python -m benchmarks.repeats CORPUS"""
 
 import json
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +11,20 @@ import cv2
 import numpy as np
 
 from benchmarks import run
-from benchmarks.bins import TYPESET, Bin
-from benchmarks.truth import Truth
+from benchmarks.bins import CUTS, TYPESET, Bin
 from unshred import Job
+from unshred.job.intake import Intake
+from unshred.job.store.folder import Folder
+from unshred.job.store.strips import read_strips, spines_of_pass
+from unshred.job.work import local_workers
+from unshred.matching import DEFAULT_MATCHER, make_matcher
+from unshred.model.paper import parse_paper
 from unshred.pictures import save_picture
 from unshred.scans.read import read_scan
-from unshred.units import DPI, Array
+from unshred.synth.chopping import break_strips, cross_cut
+from unshred.synth.passes import lay, write_bin
+from unshred.synth.shredder import Piece, Shredder, shred
+from unshred.units import DPI, Array, pixels
 
 
 def worse(picture: Array, rng: np.random.Generator) -> Array:
@@ -39,33 +49,86 @@ def laid_twice(first: Path, second: Path, folder: Path) -> Path:
     return folder
 
 
-def repeats(folder: Path, out: Path) -> dict[str, Any]:
-    run.reconstruct(folder, out)
-    truth, result = Truth(folder / "truth.json"), Job(out).result()
-    entries = [entry for page in result["pages"] for entry in page["strips"]] + result["set_aside"]
-    strip = {entry["id"]: truth.sides(entry)[0][:2] for entry in entries}
-    linked = [entry for entry in entries if entry.get("reason") == "repeat"]
-    right = {strip[entry["id"]] for entry in linked if strip[entry["id"]] == strip[entry["repeat_of"]]}
+def pieces_twice(folder: Path, chop: Callable[[list[Piece], np.random.Generator], list[Piece]]) -> Path:
+    """One generated page of each typeset kind, raggedly cut, chopped, and laid twice."""
+    if not (folder / "truth.json").exists():
+        rng = np.random.default_rng(5)
+        pages = [chop(shred(sheet, CUTS["ragged"], rng), rng) for sheet in Bin(TYPESET, 3).sheets(rng)]
+        for name in ("first", "second"):
+            write_bin(lay(pages, rng), folder / name)
+    return laid_twice(folder / "first", folder / "second", folder)
+
+
+def taken_in(folder: Path, out: Path) -> list[tuple[dict[str, Any], dict[str, Any] | None]]:
+    """For each strip that is found in a bin: its entry in truth.json, and that of the strip that it repeats."""
+    job, truths = Job(out), json.loads((folder / "truth.json").read_text())["strips"]
+    for scan in sorted((folder / "scans").iterdir()):
+        job.add(scan)
+    stored, queued = Folder(out), [each for each in job.passes() if each.state == "queued"]
+    with local_workers(None) as workers:
+        Intake(stored).take(queued, make_matcher(DEFAULT_MATCHER), [parse_paper("A4")], workers, None)
+    true = {}
+    with stored.store.reading() as db:
+        for each in job.passes():
+            laid = [truth for truth in truths if truth["scan"] == each.name]
+            middles = np.array([np.add(truth["spine"][0], truth["spine"][-1]) / 2 for truth in laid])
+            for strip, spine in spines_of_pass(db, each.number).items():
+                true[strip] = laid[np.linalg.norm(middles - (spine[0] + spine[-1]) / 2, axis=1).argmin()]
+        return [(true[row.id], true[row.repeats] if row.repeats else None) for row in read_strips(db).values()]
+
+
+def repeats(folder: Path, out: Path, sheets: Sequence[Array] = ()) -> dict[str, Any]:
+    """With `sheets`, which were cut straight, strips from one column that have the same print are counted apart."""
+    found = taken_in(folder, out)
+    linked = [(strip, first) for strip, first in found if first]
+    right = {_paper(strip) for strip, first in linked if _paper(strip) == _paper(first)}
+    others = [(strip, first) for strip, first in linked if _paper(strip) != _paper(first)]
+    twins = sum(_have_one_print(*pair, sheets) for pair in others) if sheets else 0
     again = [each for each in json.loads((folder / "truth.json").read_text())["strips"] if "rescan" in each["scan"]]
-    inked = {(each["page"], each["index"]) for each in again if each["ink"]}
+    inked = {_paper(each) for each in again if each["ink"]}
     shares = (
         {"recognised": len(right) / len(again), "of those with ink": len(right & inked) / len(inked)} if again else {}
     )
-    return {"strips": len(entries), "merged wrongly": len(linked) - len(right)} | shares
+    return {"strips": len(found), "twins merged": twins, "merged wrongly": len(others) - twins} | shares
+
+
+def _paper(truth: dict[str, Any]) -> tuple[Any, ...]:
+    return truth["page"], truth["index"], *truth.get("span", ())
+
+
+def _have_one_print(a: dict[str, Any], b: dict[str, Any], sheets: Sequence[Array]) -> bool:
+    first, second = (sheets[int(truth["page"].removeprefix("page-")) - 1] for truth in (a, b))
+    sides = np.linspace(0, first.shape[1], round(first.shape[1] / pixels(Shredder().width_mm)) + 1).round().astype(int)
+    column = np.s_[:, sides[a["index"]] : sides[a["index"] + 1]]
+    return a["index"] == b["index"] and cv2.absdiff(first[column], second[column]).max() < 128
 
 
 @click.command(help=__doc__)
 @run.corpus_argument
+@run.only_option
 @run.keep_option
-def main(corpus: Path, keep: Path | None) -> None:
+def main(corpus: Path, only: str, keep: Path | None) -> None:
+    forms = Bin(("form",), twins="filled in", cut="clean")
+    bins: dict[str, Callable[[Path], Path]] = {
+        "The real bin, laid twice": lambda folder: laid_twice(
+            run.real_bin(corpus, folder.parent), run.real_bin(corpus, folder.parent, seed=2), folder
+        ),
+        "Broken strips, laid twice": partial(pieces_twice, chop=lambda page, rng: break_strips(page, 1, rng)),
+        "Cross-cut pieces, laid twice": partial(pieces_twice, chop=lambda page, rng: cross_cut(page, 38, rng)),
+        "Two copies each of six pages": partial(Bin(TYPESET, 12, twins="copies").write, seed=5),
+        "Three forms filled in twice, clean cuts": partial(forms.write, seed=5),
+        "Tables and forms, clean cross-cuts": partial(
+            Bin(("table", "form"), 4, cut="clean", length_mm=38).write, seed=5
+        ),
+    }
+    sheets = {"Three forms filled in twice, clean cuts": forms.sheets(np.random.default_rng(5))}
     with run.workspace(keep) as work:
-        second = run.real_bin(corpus, work, seed=2)
-        bins = {
-            "The real bin, laid twice": laid_twice(run.real_bin(corpus, work), second, work / "twice"),
-            "Two copies each of six pages": Bin(TYPESET, 12, twins="copies").write(work / "copies", 5),
-        }
-        rows = ((name, repeats(folder, work / f"{folder.name}-job")) for name, folder in bins.items())
-        run.print_table("Input", ("strips", "recognised", "of those with ink", "merged wrongly"), rows)
+        rows = (
+            (name, repeats(write(work / run.slug(name)), work / f"{run.slug(name)}-job", sheets.get(name, ())))
+            for name, write in bins.items()
+            if only in name
+        )
+        run.print_table("Input", ("strips", "recognised", "of those with ink", "twins merged", "merged wrongly"), rows)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from unshred.strips.windows import between
 from unshred.units import Array
 
 LIKE = 0.55  # resemblance of two fingerprints at which the strips themselves are compared
-PIECE_MM = 110  # a shorter strip's outline is not its own: a blade repeats itself
+PIECE_MM = 110  # a shorter strip is not known by its outline alone, since a blade repeats itself
 WIDTH_SLACK_MM = 0.5
 PIECE_SLACK_MM = 2  # in length
 LEAST_LENGTH = 0.86  # of the longer scan, since the glass may clip the other at both ends
@@ -26,9 +26,11 @@ LEAST_SHARED = 0.93
 
 # Limits on the fields of Agreement.
 SAME_OUTLINE = 0.62
+CLOSE_OUTLINE = 0.85
 SAME_INK = 0.6
 SAME_INK_ALONE = 0.9
 ENOUGH_DETAIL = 10
+ONE_LETTER = 3
 PATTERN = 0.7  # how like itself print is, when shifted along the strip, if it is a grid or a row of dots
 
 RIM = 6  # pixels at 300 dpi
@@ -99,7 +101,8 @@ def is_same_strip(a: Strip, b: Strip) -> bool:
     else:
         alike = outline > SAME_OUTLINE and (ink > SAME_INK or not detailed)
     if alike and min(a.length_mm, b.length_mm) < PIECE_MM:
-        alike = detailed and _self_likeness(_fine(_print(a))) < PATTERN
+        torn_alike = outline is not None and outline > CLOSE_OUTLINE and detail >= ONE_LETTER
+        alike = torn_alike or (detailed and _self_likeness(_fine(_print(a))) < PATTERN)
     return alike and shared >= LEAST_SHARED and not differences(a, b, lag).any()
 
 
