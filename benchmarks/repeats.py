@@ -1,4 +1,7 @@
-"""Strips that are scanned twice, and copies that only look so: python -m benchmarks.repeats CORPUS"""
+"""Strips that are scanned twice, and copies that only look so: python -m benchmarks.repeats CORPUS
+
+The passes are taken in, and nothing is matched.
+"""
 
 import json
 from collections.abc import Callable, Sequence
@@ -109,6 +112,7 @@ def _have_one_print(a: dict[str, Any], b: dict[str, Any], sheets: Sequence[Array
 @run.keep_option
 def main(corpus: Path, only: str, keep: Path | None) -> None:
     forms = Bin(("form",), twins="filled in", cut="clean")
+    ruled = Bin(("table", "form"), 4, cut="clean", length_mm=38)
     bins: dict[str, Callable[[Path], Path]] = {
         "The real bin, laid twice": lambda folder: laid_twice(
             run.real_bin(corpus, folder.parent), run.real_bin(corpus, folder.parent, seed=2), folder
@@ -117,9 +121,7 @@ def main(corpus: Path, only: str, keep: Path | None) -> None:
         "Cross-cut pieces, laid twice": partial(pieces_twice, chop=lambda page, rng: cross_cut(page, 38, rng)),
         "Two copies each of six pages": partial(Bin(TYPESET, 12, twins="copies").write, seed=5),
         "Three forms filled in twice, clean cuts": partial(forms.write, seed=5),
-        "Tables and forms, clean cross-cuts": partial(
-            Bin(("table", "form"), 4, cut="clean", length_mm=38).write, seed=5
-        ),
+        "Tables and forms, clean cross-cuts": partial(ruled.write, seed=5),
     }
     sheets = {"Three forms filled in twice, clean cuts": forms.sheets(np.random.default_rng(5))}
     with run.workspace(keep) as work:

@@ -28,7 +28,7 @@ INK = 0.25
 
 
 def differences(a: Strip, b: Strip, lag: int) -> Array:
-    """A (rows, columns) mask of the part that two strips at 300 dpi share. Row 0 of `b` is row `lag` of `a`."""
+    """A mask of where two strips at 300 dpi differ, over the rows that they share. Row 0 of `b` is row `lag` of `a`."""
     excess, shared_ink = unexplained(a, b, lag)
     return _without_dust(excess > DIFFERENT, shared_ink)
 

@@ -3,6 +3,7 @@ from functools import cache
 import cv2
 import numpy as np
 import pytest
+from PIL import Image
 
 from tests.making import letter_page, narrow_pass, sizes
 from tests.unshred.job.test_repeats import add, part
@@ -38,6 +39,16 @@ def test_two_scales_are_brought_to_the_one_that_fits_the_paper(tmp_path, cut, sc
     before = job.result()
     Job(job.folder).run()
     assert job.result() == before
+
+
+def test_a_resolution_that_was_guessed_from_the_wrong_paper_gives_way(tmp_path):
+    """The sheet is 6% shorter than the job's paper, as Letter is than A4, and neither file states a resolution."""
+    job = Job(tmp_path / "job", paper=["100x157"])
+    for name, picture in (("small.png", scan(strips()[:4], 0.96)), ("true.png", scan(strips()[4:]))):
+        Image.fromarray(picture).save(tmp_path / name)
+        job.add(tmp_path / name)
+    job.run()
+    assert resolutions(job) == pytest.approx([288, 300], abs=0.6)
 
 
 @pytest.mark.parametrize(
