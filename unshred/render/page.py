@@ -12,7 +12,7 @@ from unshred.model.strip import Strip, resample
 from unshred.pictures import is_grey
 from unshred.render.clean import MISSING, missing_paper, paper_colours, whitened, without_specks
 from unshred.render.ends import paper_ends
-from unshred.render.level import SKETCH_DPI, Move, levelling, sheet_slope
+from unshred.render.level import SKETCH_DPI, levelling, sheet_slope
 from unshred.render.mesh import Meeting, Mesh, fit_meshes, moved
 from unshred.render.paste import paste
 from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap
@@ -56,9 +56,9 @@ def render_page(
     overlap = seam_overlap(rims)
     meshes, meetings = fit_meshes(page, strips, [each.edges for each in rims], overlap)
     ends = [paper_ends(strip) for strip in strips]
-    meshes, size = _framed(meshes)
     if level and page.joins:
-        meshes, size = _framed(moved(meshes, _levelling(page, strips, meshes, ends, size)))
+        meshes = _levelled(page, strips, meshes, ends)
+    meshes, size = _framed(meshes, [mesh.side(hand, _spaced(0, mesh.length, 8)) for mesh in meshes for hand in (0, 1)])
     # OpenCV is quickest on one channel, and then on four.
     grey = all(is_grey(strip.picture) for strip in strips)
     papers = paper_colours(strips) if clean else [None] * len(strips)
@@ -98,16 +98,17 @@ def _filled(canvas: Array, mask: Array, shade: int) -> Array:
     return cv2.add(canvas, (shade,) * 4, canvas, mask.view(np.uint8))
 
 
-def _levelling(page: Page, strips: Sequence[Strip], meshes: Sequence[Mesh], ends: Sequence[Array], size: Array) -> Move:
-    """It is measured on a sketch of the page that is the same for every tone and resolution."""
+def _levelled(page: Page, strips: Sequence[Strip], meshes: Sequence[Mesh], ends: Sequence[Array]) -> list[Mesh]:
+    """The slant is measured on a sketch of the page that is the same for every tone and resolution."""
     scale = SKETCH_DPI / DPI
+    meshes, size = _framed(meshes, [mesh.points.reshape(-1, 2) for mesh in meshes])
     planes = (_smaller(cv2.extractChannel(strip.picture, 1), SKETCH_DPI / strip.dpi) for strip in strips)
     width, height = np.ceil(size * scale).astype(int)
     sketch, paper = paste(planes, meshes, ends, (height, width), scale, SKETCH_RIM)
     columns = [list(group) for _, group in groupby(range(len(meshes)), lambda n: page.placements[n].column)]
     tops = np.array([meshes[column[0]].end(0) for column in columns])
     bottoms = np.array([meshes[column[-1]].end(1) for column in columns])
-    return levelling(np.ascontiguousarray(sketch), np.ascontiguousarray(paper), sheet_slope(tops, bottoms))
+    return moved(meshes, levelling(sketch.copy(), paper.copy(), sheet_slope(tops, bottoms)))
 
 
 def _smaller(plane: Array, scale: float) -> Array:
@@ -118,11 +119,11 @@ def _smaller(plane: Array, scale: float) -> Array:
     return resample(plane, scale)
 
 
-def _framed(meshes: Sequence[Mesh]) -> tuple[list[Mesh], Array]:
-    """Return the meshes moved so that their paper starts at (0, 0), and the width and height that hold it."""
-    points = np.vstack([mesh.side(hand, _spaced(0, mesh.length, 8)) for mesh in meshes for hand in (0, 1)])
-    corner = points.min(axis=0)
-    return moved(meshes, lambda each: each - corner), np.maximum(points.max(axis=0) - corner, 1)
+def _framed(meshes: Sequence[Mesh], lines: Sequence[Array]) -> tuple[list[Mesh], Array]:
+    """Return the meshes moved so that the box round these (n, 2) lines starts at (0, 0), and that box's size."""
+    points = np.vstack(lines).T.copy()
+    corner = points.min(axis=1)
+    return moved(meshes, lambda each: each - corner), np.maximum(points.max(axis=1) - corner, 1)
 
 
 def _spaced(first: float, last: float, step: float) -> Array:

@@ -6,7 +6,6 @@ import cv2
 import numpy as np
 
 from unshred.render.mesh import Mesh
-from unshred.render.rims import runs
 from unshred.strips.windows import between
 from unshred.units import Array
 
@@ -25,7 +24,7 @@ def paste(
     ends: for each strip (2, columns at 300 dpi), the rows at which its paper starts and stops.
     rim: pixels of the canvas. The last of a side is part backing, so it takes the shade of the paper this far in.
     """
-    margin = 2 * max(int(scale * np.ptp(mesh.edges)) for mesh in meshes) + 8
+    margin = max(int(scale * np.ptp(mesh.edges)) for mesh in meshes) + 8
     canvas = np.full((shape[0], shape[1] + 2 * margin, *shape[2:]), 255, np.uint8)
     paper = np.zeros(canvas.shape[:2], bool)
     for plane, mesh, end in zip(planes, meshes, ends, strict=True):
@@ -34,12 +33,19 @@ def paste(
         if bottom <= top:
             continue
         picture, inside, first = _stretched(plane, mesh, end, np.arange(top, bottom), scale, rim)
-        where = np.arange(top, bottom), (first + margin).clip(0, canvas.shape[1] - inside.shape[1])
-        under = runs(canvas, inside.shape[1])[where]
+        where = np.arange(top, bottom) * canvas.shape[1] + (first + margin).clip(0, canvas.shape[1] - inside.shape[1])
+        shades, marks = _runs(canvas, inside.shape[1]), _runs(paper, inside.shape[1])
+        under = shades[where].view(np.uint8).reshape(picture.shape)
         # Where two strips overlap, the print of either shows rather than the bare rim of the other.
-        runs(canvas, inside.shape[1])[where] = cv2.copyTo(cv2.min(under, picture), inside.view(np.uint8), under)
-        runs(paper, inside.shape[1])[where] |= inside
+        shades[where] = cv2.copyTo(cv2.min(under, picture), inside.view(np.uint8), under).ravel().view(shades.dtype)
+        marks[where] = (marks[where].view(bool) | inside.ravel()).view(marks.dtype)
     return canvas[:, margin:-margin], paper[:, margin:-margin]
+
+
+def _runs(canvas: Array, width: int) -> Array:
+    """Return a flat view in which item n is the run of `width` pixels from pixel n on. Runs are copied quickly so."""
+    pixel = canvas.strides[1]
+    return np.ndarray(canvas.nbytes // pixel - width + 1, f"V{width * pixel}", canvas, strides=(pixel,))
 
 
 def _stretched(plane: Array, mesh: Mesh, ends: Array, y: Array, scale: float, rim: float) -> tuple[Array, Array, Array]:

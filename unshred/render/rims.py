@@ -72,7 +72,7 @@ def seam_overlap(rims: Sequence[Rims]) -> float:
     return float(np.interp(np.median(bevels), (0, CLEAR_BEVEL), (0, OVERLAP)))
 
 
-def runs(picture: Array, width: int) -> Array:
+def _runs(picture: Array, width: int) -> Array:
     """Return a view in which [row, column] is the run of `width` pixels that starts there."""
     rows, columns, *channels = picture.shape
     down, across, *deep = picture.strides
@@ -90,9 +90,9 @@ def rim_bands(plane: Array, edges: Array, scale: float, depth: float) -> Iterato
     left, right = stretch(edges, len(plane)) * scale
     for side, edge in ((plane, left), (plane[:, ::-1], plane.shape[1] - right)):
         first = np.floor(edge).astype(int).clip(0, plane.shape[1] - width)
-        band = np.ascontiguousarray(runs(side, width)[rows, first])
+        band = np.ascontiguousarray(_runs(side, width)[rows, first])
         yield band, (first + 0.5 - edge) / scale
-        runs(side, width)[rows, first] = band
+        _runs(side, width)[rows, first] = band
 
 
 def remove_backing_colour(plane: Array, edges: Array, scale: float) -> None:
