@@ -18,6 +18,7 @@ UNEVEN = 0.92  # along one strip, what is darker than this share of its paper is
 LONG_STRIP_MM = 100
 DIMMEST_LONG, DIMMEST_SHORT = 0.7, 0.88  # of the page's paper: a strip with nothing lighter is printed all over
 DIMMEST_PAPER = 150
+TINTED = (0.4, 0.85)  # of the paper's lightest channel: another says nothing below the first, and all above the second
 RIM_DEPTH = 9
 SHADOW_LENGTH = 45  # longer than the stem of a letter
 DEEPEST_SHADOW = 0.55  # of the paper's shade
@@ -42,8 +43,8 @@ def paper_colours(strips: Sequence[Strip]) -> list[Array]:
     colours = []
     for strip, each, paper in zip(strips, blocks, own, strict=True):
         dimmest = DIMMEST_LONG if strip.length_mm > LONG_STRIP_MM else DIMMEST_SHORT
-        paper = paper if (paper >= dimmest * page).all() else page
-        bare = np.where((each >= UNEVEN * paper).all(axis=1, keepdims=True), each, paper)
+        paper = paper if (paper >= page - (1 - dimmest) * page.max()).all() else page
+        bare = np.where((each >= paper - (1 - UNEVEN) * paper.max()).all(axis=1, keepdims=True), each, paper)
         colours.append(uniform_filter1d(maximum_filter1d(bare, 3, axis=0), 3, axis=0).clip(1))
     return colours
 
@@ -53,11 +54,14 @@ def whitened(plane: Array, paper: Array, rims: Rims, scale: float) -> Array:
     colours = paper[:, 1:2] if plane.ndim == 2 else np.column_stack([paper, np.full(len(paper), 255)])[:, None]
     along = cv2.resize(colours.round().astype(np.uint8), (1, len(plane)), interpolation=cv2.INTER_LINEAR)
     plane = cv2.divide(plane, along.repeat(plane.shape[1], axis=1), scale=255)
+    if plane.ndim == 3:
+        plane = _untinted(plane, paper.mean(axis=0))
     for hand, (band, first_depths) in enumerate(rim_bands(plane, rims.edges, scale, RIM_DEPTH)):
         depths = first_depths + np.arange(band.shape[1])[:, None] / scale
         shades = np.ascontiguousarray(np.moveaxis(band, 1, 0)).astype(np.float32)
         lit = np.interp(depths, DEPTHS, rims.light[hand].clip(0.3)).astype(np.float32)
-        band[:] = np.moveaxis(_unshadowed(np.atleast_3d(shades), lit, scale).reshape(shades.shape), 0, 1)
+        inked = _unshadowed(np.atleast_3d(shades), lit, rims.fringed[hand], scale)
+        band[:] = np.moveaxis(inked.reshape(shades.shape), 0, 1)
     return plane
 
 
@@ -85,6 +89,16 @@ def missing_paper(paper: Array, outlines: Sequence[Array], dpi: float) -> Array:
     return holes[: len(paper), : paper.shape[1]].view(bool) & ~paper
 
 
+def _untinted(plane: Array, paper: Array) -> Array:
+    """On yellow paper, say, the blue channel is mostly noise. The lightest channel stands in for it."""
+    trust = np.interp(paper / paper.max(), TINTED, (0, 1))
+    if trust.min() == 1:
+        return plane
+    mix = np.diag([*trust, 1])
+    mix[:3, paper.argmax()] += 1 - trust
+    return cv2.transform(plane, mix)
+
+
 def _block_colours(strip: Strip) -> Array:
     count = max(1, round(len(strip.picture) * DPI / strip.dpi / BLOCK))
     rows = np.linspace(0, len(strip.picture) - 1, 16 * count).astype(int)
@@ -100,7 +114,7 @@ def _lightest(colours: Array, share: float) -> Array:
     return np.take_along_axis(colours, order[..., None], axis=-2).mean(axis=-2)
 
 
-def _unshadowed(shades: Array, lit: Array, scale: float) -> Array:
+def _unshadowed(shades: Array, lit: Array, fringed: bool, scale: float) -> Array:
     """Return a rim, which is (pixels from the edge inward, rows, channels), with nothing left in it but ink.
 
     lit: (pixels, rows), the share of the light that bare paper usually returns there.
@@ -115,6 +129,8 @@ def _unshadowed(shades: Array, lit: Array, scale: float) -> Array:
     soft = cv2.GaussianBlur(shades[..., :3].min(axis=2), (0, 0), scale)
     reach = round(2 * scale)
     ink = cv2.dilate((soft < RIM_INK).view(np.uint8), np.ones((2 * reach + 1,) * 2, np.uint8))
+    if fringed:  # the backing shows between its fibres, as black as any ink
+        ink &= maximum_filter1d(soft[-1] < INNER_INK, round(SHADOW_LENGTH * scale))
     ink |= maximum_filter1d(soft[-1] < INNER_INK, 4 * reach + 1)
     shades[:-1][ink[:-1] == 0] = 255
     return shades

@@ -12,7 +12,7 @@ PAPER, INK = 235, 160  # shades: lighter than the first is paper, and darker tha
 LIGHTEST_BLACK = 140
 NEIGHBOURS = (7, 35)  # rows and columns within which marks count as one, so that a full stop belongs to its word
 LEAST_MARK = 12  # pixels of ink
-LEAST_SEAM_MARK = 150  # about a figure 1
+LEAST_SEAM_MARK = 80  # less than a figure 1
 BRIDGE = 5
 SHORTEST_RULE, THICKEST_RULE = 181, 17
 CROSSING_STROKE = 13
@@ -45,16 +45,17 @@ def bridged(grey: Array, zone: Array, sideways: bool) -> Array:
     return cv2.copyTo(closed, zone, grey.copy())
 
 
-def without_rules(grey: Array) -> Array:
-    """Return the page without its underlines and the lines of its tables, but for where letters cross them."""
-    ink, grey = (grey < INK).view(np.uint8), grey.copy()
-    for order in (1, -1):
+def rules(grey: Array) -> Array:
+    """Return a mask of the page's underlines and the lines of its tables, but for where letters cross them."""
+    ink = (grey < INK).view(np.uint8)
+    return _rules_across(ink) | cv2.transpose(_rules_across(cv2.transpose(ink)).view(np.uint8)).view(bool)
 
-        def box(across: int, along: int, order: int = order) -> Array:
-            return np.ones((across, along)[::order], np.uint8)
 
-        long = cv2.morphologyEx(cv2.dilate(ink, box(3, 1)), cv2.MORPH_OPEN, box(1, SHORTEST_RULE))
-        bars = cv2.dilate(cv2.morphologyEx(long, cv2.MORPH_OPEN, box(THICKEST_RULE, 1)), box(5, 5))
-        crossing = cv2.morphologyEx(ink, cv2.MORPH_OPEN, box(CROSSING_STROKE, 1))
-        grey[cv2.dilate(long, box(3, 1)) > (bars | crossing)] = 255
-    return grey
+def _rules_across(ink: Array) -> Array:
+    def box(rows: int, columns: int) -> Array:
+        return np.ones((rows, columns), np.uint8)
+
+    long = cv2.morphologyEx(cv2.dilate(ink, box(3, 1)), cv2.MORPH_OPEN, box(1, SHORTEST_RULE))
+    bars = cv2.dilate(cv2.morphologyEx(long, cv2.MORPH_OPEN, box(THICKEST_RULE, 1)), box(5, 5))
+    crossing = cv2.morphologyEx(ink, cv2.MORPH_OPEN, box(CROSSING_STROKE, 1))
+    return cv2.dilate(long, box(3, 1)) > (bars | crossing)

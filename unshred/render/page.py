@@ -15,10 +15,10 @@ from unshred.render.ends import paper_ends
 from unshred.render.level import SKETCH_DPI, levelling, sheet_slope
 from unshred.render.mesh import Meeting, Mesh, fit_meshes, moved
 from unshred.render.paste import paste
-from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap
+from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap, without_fringe
 from unshred.units import DPI, Array
 
-RENDERER_VERSION = 5  # raise it whenever pictures change, so that what was cached or read from them is made anew
+RENDERER_VERSION = 6  # raise it whenever pictures change, so that what was cached or read from them is made anew
 ABSENT = 170  # the grey where there is no paper
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
 SKETCH_RIM = 1.25  # pixels of the sketch
@@ -52,6 +52,7 @@ def render_page(
     """
     scale = dpi / DPI
     strips = [strip if left.is_left else strip.turned() for left, strip in zip(page.lefts, strips, strict=True)]
+    strips = [without_fringe(strip) for strip in strips]
     rims = [measure_rims(strip) for strip in strips]
     overlap = seam_overlap(rims)
     meshes, meetings = fit_meshes(page, strips, [each.edges for each in rims], overlap)

@@ -4,11 +4,13 @@ Depths are pixels at 300 dpi, inward from the edge.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
+from scipy.ndimage import maximum_filter1d, percentile_filter, uniform_filter1d
 
 from unshred.model.strip import BLACK, Strip, stretch
 from unshred.units import DPI, Array
@@ -23,6 +25,9 @@ OVERLAP = 3.6  # of bevelled sides: it brings real typewritten pages to their tr
 TORN = 0.3  # how far a torn edge strays, at the median, from the middle of its course TEAR_STEP before and after
 TEAR_STEP = 32
 COLOURED_DEPTH = 5
+FRINGED = 0.15  # the share of a side that is bridged
+FRINGE_DEPTHS = np.arange(0, 13, 0.5)
+FRINGE_STEP, FRINGE_LENGTH = 4, 68
 
 
 class Rims(NamedTuple):
@@ -32,21 +37,50 @@ class Rims(NamedTuple):
     out in the scan's blur, by more on black than on colour, which adds up to 2% of a page's width.
     bevel: how much wider the rims' dim part is than blur would make it. None if the strip is too dark to tell.
     light: (2, DEPTHS), the shade of bare paper at each depth from `edges`, as a share of its shade further in.
+    fringed: (2,), whether much of the side was bridged, as a fibrous one on black is.
     """
 
     edges: Array
     bevel: float | None
     light: Array
+    fringed: Array
+
+
+def without_fringe(strip: Strip) -> Strip:
+    """Return the strip with its edges moved in where they were bridged from fibre to fibre, over black backing.
+
+    Ink on the cut is bridged too, but it is either shorter than such a stretch or goes on further in.
+    """
+    if not _is_fringed(strip).any():
+        return strip
+    scale = strip.dpi / DPI
+    rows = np.arange(0, len(strip.picture), max(1, round(FRINGE_STEP * scale)))
+    shades = _shades(strip, rows, FRINGE_DEPTHS)
+    lit = shades > max(BARE, (BLACK + np.percentile(shades[..., -1], 75)) / 2)
+    depths = FRINGE_DEPTHS[lit.argmax(axis=2)]
+    fringe = percentile_filter(depths, 35, (1, FRINGE_LENGTH // FRINGE_STEP), mode="nearest")
+    fringe *= maximum_filter1d(~strip.seen[:, rows], FRINGE_LENGTH // FRINGE_STEP, axis=1)
+    fringe = stretch(uniform_filter1d(fringe, 3, axis=1), len(strip.picture)) * np.array([[scale], [-scale]])
+    return replace(strip, edges=strip.edges + fringe)
+
+
+def _is_fringed(strip: Strip) -> Array:
+    return (~strip.seen).mean(axis=1) > FRINGED
+
+
+def _shades(strip: Strip, rows: Array, depths: Array) -> Array:
+    """Return (2, rows, depths), the strip's shades from each edge inward."""
+    x = strip.edges[:, rows, None] + np.array([1, -1])[:, None, None] * depths * strip.dpi / DPI - 0.5
+    y = np.broadcast_to(np.arange(len(rows))[:, None], x.shape)
+    x_map, y_map = (each.reshape(-1, len(depths)).astype(np.float32) for each in (x, y))
+    shades = cv2.remap(strip.picture[rows, :, 1], x_map, y_map, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    return shades.reshape(x.shape)
 
 
 def measure_rims(strip: Strip) -> Rims:
     scale = strip.dpi / DPI
     rows = np.linspace(0, len(strip.picture) - 1, 49).astype(int)[1:-1]
-    x = strip.edges[:, rows, None] + np.array([scale, -scale])[:, None, None] * DEPTHS - 0.5
-    y = np.broadcast_to(np.arange(len(rows))[:, None], x.shape)
-    x_map, y_map = (each.reshape(-1, len(DEPTHS)).astype(np.float32) for each in (x, y))
-    shades = cv2.remap(strip.picture[rows, :, 1], x_map, y_map, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-    profiles = np.maximum.accumulate(np.sort(shades.reshape(x.shape), axis=1)[:, 2 * len(rows) // 3], axis=1)
+    profiles = np.maximum.accumulate(np.sort(_shades(strip, rows, DEPTHS), axis=1)[:, 2 * len(rows) // 3], axis=1)
     blurs, bevels, light = np.zeros(2, np.float32), [], np.ones((2, len(DEPTHS)))
     for hand, profile in enumerate(profiles.astype(float)):
         if profile[-1] > BARE:
@@ -57,7 +91,7 @@ def measure_rims(strip: Strip) -> Rims:
     edges = stretch(strip.edges, max(1, round(len(strip.picture) / scale))) / np.float32(scale)
     edges[0] += blurs[0]
     edges[1] -= blurs[1]
-    return Rims(edges, float(np.mean(bevels)) if bevels else None, light)
+    return Rims(edges, float(np.mean(bevels)) if bevels else None, light, _is_fringed(strip))
 
 
 def seam_overlap(rims: Sequence[Rims]) -> float:

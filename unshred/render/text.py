@@ -11,15 +11,16 @@ from unshred import ocr
 from unshred.model.strip import resample
 from unshred.ocr import Word
 from unshred.render.layer import text_layer
-from unshred.render.legible import INK, bridged, legible, seam_zone, without_rules
+from unshred.render.legible import INK, bridged, legible, rules, seam_zone
 from unshred.render.merge import Line, merged, places, spelling
 from unshred.render.page import Rendering
 from unshred.units import DPI, Array
 
-FIRST_BLUR, SECOND_BLUR = 0.8, 1.1  # pixels at 300 dpi
+WHITE = np.uint8(255)
+FIRST_BLUR, SECOND_BLUR, THIRD_BLUR = 0.8, 1.1, 1.2  # pixels at 300 dpi
 SECOND_SCALE, THIRD_SCALE = 2 / 3, 0.85  # at another size, Tesseract makes other mistakes
 SETTLED = 90  # Tesseract's confidence in every word of a line that is not read again
-FRINGE = 2  # pixels round a word's box
+BOX_MARGIN = 2  # pixels
 SEAM_MARKS = "|{}"  # what a seam is misread as
 QUICK = ("-c", "tessedit_do_invert=0")  # white print on black is left to the last reading
 AS_ONE_BLOCK, WORD_BY_WORD = ("--psm", "6"), ("--psm", "11")
@@ -43,7 +44,7 @@ class PageText:
 def read_rendering(clean: Rendering, language: str) -> PageText:
     """Read a page's reading copy. Raises UnshredError if Tesseract fails."""
     scale = DPI / clean.dpi
-    grey = resample(np.where(clean.paper, cv2.cvtColor(clean.picture, cv2.COLOR_RGB2GRAY), np.uint8(255)), scale)
+    grey = resample(np.where(clean.paper, cv2.cvtColor(clean.picture, cv2.COLOR_RGB2GRAY), WHITE), scale)
     seams = [seam * scale for seam in clean.seams]
     lines: list[str] = []
     words: list[Word] = []
@@ -72,16 +73,19 @@ def _read(grey: Array, seams: Sequence[Array], language: str) -> list[Line]:
         return [kept for word in found if (kept := _without_seam_marks(_scaled(word, 1 / scale), zone)).text]
 
     first = read(legible(grey, zone, FIRST_BLUR), 1, *QUICK)
-    mended = without_rules(legible(bridged(grey, zone, sideways), zone, SECOND_BLUR))
+    mended = legible(bridged(grey, zone, sideways), zone, SECOND_BLUR)
+    done = rules(mended)
     for _, on_line in groupby(first, lambda word: word.line):
         line = list(on_line)
-        if min(word.confidence for word in line) >= SETTLED:
-            _erase(mended, line)
-    second = read(mended, SECOND_SCALE, *AS_ONE_BLOCK, *QUICK, *NO_SEAM_MARKS)
+        # No dictionary helps with figures, so they are always read again.
+        if all(word.confidence >= SETTLED and not any(map(str.isdigit, word.text)) for word in line):
+            _cover(done, line)
+    second = read(np.where(done, WHITE, mended), SECOND_SCALE, *AS_ONE_BLOCK, *QUICK, *NO_SEAM_MARKS)
     for one, other in places([first, second]):
         if one and spelling(one) == spelling(other):
-            _erase(mended, [*one, *other])
-    return merged([first, second, read(mended, THIRD_SCALE, *WORD_BY_WORD, *NO_SEAM_MARKS)])
+            _cover(done, [*one, *other])
+    third = read(np.where(done, WHITE, legible(grey, zone, THIRD_BLUR)), THIRD_SCALE, *WORD_BY_WORD, *NO_SEAM_MARKS)
+    return merged([first, second, third])
 
 
 def _scaled(word: Word, scale: float) -> Word:
@@ -89,9 +93,9 @@ def _scaled(word: Word, scale: float) -> Word:
     return word._replace(box=(left, top, right, bottom))
 
 
-def _erase(picture: Array, words: Sequence[Word]) -> None:
+def _cover(mask: Array, words: Sequence[Word]) -> None:
     for left, top, right, bottom in (word.box for word in words):
-        picture[max(0, top - FRINGE) : bottom + FRINGE, max(0, left - FRINGE) : right + FRINGE] = 255
+        mask[max(0, top - BOX_MARGIN) : bottom + BOX_MARGIN, max(0, left - BOX_MARGIN) : right + BOX_MARGIN] = True
 
 
 def _without_seam_marks(word: Word, zone: Array) -> Word:
