@@ -30,6 +30,7 @@ ADVICE = {
 SMALLEST_CLUMP, SMALLEST_CRUMB = 50 * MM**2, 3 * MM**2  # less is dust
 SOLID = 0.85  # share of its convex hull that torn paper fills, and of its own outline that is not backing
 LETTERS = 25  # marks on the white beside the backing that are more than dust
+END = 3  # points of a spine
 HIDDEN = 0.35  # share of a strip's sides
 
 
@@ -60,7 +61,9 @@ def _cross(a: Strip, b: Strip) -> bool:
         side = step[..., 0] * towards[..., 1] - step[..., 1] * towards[..., 0]
         return side[:, :-1] * side[:, 1:] <= 0
 
-    return bool((straddles(a.spine, b.spine) & straddles(b.spine, a.spine).T).any())
+    # Where short pieces touch at an end, their lines bend towards each other.
+    first, second = (strip.spine[END:-END] if strip.length_mm < PIECE_MM else strip.spine for strip in (a, b))
+    return bool((straddles(first, second) & straddles(second, first).T).any())
 
 
 def remarks(contents: PassContents) -> list[Remark]:

@@ -29,7 +29,7 @@ MOST_BARS, SHEET = 2, pixels(265, COARSE_DPI)
 
 def follow_strips(glass: Glass, also: Sequence[int] = ()) -> list[Track]:
     """The tracks of the strips that are LONG or longer. They start in long blobs, and in the blobs `also`."""
-    short = np.hypot(*glass.boxes[:, 2:4].T) < LONG
+    short = ~glass.long
     # On black, a short blob may be all that shows of a strip with a dark picture on it.
     if not glass.backing.coloured and np.sum(short & (glass.boxes[:, cv2.CC_STAT_AREA] > STUB)) < MANY_STUBS:
         short[:] = False

@@ -42,6 +42,7 @@ def judge_gap(glass: Glass, start: Array, stop: Array, width: float, *, square: 
     length = float(np.linalg.norm(stop - start))
     step = (stop - start) * min(1, STRETCH / max(length, 1))
     # A long gap is judged at its two ends, since other paper may lie in between.
+    width = max(width, 2)
     patches = [_patch(glass, start, start + step, width), _patch(glass, stop, stop - step, width)]
     half = width * DPI / COARSE_DPI / 2
     bare = any(_is_backing(patch, half, glass.backing) for patch in patches[: 1 + (length > STRETCH)])

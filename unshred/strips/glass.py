@@ -48,6 +48,11 @@ class Glass:
         """The picture's pixels to one coarse pixel."""
         return self.dpi / COARSE_DPI
 
+    @property
+    def long(self) -> Array:
+        """For each label, whether its blob reaches as far as a LONG strip does."""
+        return np.hypot(*self.boxes[:, 2:4].T) >= LONG
+
     def labels_at(self, points: Array) -> Array:
         """The labels under coarse points of shape (..., 2); 0 beyond the glass."""
         x, y = np.rint(points[..., 0]).astype(int), np.rint(points[..., 1]).astype(int)

@@ -21,21 +21,33 @@ LEAST_SLENDER = 8 * MM  # a shorter piece must be as wide as the others
 FILLED = 0.35  # share of its area that a piece shows as paper, at least
 FIRM, SLIT = 120, 3.3 * MM  # a slit has less contrast than this, and is longer than a letter
 CONTACT = 0.5  # paper that adjoins a long strip for more of its length is part of that strip
+CROWD, SMALL = 100, 30 * MM**2
+SLENDER = 4  # length over width, of the finest cross-cut pieces
 DOUBLE = 1.6  # usual widths; a wider shape may be two side by side
 
 
 def short_shapes(glass: Glass) -> list[Shape]:
-    """The blobs that are neither dust nor LONG. On black, those that only print has parted are made one."""
-    fitting = (glass.boxes[:, cv2.CC_STAT_AREA] >= SPECK) & (np.hypot(*glass.boxes[:, 2:4].T) < LONG)
+    """The blobs that are neither dust nor long. On black, those that only print has parted are made one."""
+    fitting = (glass.boxes[:, cv2.CC_STAT_AREA] >= SPECK) & ~glass.long
     shapes = [glass.shape(label) for label in np.flatnonzero(fitting).tolist() if label]
+    first = Sizes.of(glass, shapes)
+    if _are_litter(shapes, first):
+        return []
     if glass.backing.coloured:
         return shapes
-    first = Sizes.of(glass, shapes)
     shapes = joined_across_print(glass, shapes, first)
     second = Sizes.of(glass, shapes)
     # Evenly spaced lines of print have a period too, which is not the shredder's.
     misled = first.period and (second.period or np.inf) > OVERLONG * first.period
     return joined_across_print(glass, shapes, second) if misled else shapes
+
+
+def _are_litter(shapes: list[Shape], sizes: Sizes) -> bool:
+    """Whether they are a crowd of small things that no shredder cut: white lettering, a texture, or confetti."""
+    if len(shapes) < CROWD or (sizes.period and sizes.width and sizes.period > SLENDER * sizes.width):
+        return False
+    areas = np.array([len(shape.points) for shape in shapes])
+    return bool(areas[areas > SMALL].sum() < areas.sum() / 2)
 
 
 def find_pieces(glass: Glass, short: list[Shape], long_tracks: list[Track]) -> list[Track]:
@@ -63,8 +75,7 @@ def _left_over(glass: Glass, short: list[Shape], tracks: list[Track]) -> list[Sh
     taken = np.bincount(glass.labels[claimed > 0], minlength=len(areas))
     free = (areas >= SPECK) & (taken < 0.1 * areas)
     shapes = [shape for shape in short if free[list(shape.blobs)].all()]
-    grouped = {0, *(blob for shape in short for blob in shape.blobs)}
-    shapes += [glass.shape(label) for label in np.flatnonzero(free).tolist() if label not in grouped]
+    shapes += [glass.shape(label) for label in np.flatnonzero(free & glass.long).tolist() if label]
     touched = ~free & (areas - taken > LEAST_SLENDER * NARROWEST + 0.02 * areas)
     touched[0] = False
     if touched.any():

@@ -9,7 +9,7 @@ from unshred.units import Array, pixels
 
 WIDEST_MM = 0.6
 SAMPLES = 48  # rows that are searched
-SUSPECT, VISIBLE = 3, 8  # levels of brightness; a white streak hardly shows on paper
+SUSPECT, VISIBLE, STRONG = 3, 8, 30  # levels of brightness; a white streak hardly shows on paper
 THROUGHOUT = 0.6  # share of the rows in which a streak shows
 BARE_ROWS = 10  # it must cross this much backing, or it may be a printed line
 OPAQUE = 0.2  # a streak that lets less of the light through has hidden what lay there
@@ -51,8 +51,13 @@ def _streaked(picture: Array, suspect: int, reach: int, backing: Backing) -> Arr
     bare = window[np.abs(window[:, [0, -1]] - backing.colour).max(axis=(1, 2)) < SAME_COLOUR]
     if len(bare) < BARE_ROWS:
         return np.empty(0, int)
-    shown = np.flatnonzero(np.abs(np.median(bare[:, 1:-1] - bare[:, :1], axis=0)).max(axis=1) >= VISIBLE)
-    return np.arange(shown[0], shown[-1] + 1) + suspect - reach + 1 if len(shown) else shown
+    differences = np.abs(bare[:, 1:-1] - bare[:, :1]).max(axis=2)
+    shown = np.flatnonzero(np.median(differences, axis=0) >= VISIBLE)
+    # The shade along a strip's edge is broader and weaker, and comes and goes.
+    strong = np.percentile(differences.max(axis=1), 10) >= (VISIBLE if backing.black else STRONG)
+    if not (strong and len(shown) and np.ptp(shown) < reach):
+        return np.empty(0, int)
+    return np.arange(shown[0], shown[-1] + 1) + suspect - reach + 1
 
 
 def _mended(picture: Array, columns: Array) -> Array:
