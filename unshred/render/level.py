@@ -36,6 +36,11 @@ BOW_REACH = 2  # pixels of the sketch
 CLEAR_TILE = 0.5  # correlation
 NODE_SPACING = (40, 120)  # pixels of the sketch, across and down, between the points at which the bow is known
 
+BLOCK_GAPS = (21, 15)  # pixels of the sketch, down and across, that are closed to make blocks of lines and words
+CLEAR_MARGIN, LEAST_MARGIN_MM = 0.25, 30
+LEANING = np.tan(np.radians(2))  # the least slope at which margins are looked at
+MOST_LEAN = 0.25  # of the slope
+
 Move = Callable[[Array], Array]  # from (..., 2) points to (..., 2) points, in pixels at 300 dpi
 
 
@@ -59,10 +64,10 @@ def levelling(sketch: Array, paper: Array, sheet: float | None) -> Move:
         side_edges = ink_edges(cv2.transpose(sketch), np.ascontiguousarray(paper.T))
         side_slant = print_slant(side_edges)
         if side_slant.agreement > slant.agreement and _is_trusted(side_slant, sheet and -sheet):
-            move = _straightening(side_edges, side_slant)
+            move = _straightening(side_edges, paper.T, side_slant)
             return lambda points: move(points[..., ::-1])[..., ::-1]
     if _is_trusted(slant, sheet):
-        return _straightening(edges, slant)
+        return _straightening(edges, paper, slant)
     return lambda points: points @ _turn(sheet or 0).T
 
 
@@ -72,23 +77,42 @@ def _is_trusted(slant: Slant, sheet: float | None) -> bool:
     return slant.agreement >= PRINTED and slant.line_mm >= LEAST_LINE_MM
 
 
-def _straightening(edges: Array, slant: Slant) -> Move:
-    """Return the turn that levels the print and, if it is typeset, the bend that takes the bow out of its lines."""
+def _straightening(edges: Array, paper: Array, slant: Slant) -> Move:
+    """Return the turn that levels the print and, if it is typeset, what straightens its lines and its margins."""
     turn = _turn(slant.slope)
     if slant.agreement < TYPESET:
         return lambda points: points @ turn.T
     corners = np.array([(0, 0), (0, 1), (1, 0), (1, 1)]) * edges.shape[::-1] @ turn.T
     origin, size = corners.min(axis=0), np.ceil(np.ptp(corners, axis=0)).astype(int)
-    sag = _sag(_bands(cv2.warpAffine(edges, np.column_stack([turn, -origin]), size.tolist())))
+    matrix = np.column_stack([turn, -origin])
+    edges, paper = (cv2.warpAffine(each, matrix, size.tolist()) for each in (edges, paper.astype(np.uint8, order="C")))
+    sag, lean = _sag(_bands(edges)), _lean(edges, paper, slant.slope)
     scale = SKETCH_DPI / DPI
 
     def move(points: Array) -> Array:
         points = points @ turn.T
         nodes = (points * scale - origin) / NODE_SPACING
         points[..., 1] -= map_coordinates(sag, [nodes[..., 1], nodes[..., 0]], order=1, mode="nearest") / scale
+        points[..., 0] -= lean * points[..., 1]
         return points
 
     return move
+
+
+def _lean(edges: Array, paper: Array, slope: float) -> float:
+    """Return how far the margins of levelled print run to the right for each pixel down, or 0 if none is clear.
+
+    Matching the ink across a seam flattens slanting lines a little, so the turn that levels them is too small.
+    """
+    if abs(slope) < LEANING:
+        return 0
+    blocks = cv2.morphologyEx((np.abs(edges) > 0.5).view(np.uint8), cv2.MORPH_CLOSE, np.ones(BLOCK_GAPS, np.uint8))
+    # Where the print runs off the paper, its end is a cut and no margin.
+    inside = cv2.erode(cv2.dilate(paper, np.ones((3, 3), np.uint8)), np.ones((3, 13), np.uint8), borderValue=(0,))
+    sides = cv2.Sobel(cv2.GaussianBlur(blocks.astype(np.float32), (5, 5), 1), -1, 1, 0, ksize=1) * inside
+    margins = print_slant(cv2.transpose(sides))
+    is_clear = margins.agreement >= CLEAR_MARGIN and margins.line_mm >= LEAST_MARGIN_MM
+    return margins.slope if is_clear and abs(margins.slope) <= MOST_LEAN * abs(slope) else 0
 
 
 def ink_edges(sketch: Array, paper: Array) -> Array:
