@@ -11,14 +11,14 @@ from unshred.model.page import Page
 from unshred.model.strip import Strip, resample
 from unshred.pictures import is_grey
 from unshred.render.clean import MISSING, missing_paper, paper_colours, whitened, without_specks
-from unshred.render.ends import paper_ends
+from unshred.render.extent import Extent, paper_extent
 from unshred.render.level import SKETCH_DPI, levelling, sheet_slope
 from unshred.render.mesh import Meeting, Mesh, fit_meshes, moved
 from unshred.render.paste import paste
 from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap, without_fringe
 from unshred.units import DPI, Array
 
-RENDERER_VERSION = 6  # raise it whenever pictures change, so that what was cached or read from them is made anew
+RENDERER_VERSION = 7  # raise it whenever pictures change, so that what was cached or read from them is made anew
 ABSENT = 170  # the grey where there is no paper
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
 SKETCH_RIM = 1.25  # pixels of the sketch
@@ -56,17 +56,20 @@ def render_page(
     rims = [measure_rims(strip) for strip in strips]
     overlap = seam_overlap(rims)
     meshes, meetings = fit_meshes(page, strips, [each.edges for each in rims], overlap)
-    ends = [paper_ends(strip) for strip in strips]
+    greys = [is_grey(strip.picture) for strip in strips]
+    extents = list(map(paper_extent, strips, greys))
     if level and page.joins:
-        meshes = _levelled(page, strips, meshes, ends)
+        meshes = _levelled(page, strips, meshes, extents)
     meshes, size = _framed(meshes, [mesh.side(hand, _spaced(0, mesh.length, 8)) for mesh in meshes for hand in (0, 1)])
-    # OpenCV is quickest on one channel, and then on four.
-    grey = all(is_grey(strip.picture) for strip in strips)
+
+    grey = all(greys)  # OpenCV is quickest on one channel, and then on four
     papers = paper_colours(strips) if clean else [None] * len(strips)
     planes = (_plane(*each, dpi, grey) for each in zip(strips, rims, papers, strict=True))
     width, height = np.ceil(size * scale).astype(int)
+    if page.sideways:  # the bottom becomes the left, and must lie at the picture's very edge at any resolution
+        meshes = moved(meshes, lambda points: points + np.array([0, height / scale - size[1]]))
     rim = (RIM + overlap / 8) * scale + max(0, 1 - scale)
-    canvas, paper = paste(planes, meshes, ends, (height, width, *([] if grey else [4])), scale, rim)
+    canvas, paper = paste(planes, meshes, extents, (height, width, *([] if grey else [4])), scale, rim)
     outlines = [scale * _outline(mesh) for mesh in meshes]
     if clean:
         canvas = _filled(without_specks(canvas, scale), missing_paper(paper, outlines, dpi), MISSING)
@@ -74,9 +77,7 @@ def render_page(
         canvas = _filled(canvas, ~paper, ABSENT)
     seams = [scale * _seam(meeting, meshes) for meeting in meetings]
     if page.sideways:
-        outlines, seams = (
-            [line[:, ::-1] * (-1, 1) + (scale * size[1], 0) for line in lines] for lines in (outlines, seams)
-        )
+        outlines, seams = ([line[:, ::-1] * (-1, 1) + (height, 0) for line in lines] for lines in (outlines, seams))
         canvas, paper = cv2.rotate(canvas, cv2.ROTATE_90_CLOCKWISE), np.rot90(paper, -1)
     picture = cv2.cvtColor(canvas, cv2.COLOR_GRAY2RGB if grey else cv2.COLOR_RGBA2RGB)
     return Rendering(picture, dpi, np.ascontiguousarray(paper), outlines, seams)
@@ -99,13 +100,13 @@ def _filled(canvas: Array, mask: Array, shade: int) -> Array:
     return cv2.add(canvas, (shade,) * 4, canvas, mask.view(np.uint8))
 
 
-def _levelled(page: Page, strips: Sequence[Strip], meshes: Sequence[Mesh], ends: Sequence[Array]) -> list[Mesh]:
+def _levelled(page: Page, strips: Sequence[Strip], meshes: Sequence[Mesh], extents: Sequence[Extent]) -> list[Mesh]:
     """The slant is measured on a sketch of the page that is the same for every tone and resolution."""
     scale = SKETCH_DPI / DPI
     meshes, size = _framed(meshes, [mesh.points.reshape(-1, 2) for mesh in meshes])
     planes = (_smaller(cv2.extractChannel(strip.picture, 1), SKETCH_DPI / strip.dpi) for strip in strips)
     width, height = np.ceil(size * scale).astype(int)
-    sketch, paper = paste(planes, meshes, ends, (height, width), scale, SKETCH_RIM)
+    sketch, paper = paste(planes, meshes, extents, (height, width), scale, SKETCH_RIM)
     columns = [list(group) for _, group in groupby(range(len(meshes)), lambda n: page.placements[n].column)]
     tops = np.array([meshes[column[0]].end(0) for column in columns])
     bottoms = np.array([meshes[column[-1]].end(1) for column in columns])

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import cv2
 import numpy as np
 
+from unshred.render.extent import Extent
 from unshred.render.mesh import Mesh
 from unshred.strips.windows import between
 from unshred.units import Array
@@ -13,7 +14,7 @@ from unshred.units import Array
 def paste(
     planes: Iterable[Array],
     meshes: Sequence[Mesh],
-    ends: Sequence[Array],
+    extents: Sequence[Extent],
     shape: tuple[int, ...],
     scale: float,
     rim: float,
@@ -21,18 +22,17 @@ def paste(
     """Return a canvas of `shape` with each picture on its mesh, white elsewhere, and the mask of the paper on it.
 
     planes: the strips' pictures at `scale` times 300 dpi, which is the canvas's too, with its number of channels.
-    ends: for each strip (2, columns at 300 dpi), the rows at which its paper starts and stops.
     rim: pixels of the canvas. The last of a side is part backing, so it takes the shade of the paper this far in.
     """
     margin = max(int(scale * np.ptp(mesh.edges)) for mesh in meshes) + 8
     canvas = np.full((shape[0], shape[1] + 2 * margin, *shape[2:]), 255, np.uint8)
     paper = np.zeros(canvas.shape[:2], bool)
-    for plane, mesh, end in zip(planes, meshes, ends, strict=True):
+    for plane, mesh, extent in zip(planes, meshes, extents, strict=True):
         top = max(0, int(scale * mesh.points[:, 0, 1].min()))
         bottom = min(shape[0], int(scale * mesh.points[:, -1, 1].max()) + 1)
         if bottom <= top:
             continue
-        picture, inside, first = _stretched(plane, mesh, end, np.arange(top, bottom), scale, rim)
+        picture, inside, first = _stretched(plane, mesh, extent, np.arange(top, bottom), scale, rim)
         where = np.arange(top, bottom) * canvas.shape[1] + (first + margin).clip(0, canvas.shape[1] - inside.shape[1])
         shades, marks = _runs(canvas, inside.shape[1]), _runs(paper, inside.shape[1])
         under = shades[where].view(np.uint8).reshape(picture.shape)
@@ -48,8 +48,11 @@ def _runs(canvas: Array, width: int) -> Array:
     return np.ndarray(canvas.nbytes // pixel - width + 1, f"V{width * pixel}", canvas, strides=(pixel,))
 
 
-def _stretched(plane: Array, mesh: Mesh, ends: Array, y: Array, scale: float, rim: float) -> tuple[Array, Array, Array]:
+def _stretched(
+    plane: Array, mesh: Mesh, extent: Extent, y: Array, scale: float, rim: float
+) -> tuple[Array, Array, Array]:
     """Return the strip as one run of pixels for each of the canvas's rows `y`, its mask, and where each run starts."""
+    ends, holes = extent
     middles = (y + 0.5) / scale
     rail_x = np.array([np.interp(middles, rail[:, 1], rail[:, 0]) for rail in mesh.points])
     rail_rows = np.array([np.interp(middles, rail[:, 1], mesh.rows) for rail in mesh.points])
@@ -71,6 +74,9 @@ def _stretched(plane: Array, mesh: Mesh, ends: Array, y: Array, scale: float, ri
     own_columns = ((columns[near_end] + 0.5) / column_scale).astype(int).clip(0, ends.shape[1] - 1)
     own_rows = (rows[near_end] + 0.5) / row_scale
     inside[near_end] &= (own_rows >= ends[0, own_columns]) & (own_rows < ends[1, own_columns])
+    if holes is not None:
+        x_map, y_map = (columns + 0.5) / np.float32(column_scale) - 0.5, (rows + 0.5) / np.float32(row_scale) - 0.5
+        inside &= cv2.remap(holes, x_map, y_map, cv2.INTER_NEAREST) == 0
 
     inner = (column_scale * edges - 0.5 + [[rim], [-rim]]).astype(np.float32)
     np.minimum(np.maximum(columns, inner[0, :, None], out=columns), inner[1, :, None], out=columns)

@@ -3,9 +3,15 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests import making
 from tests.unshred.render.sheets import INK, PAPER, TORN, askew, blank, cut, written
+from unshred.model.join import Join, even_shifts
+from unshred.model.layout import Size, laid_out
+from unshred.model.side import sides_of
+from unshred.model.strip import BLACK
 from unshred.pictures import decode_picture
 from unshred.render.page import ABSENT, render_page
 from unshred.synth.shredder import Shredder, shred
@@ -68,6 +74,11 @@ def test_and_so_it_does_from_scans(tmp_path):
 @pytest.mark.parametrize("degrees", [0, 1.5, -4, 10])
 def test_a_sheet_fed_askew_comes_out_level(degrees):
     assert dots_astray(render_page(*cut(askew(dotted(written(blank())), degrees)), 300).picture) < 3
+
+
+def test_margins_stand_upright_though_the_seams_flatten_the_lines():
+    page, strips = cut(askew(dotted(written(blank())), 10), error=lambda left, right: -1.8)
+    assert dots_astray(render_page(page, strips, 300).picture) < 6
 
 
 def test_print_is_levelled_on_a_sheet_fed_sideways():
@@ -170,3 +181,46 @@ def test_backing_in_the_notch_at_a_pieces_end_is_absent_and_not_ink():
     picture = render_page(page, strips, 300).picture
     assert np.count_nonzero(picture[..., 1] < 100) < 0.02 * (90 * 25 / 2) * len(strips)
     assert np.median(picture) == PAPER[0]
+
+
+def test_a_hole_that_showed_coloured_backing_is_absent_in_both_tones_and_a_black_box_is_not():
+    sheet = blank(500, 900, paper=(240, 238, 230))
+    sheet[600:700, 100:400] = INK
+    page, strips = cut(sheet)
+    cv2.circle(strips[2].picture, (72, 300), 30, (BLACK,) * 3, -1)
+    evidence, clean = (render_page(page, strips, 300, clean=clean) for clean in (False, True))
+    assert evidence.picture[:550].min() > 128
+    assert np.array_equal(evidence.paper, clean.paper)
+    assert not evidence.paper[280:320, 190:220].any()
+    assert evidence.paper[610:690, 110:390].mean() > 0.98
+
+
+def test_backing_between_the_fibres_of_a_side_is_not_drawn():
+    page, strips = cut(blank(500, 900))
+    strips[2].edges[1, 200:600] += 5
+    strips[2].seen[1, 200:600] = False
+    picture = render_page(page, strips, 300).picture
+    assert np.count_nonzero(picture[..., 1] < 100) < 50
+    assert picture.shape[1] == pytest.approx(500, abs=2)
+
+
+@settings(max_examples=15)
+@given(st.data())
+def test_any_layout_of_scraps_at_any_resolution_can_be_drawn(data):
+    _, whole = cut(blank(330, 400))
+    strips = {
+        str(n): replace(strip, picture=strip.picture[:rows], edges=strip.edges[:, :rows], seen=strip.seen[:, :rows])
+        for n, strip in enumerate(whole)
+        for rows in [data.draw(st.sampled_from([3, 40, 400]))]
+    }
+    strips = {name: strip.at(data.draw(st.sampled_from([150, 300, 400]))) for name, strip in strips.items()}
+    sides = st.sampled_from([side for name in strips for side in sides_of(name)])
+    shifts = st.integers(-40, 40).map(even_shifts)
+    joins = st.lists(st.builds(Join, sides, sides, st.sampled_from(["operator", "placed"]), st.just(1), shifts))
+    layout = laid_out({name: Size(each.width_mm, each.length_mm) for name, each in strips.items()}, data.draw(joins))
+    dpi, clean = data.draw(st.sampled_from([30, 75, 400])), data.draw(st.booleans())
+    for page in layout.pages(strips):
+        drawn = render_page(page, [strips[name] for name in page.ids], dpi, clean=clean)
+        assert (len(drawn.outlines), len(drawn.seams)) == (len(page.ids), len(page.joins))
+        area = sum(each.width * each.length for each in page.placements)
+        assert drawn.paper.sum() * millimetres(1, dpi) ** 2 == pytest.approx(area, rel=0.15, abs=25)

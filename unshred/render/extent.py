@@ -1,9 +1,13 @@
-"""Where the paper stops at a strip's two ends, which may be slanted, pointed or notched."""
+"""Where there is paper between a strip's edges: its ends may be slanted, pointed or notched, and it may have holes."""
 
+from typing import NamedTuple
+
+import cv2
 import numpy as np
 from scipy.ndimage import grey_opening, maximum_filter1d
 
-from unshred.model.strip import Strip, stretch
+from unshred.model.strip import BLACK, Strip, stretch
+from unshred.strips.windows import between
 from unshred.units import DPI, Array
 
 DEEPEST = 48  # pixels at 300 dpi; darkness that reaches further in from an end is print
@@ -12,10 +16,39 @@ DARK = 110
 SIDE = 4  # the rims say nothing of the ends
 DIM = 0.9  # of the paper just inside them: the last rows of paper are part backing
 MOST_DIM_ROWS = 3
+LEAST_HOLE = 5
 
 
-def paper_ends(strip: Strip) -> Array:
-    """Return (2, columns), the row at which the paper starts and that at which it stops, all at 300 dpi."""
+class Extent(NamedTuple):
+    """Both are at 300 dpi.
+
+    ends: (2, columns), the row at which the paper starts and that at which it stops.
+    holes: (rows, columns) uint8, 1 where the backing shows. None if it does nowhere.
+    """
+
+    ends: Array
+    holes: Array | None
+
+
+def paper_extent(strip: Strip, grey: bool) -> Extent:
+    """`grey` says that the scan has no colour, so that nothing could tell a hole from ink."""
+    return Extent(_ends(strip), None if grey else _holes(strip))
+
+
+def _holes(strip: Strip) -> Array | None:
+    """The finder paints coloured backing a flat BLACK, which no scan of ink is."""
+    scale = strip.dpi / DPI
+    least = round(LEAST_HOLE * scale)
+    glimpse = strip.picture[::least, ::least]
+    bare = cv2.inRange(glimpse, (BLACK,) * 3, (BLACK,) * 3) > 0
+    if np.count_nonzero(bare & between(strip.edges[:, ::least] / least, bare.shape[1], -1)) < 2:
+        return None
+    holes = cv2.inRange(strip.picture, (BLACK,) * 3, (BLACK,) * 3) & between(strip.edges, strip.picture.shape[1])
+    holes = cv2.dilate(cv2.erode(holes, np.ones((least, least), np.uint8)), np.ones((2 * least + 1,) * 2, np.uint8))
+    return cv2.resize(holes, None, fx=1 / scale, fy=1 / scale, interpolation=cv2.INTER_NEAREST)
+
+
+def _ends(strip: Strip) -> Array:
     scale = strip.dpi / DPI
     reach = max(1, min(round(DEEPEST * scale), len(strip.picture) // 3))
     columns = np.arange(strip.picture.shape[1])
