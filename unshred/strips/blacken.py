@@ -24,7 +24,8 @@ def on_black(flat: Array, edges: Array, dpi: float, backing: Backing) -> Array:
         near = cv2.dilate(bare.view(np.uint8), np.ones((2 * round(fringe) + 1,) * 2, np.uint8)) > 0
         near[: round(3 * fringe)] = near[-round(3 * fringe) :] = True
         mixed = kept & (~inner | near) if backing.coloured else kept & ~inner
-        flat[mixed] = _unmixed(flat[mixed], _paper(flat, inner), backing)
+        where, colours = np.flatnonzero(mixed), flat.reshape(-1, 3)
+        colours[where] = _unmixed(colours.take(where, axis=0), _paper(flat, inner), backing)
         kept &= ~bare
     flat = cv2.copyTo(flat, kept.view(np.uint8), np.full_like(flat, BLACK))
     return flat if flat.ndim == 3 else cv2.cvtColor(flat, cv2.COLOR_GRAY2RGB)
@@ -38,7 +39,7 @@ def _bare(flat: Array, inner: Array, dpi: float, backing: Backing) -> Array:
         # Near paper it is shaded or paler. Print of a like hue, such as a highlighter's, is far less alike.
         like_hue = (backing.contrast(flat) < backing.threshold).view(np.uint8)
         alike |= like_hue & cv2.dilate(alike, np.ones((7, 7), np.uint8))
-    alike[~inner] = 0
+    alike = cv2.bitwise_and(alike, alike, mask=inner.view(np.uint8))
     if not alike.any():
         return alike > 0
     count, labels = cv2.connectedComponents(alike)
@@ -54,7 +55,8 @@ def _bare(flat: Array, inner: Array, dpi: float, backing: Backing) -> Array:
 
 def _paper(flat: Array, inner: Array) -> Array:
     """The RGB colour of the bare paper."""
-    samples = flat[::5, ::3][inner[::5, ::3]]
+    every = len(flat) // 100 + 1
+    samples = flat[::every, ::3][inner[::every, ::3]]
     if not len(samples):
         return np.full(3, 255.0)
     light = samples.sum(axis=1, dtype=int)
@@ -69,6 +71,8 @@ def _unmixed(mixed: Array, paper: Array, backing: Backing) -> Array:
         share = np.interp(mixed.mean(axis=1), (BLACK, level, max(backing.paper, level + 1)), (0, 1, 0))
         return np.clip(mixed + share[:, None] * (BLACK - colour), 0, 255)
     # Each is so much backing and so much paper; ink adds next to nothing.
-    share = np.clip(mixed @ np.linalg.pinv(np.array([colour, paper]), rcond=0.02)[:, 0], 0, 1)[:, None]
-    light = (mixed.mean(axis=1, keepdims=True) + share * (BLACK - colour.mean())).clip(0)
-    return np.where(share > TINGED, np.minimum(light * paper / max(paper.mean(), 1), 255), mixed)
+    weights = np.column_stack([np.linalg.pinv(np.array([colour, paper]), rcond=0.02)[:, 0], np.full(3, 1 / 3)])
+    share, light = (mixed.astype(np.float32) @ weights.astype(np.float32)).T
+    light = (light + share.clip(0, 1) * np.float32(BLACK - colour.mean())).clip(0, 255).astype(np.uint8)
+    shades = np.minimum(np.outer(np.arange(256), paper / max(paper.mean(), 1)), 255).astype(np.uint8)
+    return np.where((share > TINGED)[:, None], shades.take(light, axis=0), mixed)

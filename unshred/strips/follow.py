@@ -192,15 +192,16 @@ def _stray(rows: Array, down: Array, start: float, stop: float) -> float:
 def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
     """Rows of (left, right) from the seed to the strip's end; NaN where an edge did not show."""
     rows = [(left, right)]
-    starts, ends = ([row.tobytes() for row in edges] for edges in (change > 0, change < 0))
+    starts, ends = (list(map(bytes, edges)) for edges in (change > 0, change < 0))
     middle, width, slope = (left + right) / 2, right - left, 0.0
     trail = [(0, middle)]
     end = lost = 0
+    columns = change.shape[1]
     for step in range(1, len(change)):
         middle += slope
-        if not 0 < middle < change.shape[1] - 2 or lost > LONGEST_COAST:
+        if not 0 < middle < columns - 2 or lost > LONGEST_COAST:
             break
-        slack = SLACK + min(0.25 * lost, 0.6 * width)
+        slack = SLACK + min(0.25 * lost, 0.6 * width) if lost else SLACK
         left = _nearest(starts[step], middle - width / 2, slack)
         right = _nearest(ends[step], middle + width / 2, slack)
         both = abs(right - left - width) <= SLACK + 0.05 * width
@@ -213,7 +214,7 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
             found = left + width / 2 if miss[0] <= miss[1] else right - width / 2
             if min(miss) > SLACK:
                 found = np.nan
-        if math.isnan(found) or taken[step, min(max(int(found), 0), taken.shape[1] - 1)]:
+        if math.isnan(found) or (0 <= found < columns and taken[step, int(found)]):
             rows.append((np.nan, np.nan))
             lost += 1
             continue
@@ -229,10 +230,10 @@ def _walk(change: Array, taken: Array, left: float, right: float) -> Array:
 
 def _nearest(edges: bytes, expected: float, slack: float) -> float:
     """`edges` is 1 at each. Searching bytes is many times as quick as so small an array."""
-    split = max(0, math.ceil(expected))
+    split = math.ceil(expected) if expected > 0 else 0
     before, after = edges.rfind(1, 0, split), edges.find(1, split)
     nearest = before if after < 0 or (before >= 0 and expected - before <= after - expected) else after
-    return float(nearest) if nearest >= 0 and abs(nearest - expected) <= slack else math.nan
+    return nearest if nearest >= 0 and -slack <= nearest - expected <= slack else math.nan
 
 
 def _smooth(rows: Array) -> tuple[Array, Array]:

@@ -49,9 +49,9 @@ class Track:
 
 def normals(line: Array) -> Array:
     """Unit vectors to the right of a line that runs down the picture."""
-    tangent = np.gradient(line, axis=0)
-    tangent /= np.linalg.norm(tangent, axis=1, keepdims=True)
-    return np.column_stack([tangent[:, 1], -tangent[:, 0]])
+    padded = np.concatenate([line[:1], line, line[-1:]])
+    x, y = (padded[2:] - padded[:-2]).T
+    return np.column_stack([y, -x]) / np.sqrt(x * x + y * y)[:, None]
 
 
 def fill_gaps(curve: Array) -> Array:

@@ -184,3 +184,10 @@ def test_a_strip_that_tapers_is_followed_to_its_tip():
     long, corner = find_strips(glass, 300).strips
     assert (long.length_mm, corner.length_mm) == pytest.approx((169.3, 39.5), abs=1.5)
     assert np.ptp(np.percentile(long.edges[0], [1, 99])) < 3  # its cut side is not bent
+
+
+def test_confetti_is_no_pass_of_pieces():
+    glass = np.full((1600, 1200, 3), BLACK, np.uint8)
+    for x, y, radius in np.random.default_rng(0).integers((0, 0, 5), (1200, 1600, 16), (500, 3)).tolist():
+        cv2.circle(glass, (x, y), radius, (240,) * 3, -1)
+    assert find_strips(glass, 300).strips == []
