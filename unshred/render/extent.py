@@ -12,6 +12,7 @@ from unshred.units import DPI, Array
 
 DEEPEST = 48  # pixels at 300 dpi; darkness that reaches further in from an end is print
 WIDEST_STROKE = 13  # and so is darkness that is narrower than this
+NOTCH_TIP = 5  # but for the tip of a notch, which reaches this much further
 DARK = 110
 SIDE = 4  # the rims say nothing of the ends
 DIM = 0.9  # of the paper just inside them: the last rows of paper are part backing
@@ -57,7 +58,8 @@ def _ends(strip: Strip) -> Array:
         light = picture[:reach, :, 1] > DARK
         left, right = edges[:, reach - 1] + (SIDE * scale, -SIDE * scale)
         depth = light.argmax(axis=0)[columns.clip(int(left), int(right)).clip(0, columns[-1])]
-        depth = grey_opening(depth, round(WIDEST_STROKE * scale) | 1, mode="nearest")
+        wide = grey_opening(depth, round(WIDEST_STROKE * scale) | 1, mode="nearest")
+        depth = np.minimum(depth, wide + np.minimum(wide, round(NOTCH_TIP * scale)))
         depths.append(maximum_filter1d(depth + _dim_rows(picture[:reach, :, 1], depth), 3) / scale)
     top, bottom = stretch(np.array(depths), max(1, round(len(columns) / scale)))
     return np.array([top, round(len(strip.picture) / scale) - bottom])

@@ -18,7 +18,7 @@ from unshred.render.paste import paste
 from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap, without_fringe
 from unshred.units import DPI, Array
 
-RENDERER_VERSION = 7  # raise it whenever pictures change, so that what was cached or read from them is made anew
+RENDERER_VERSION = 8  # raise it whenever pictures change, so that what was cached or read from them is made anew
 ABSENT = 170  # the grey where there is no paper
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
 SKETCH_RIM = 1.25  # pixels of the sketch

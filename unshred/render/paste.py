@@ -76,7 +76,7 @@ def _stretched(
     inside[near_end] &= (own_rows >= ends[0, own_columns]) & (own_rows < ends[1, own_columns])
     if holes is not None:
         x_map, y_map = (columns + 0.5) / np.float32(column_scale) - 0.5, (rows + 0.5) / np.float32(row_scale) - 0.5
-        inside &= cv2.remap(holes, x_map, y_map, cv2.INTER_NEAREST) == 0
+        inside &= cv2.remap(holes, x_map, y_map, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REPLICATE) == 0
 
     inner = (column_scale * edges - 0.5 + [[rim], [-rim]]).astype(np.float32)
     np.minimum(np.maximum(columns, inner[0, :, None], out=columns), inner[1, :, None], out=columns)
