@@ -22,15 +22,16 @@ CLEAR_SHARE = 0.6  # of all that the strips say, for and against
 LOUDEST_STRIP = 12.0
 FEWEST_COLUMNS = 3  # fewer hold no whole words
 LEAST_AREA = 2500  # square millimetres: less holds too few of them to be worth asking about
-READING_DPI = 200
+READING_DPI = 300  # at 200, Tesseract is far less sure of Chinese and Korean
 SAMPLE_MM = 50  # the width of the part that is glanced at
-SAMPLE_ROWS, READ_ROWS = 600, 500  # the inkiest stretch says as much as the whole page
+SAMPLE_ROWS, READ_ROWS = 900, 750  # the inkiest stretch says as much as the whole page
 GLANCED_LETTERS, EXAMINED_LETTERS = 40, 200
 AGREEING = 0.7  # Tesseract's confidence in the letters' shapes that confirms the strips' vote
-SURE = 4.5  # and that overrules it: on handwriting it can be wrong with over 3
+LIKELY = 3  # that settles a close vote
+SURE = 6  # and that overrules a clear one: on handwriting it can be wrong with over 4
 OVERRULING = 2.0  # clear votes
 CLEARLY_DOWN = 1.5  # how much more a page's print must be ranged in columns than in rows to be read sideways
-TILE = 160  # pixels
+TILE = 240  # pixels
 
 
 class Reading(NamedTuple):
@@ -109,10 +110,13 @@ def glance(picture: Array) -> Reading:
 
 
 def letter_shapes(picture: Array) -> Reading:
-    """Judge a whole page by the shapes of its letters. The strength is 0 unless Tesseract is sure."""
+    """Judge a whole page by the shapes of its letters. The strength is 0 if Tesseract cannot tell."""
     picture, turned = _lines_across(picture)
     seen = orientation(_soft_grey(picture), READING_DPI, EXAMINED_LETTERS)
-    return Reading((seen.quarters + turned) % 4, OVERRULING) if seen.confidence >= SURE else Reading(0, 0)
+    quarters = (seen.quarters + turned) % 4
+    if seen.confidence >= SURE:
+        return Reading(quarters, OVERRULING)
+    return Reading(quarters, CLEAR_SHARE) if seen.confidence >= LIKELY and seen.quarters % 2 == 0 else Reading(0, 0)
 
 
 def words(picture: Array) -> Reading:
@@ -150,7 +154,7 @@ def _sample(page: Page, votes: Mapping[str, float]) -> Page:
 
 def _soft_grey(picture: Array) -> Array:
     """Blurred a little, so that the dots of a printer's screen do not pass for letters."""
-    return cv2.GaussianBlur(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), (3, 3), 0.6)
+    return cv2.GaussianBlur(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), (5, 5), 0.7)
 
 
 def _lines_across(picture: Array) -> tuple[Array, int]:
