@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests import making
-from tests.unshred.render.sheets import INK, PAPER, TORN, askew, blank, cut, written
+from tests.unshred.render.sheets import INK, LINES, PAPER, TORN, askew, blank, cut, written
 from unshred.model.join import Join, even_shifts
 from unshred.model.layout import Size, laid_out
 from unshred.model.side import sides_of
@@ -47,7 +47,9 @@ def ruled(sheet, rows=range(200, 1200, 100)):
 
 
 def boxed():
-    return cv2.rectangle(written(blank(1400, 1400)), (110, 100), (110 + 1181, 100 + 1181), RED, 6)
+    lines = [" ".join(np.random.default_rng(n).permutation(" ".join(LINES).split())) for n in range(30)]
+    sheet = written(blank(1500, 1400), lines, rows=range(130, 1220, 56))
+    return cv2.rectangle(sheet, (200, 100), (200 + 1181, 100 + 1181), RED, 6)
 
 
 def box_mm(picture):
@@ -65,7 +67,7 @@ def test_a_box_of_100_mm_measures_100_mm(shredder, traced_out):
 
 
 def test_and_so_it_does_from_scans(tmp_path):
-    scans = making.bin_of(shred(boxed(), Shredder(), np.random.default_rng(1)), tmp_path / "bin", 17) / "scans"
+    scans = making.bin_of(shred(boxed(), Shredder(), np.random.default_rng(1)), tmp_path / "bin", 18) / "scans"
     making.job_of(sorted(scans.iterdir()), tmp_path / "job").save()
     picture = decode_picture((tmp_path / "job/pages/page-001.png").read_bytes())
     assert box_mm(picture) == pytest.approx([100, 100], abs=0.5)
