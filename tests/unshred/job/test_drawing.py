@@ -1,0 +1,37 @@
+import shutil
+
+from unshred.job import drawing
+from unshred.job.state import JobState
+from unshred.pictures import decode_picture
+from unshred.render.page import RENDERER_VERSION
+
+
+def largest(job):
+    state = JobState(job.folder)
+    with state.viewing() as (_, view):
+        return state.folder, view.pages[0]
+
+
+def test_what_an_older_renderer_drew_is_drawn_anew_and_then_forgotten(job):
+    folder, page = largest(job)
+    stale = [folder.cache / f"page-{page.key}-{version}75.jpg" for version in ("", f"v{RENDERER_VERSION - 1}-")]
+    for path in stale:
+        path.write_bytes(b"old")
+    evidence, clean = (drawing.page_picture(folder, page, 75, ".jpg", clean=clean) for clean in (False, True))
+    layout = drawing.page_layout(folder, page, 75)
+    assert evidence != clean
+    assert decode_picture(evidence).shape == decode_picture(clean).shape == (layout["height"], layout["width"], 3)
+    assert (len(layout["outlines"]), len(layout["seams"])) == (len(page.ids), len(page.joins))
+
+    drawing.forget_pages_but(folder, {page.key})
+    assert not any(path.exists() for path in stale)
+    shutil.rmtree(folder.strips)
+    assert drawing.page_picture(folder, page, 75, ".jpg") == evidence
+
+
+def test_a_cache_that_cannot_be_used_does_not_hide_the_page(job):
+    folder, page = largest(job)
+    shutil.rmtree(folder.cache)
+    folder.cache.write_text("not a folder")
+    picture = decode_picture(drawing.page_picture(folder, page, 75, ".png"))
+    assert drawing.page_layout(folder, page, 75)["width"] == picture.shape[1]
