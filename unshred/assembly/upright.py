@@ -23,10 +23,10 @@ LOUDEST_STRIP = 12.0
 FEWEST_COLUMNS = 3  # fewer hold no whole words
 LEAST_AREA = 2500  # square millimetres: less holds too few of them to be worth asking about
 READING_DPI = 300  # at 200, Tesseract is far less sure of Chinese and Korean
-SAMPLE_MM = 50  # the width of the part that is glanced at
-SAMPLE_ROWS, READ_ROWS = 900, 750  # the inkiest stretch says as much as the whole page
-GLANCED_LETTERS, EXAMINED_LETTERS = 40, 200
-AGREEING = 0.7  # Tesseract's confidence in the letters' shapes that confirms the strips' vote
+SAMPLE_MM = 36  # the width of the part that is glanced at
+SAMPLE_ROWS, READ_ROWS = 1000, 750  # the inkiest stretch says as much as the whole page
+GLANCED_LETTERS, EXAMINED_LETTERS = 30, 200
+SUSPECT = 0.5  # Tesseract's confidence in the letters' shapes that is worth a closer look
 LIKELY = 3  # that settles a close vote
 SURE = 6  # and that overrules a clear one: on handwriting it can be wrong with over 4
 OVERRULING = 2.0  # clear votes
@@ -66,8 +66,10 @@ class WaysUp:
 def find_ways_up(pages: Sequence[Page], votes: Mapping[str, float], ask: Ask) -> WaysUp:
     """`votes` are the matcher's. Each strip gains its share of what Tesseract finds in its page."""
     pages = [page for page in pages if _is_worth_asking(page)]
-    glances = ask(glance, [_sample(page, votes) for page in pages])
-    doubted = [page for page, seen in zip(pages, glances, strict=True) if not _confirms(seen, page, votes)]
+    doubted = [page for page in pages if is_close(page, votes)]
+    clear = [page for page in pages if not is_close(page, votes)]
+    glances = zip(clear, ask(glance, [_sample(page, votes) for page in clear]), strict=True)
+    doubted += [page for page, seen in glances if _contradicts(seen, page_vote(page, votes))]
     found = list(zip(doubted, ask(letter_shapes, doubted), strict=True))
     unsettled = [page for page, seen in found if not seen.strength and is_close(page, votes)]
     found += zip(unsettled, ask(words, unsettled), strict=True)
@@ -103,10 +105,9 @@ def loudness(page: Page, votes: Mapping[str, float]) -> float:
 
 
 def glance(picture: Array) -> Reading:
-    """Judge a sample by a few letters. Its strength is 1 if that is enough to confirm the strips' vote."""
+    """Judge a sample by a few letters. Its strength is 1 if that is enough to cast doubt on the strips' vote."""
     seen = orientation(_soft_grey(_inkiest_rows(picture, SAMPLE_ROWS)), READING_DPI, GLANCED_LETTERS)
-    # The net needs no more than to be told that the script is the one that it knows.
-    return Reading(seen.quarters, float(seen.script == "Latin" or seen.confidence >= AGREEING))
+    return Reading(seen.quarters, float(seen.confidence >= SUSPECT))
 
 
 def letter_shapes(picture: Array) -> Reading:
@@ -135,9 +136,8 @@ def _is_worth_asking(page: Page) -> bool:
     return _columns(page) >= FEWEST_COLUMNS and sum(each.width * each.length for each in page.placements) >= LEAST_AREA
 
 
-def _confirms(seen: Reading, page: Page, votes: Mapping[str, float]) -> bool:
-    voted = 0 if page_vote(page, votes) >= 0 else 2
-    return seen.strength > 0 and seen.quarters == voted and not is_close(page, votes)
+def _contradicts(seen: Reading, vote: float) -> bool:
+    return seen.strength > 0 and seen.quarters != (0 if vote >= 0 else 2)
 
 
 def _sample(page: Page, votes: Mapping[str, float]) -> Page:
