@@ -99,9 +99,10 @@ def _cover(mask: Array, words: Sequence[Word]) -> None:
 
 
 def _without_seam_marks(word: Word, zone: Array) -> Word:
-    """Return the word without its bars and braces, unless it is sure and clear of the seams."""
+    """Return the word without its bars, and without its braces unless it is sure and clear of the seams."""
     left, top, right, bottom = word.box
     text = "".join(letter for letter in word.text if letter not in SEAM_MARKS)
-    if text == word.text or (word.confidence >= SETTLED and not zone[top:bottom, left:right].any()):
+    is_clear = "|" not in word.text and word.confidence >= SETTLED and not zone[top:bottom, left:right].any()
+    if text == word.text or is_clear:
         return word
     return word._replace(text=text, confidence=word.confidence / 2)
