@@ -4,6 +4,7 @@ Lengths are pixels at 300 dpi, and shades run from 0 to 255.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -22,7 +23,11 @@ TINTED = (0.4, 0.85)  # of the paper's lightest channel: another says nothing be
 RIM_DEPTH = 9
 SHADOW_LENGTH = 45  # longer than the stem of a letter
 DEEPEST_SHADOW = 0.55  # of the paper's shade
-RIM_INK, INNER_INK = 150, 225  # what counts as ink in the rim, and just inside it
+RIM_INK = 0.45  # how dark a mark in the rim must be, as a share of the page's usual ink
+INNER_INK = 225  # what counts as ink just inside the rim
+MARK = 0.65  # of the paper's shade
+LEAST_MARKS = 500  # pixels: fewer say nothing of the page's ink
+BACKING_MARGIN = 15  # how much darker than the page's darkest ink a mark in the rim must be to be backing
 FAINTEST = (
     242,
     230,
@@ -34,23 +39,33 @@ UNEVEN_BORDER_MM = 3
 HOLE_STEP = 4  # pixels of the picture: holes are found at this much less detail
 
 
-def paper_colours(strips: Sequence[Strip]) -> list[Array]:
-    """Return for each strip the RGB colour of its bare paper, as (blocks from the top, 3)."""
+class Tones(NamedTuple):
+    """paper: (blocks from the top, 3), the RGB of one strip's bare paper. The inks are its page's, on white paper."""
+
+    paper: Array
+    darkest_ink: float
+    usual_ink: float
+
+
+def measure_tones(strips: Sequence[Strip]) -> list[Tones]:
     blocks = [_block_colours(strip) for strip in strips]
     own = np.array([_lightest(each, 0.8) for each in blocks])
     page = _lightest(own, 0.7)
     page *= max(1, DIMMEST_PAPER / max(page.mean(), 1))
-    colours = []
+    marks = np.concatenate([_marks(strip, page[1]) for strip in strips])
+    inks = np.percentile(marks, (1, 50)).tolist() if len(marks) >= LEAST_MARKS else (0, 0)
+    tones = []
     for strip, each, paper in zip(strips, blocks, own, strict=True):
         dimmest = DIMMEST_LONG if strip.length_mm > LONG_STRIP_MM else DIMMEST_SHORT
         paper = paper if (paper >= page - (1 - dimmest) * page.max()).all() else page
         bare = np.where((each >= paper - (1 - UNEVEN) * paper.max()).all(axis=1, keepdims=True), each, paper)
-        colours.append(uniform_filter1d(maximum_filter1d(bare, 3, axis=0), 3, axis=0).clip(1))
-    return colours
+        tones.append(Tones(uniform_filter1d(maximum_filter1d(bare, 3, axis=0), 3, axis=0).clip(1), *inks))
+    return tones
 
 
-def whitened(plane: Array, paper: Array, rims: Rims, scale: float) -> Array:
+def whitened(plane: Array, tones: Tones, rims: Rims, scale: float) -> Array:
     """Return a strip's grey or RGBA picture, at `scale` times 300 dpi, with its paper white out to its edges."""
+    paper = tones.paper
     colours = paper[:, 1:2] if plane.ndim == 2 else np.column_stack([paper, np.full(len(paper), 255)])[:, None]
     along = cv2.resize(colours.round().astype(np.uint8), (1, len(plane)), interpolation=cv2.INTER_LINEAR)
     plane = cv2.divide(plane, along.repeat(plane.shape[1], axis=1), scale=255)
@@ -60,7 +75,7 @@ def whitened(plane: Array, paper: Array, rims: Rims, scale: float) -> Array:
         depths = first_depths + np.arange(band.shape[1])[:, None] / scale
         shades = np.ascontiguousarray(np.moveaxis(band, 1, 0)).astype(np.float32)
         lit = np.interp(depths, DEPTHS, rims.light[hand].clip(0.3)).astype(np.float32)
-        inked = _unshadowed(np.atleast_3d(shades), lit, rims.fringed[hand], scale)
+        inked = _unshadowed(np.atleast_3d(shades), lit, rims.fringed[hand], tones, scale)
         band[:] = np.moveaxis(inked.reshape(shades.shape), 0, 1)
     return plane
 
@@ -107,6 +122,15 @@ def _block_colours(strip: Strip) -> Array:
     return _lightest(strip.picture[rows[:, None], columns].reshape(count, -1, 3), 0.6)
 
 
+def _marks(strip: Strip, paper: float) -> Array:
+    """Return a sample of the shades of the print down the middle of a strip, as they would be on white paper."""
+    left, right = np.median(strip.edges[:, ::BLOCK], axis=1)
+    first, end = round(left + (right - left) / 4), len(strip.picture) // 20
+    middle = strip.picture[end : len(strip.picture) - end, first : first + max(1, round((right - left) / 2)), 1]
+    shades = cv2.GaussianBlur(middle, (0, 0), strip.dpi / DPI)[::2, ::2]
+    return shades[shades < MARK * paper] * (255 / paper)
+
+
 def _lightest(colours: Array, share: float) -> Array:
     """Return the mean of those RGB colours, of (..., n, 3), that are just lighter than this share of them."""
     first = int(share * colours.shape[-2])
@@ -114,12 +138,14 @@ def _lightest(colours: Array, share: float) -> Array:
     return np.take_along_axis(colours, order[..., None], axis=-2).mean(axis=-2)
 
 
-def _unshadowed(shades: Array, lit: Array, fringed: bool, scale: float) -> Array:
+def _unshadowed(shades: Array, lit: Array, fringed: bool, tones: Tones, scale: float) -> Array:
     """Return a rim, which is (pixels from the edge inward, rows, channels), with nothing left in it but ink.
 
     lit: (pixels, rows), the share of the light that bare paper usually returns there.
     """
     grey = np.minimum(shades[..., shades.shape[2] // 3] / lit, 255)
+    # Grey or coloured print is lighter than the black that shows through a nick.
+    nick = cv2.GaussianBlur(grey, (0, 0), scale) < tones.darkest_ink - BACKING_MARGIN
     # A shadow runs along the edge, and deepens towards it. What goes on further in is print.
     along = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((1, round(SHADOW_LENGTH * scale) | 1), np.uint8))
     along = np.maximum.accumulate(cv2.blur(along, (5, 1)), axis=0)
@@ -128,9 +154,14 @@ def _unshadowed(shades: Array, lit: Array, fringed: bool, scale: float) -> Array
     # Crushed fibres and the blade's teeth leave faint marks that no stroke leads to.
     soft = cv2.GaussianBlur(shades[..., :3].min(axis=2), (0, 0), scale)
     reach = round(2 * scale)
-    ink = cv2.dilate((soft < RIM_INK).view(np.uint8), np.ones((2 * reach + 1,) * 2, np.uint8))
+    ink = cv2.dilate(
+        (soft < 255 - RIM_INK * (255 - tones.usual_ink)).view(np.uint8), np.ones((2 * reach + 1,) * 2, np.uint8)
+    )
     if fringed:  # the backing shows between its fibres, as black as any ink
         ink &= maximum_filter1d(soft[-1] < INNER_INK, round(SHADOW_LENGTH * scale))
     ink |= maximum_filter1d(soft[-1] < INNER_INK, 4 * reach + 1)
+    if nick.any():
+        nick &= ~maximum_filter1d(nick[-1], 4 * reach + 1)
+        ink &= cv2.dilate(nick.view(np.uint8), np.ones((4 * reach + 1, 2 * reach + 1), np.uint8)) == 0
     shades[:-1][ink[:-1] == 0] = 255
     return shades

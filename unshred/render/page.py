@@ -10,7 +10,7 @@ import numpy as np
 from unshred.model.page import Page
 from unshred.model.strip import Strip, resample
 from unshred.pictures import is_grey
-from unshred.render.clean import MISSING, missing_paper, paper_colours, whitened, without_specks
+from unshred.render.clean import MISSING, Tones, measure_tones, missing_paper, whitened, without_specks
 from unshred.render.extent import Extent, paper_extent
 from unshred.render.level import SKETCH_DPI, levelling, sheet_slope
 from unshred.render.mesh import Meeting, Mesh, fit_meshes, moved
@@ -18,7 +18,7 @@ from unshred.render.paste import paste
 from unshred.render.rims import Rims, measure_rims, remove_backing_colour, seam_overlap, without_fringe
 from unshred.units import DPI, Array
 
-RENDERER_VERSION = 8  # raise it whenever pictures change, so that what was cached or read from them is made anew
+RENDERER_VERSION = 9  # raise it whenever pictures change, so that what was cached or read from them is made anew
 ABSENT = 170  # the grey where there is no paper
 RIM = 1.5  # pixels at 300 dpi: the last of a strip is part backing, and would draw a line down each seam
 SKETCH_RIM = 1.25  # pixels of the sketch
@@ -63,8 +63,8 @@ def render_page(
     meshes, size = _framed(meshes, [mesh.side(hand, _spaced(0, mesh.length, 8)) for mesh in meshes for hand in (0, 1)])
 
     grey = all(greys)  # OpenCV is quickest on one channel, and then on four
-    papers = paper_colours(strips) if clean else [None] * len(strips)
-    planes = (_plane(*each, dpi, grey) for each in zip(strips, rims, papers, strict=True))
+    tones = measure_tones(strips) if clean else [None] * len(strips)
+    planes = (_plane(*each, dpi, grey) for each in zip(strips, rims, tones, strict=True))
     width, height = np.ceil(size * scale).astype(int)
     if page.sideways:  # the bottom becomes the left, and must lie at the picture's very edge at any resolution
         meshes = moved(meshes, lambda points: points + np.array([0, height / scale - size[1]]))
@@ -83,16 +83,16 @@ def render_page(
     return Rendering(picture, dpi, np.ascontiguousarray(paper), outlines, seams)
 
 
-def _plane(strip: Strip, rims: Rims, paper: Array | None, dpi: float, grey: bool) -> Array:
-    """Return the strip's picture at `dpi`, as grey or RGBA. Given its `paper`'s colours, it is whitened."""
+def _plane(strip: Strip, rims: Rims, tones: Tones | None, dpi: float, grey: bool) -> Array:
+    """Return the strip's picture at `dpi`, as grey or RGBA. Given its `tones`, it is whitened."""
     # Rims are too narrow to be cleaned at less than 300 dpi.
-    working = dpi if paper is None else max(dpi, min(strip.dpi, DPI))
+    working = dpi if tones is None else max(dpi, min(strip.dpi, DPI))
     plane = _smaller(
         cv2.cvtColor(strip.picture, cv2.COLOR_RGB2GRAY if grey else cv2.COLOR_RGB2RGBA), working / strip.dpi
     )
     if not grey:
         remove_backing_colour(plane, rims.edges, working / DPI)
-    return plane if paper is None else _smaller(whitened(plane, paper, rims, working / DPI), dpi / working)
+    return plane if tones is None else _smaller(whitened(plane, tones, rims, working / DPI), dpi / working)
 
 
 def _filled(canvas: Array, mask: Array, shade: int) -> Array:

@@ -79,3 +79,14 @@ def test_no_colour_of_the_backing_is_left_in_the_rims(clean):
         rim = np.minimum(x - strip.edges[0, :, None], strip.edges[1, :, None] - x) < 3
         strip.picture[rim, 2] //= 2
     assert np.ptp(render_page(page, strips, 300, clean=clean).picture, axis=2).max() < 10
+
+
+def test_grey_print_keeps_a_stroke_in_the_rim_and_loses_the_black_of_a_nick():
+    sheet = np.maximum(written(blank(830, 900), rows=range(100, 400, 72)), 120)
+    sheet[500:530, 410:414] = 150
+    page, strips = cut(sheet, Shredder())
+    edge = round(strips[4].edges[1, 0])
+    strips[4].picture[700:720, edge - 5 : edge] = 24
+    picture = render_page(page, strips, 300, clean=True, level=False).picture
+    assert picture[505:525, 405:420].min() < 190
+    assert picture[650:770].min() > 200
