@@ -44,7 +44,7 @@ CHOPPED = {
 TABLES = {"WHOLE": weights.WHOLE, "BROKEN": weights.BROKEN, "CROSS_CUT": weights.CROSS_CUT}
 RIDGE = 0.5
 RIVALS_OF_WHOLE = 8
-HEARD_EVERY = 4  # rounds; each offers much the same merges as the one before
+HEARD_EVERY = 3  # rounds; each offers much the same merges as the one before
 UNHEARD = -9.0  # log-odds
 REFITS = 3  # the merges on offer depend on the weights, so assembling and fitting take turns
 
@@ -88,7 +88,7 @@ def whole_cases(described: Described, rng: np.random.Generator) -> Iterator[Case
 class Listener(Merger):
     """Assembles as usual, but makes only true merges and goes on to the least likely. It notes those on offer."""
 
-    levels = (*LEVELS, 0.2, 0.05)
+    levels = (*LEVELS, 0.15)
 
     def __init__(self, described: Described, kept: Array) -> None:
         problem = described.problem(kept)

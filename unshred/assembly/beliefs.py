@@ -57,32 +57,13 @@ def rivalries(claims: Claims, owners: Array, count: int) -> csr_array:
 
 def beliefs(rivals: csr_array, log_odds: Array) -> Array:
     """The probability of each merge, given that its `rivalries` exclude it, by belief propagation."""
-    odds, free = tempered(log_odds), np.full((2, len(log_odds)), 0.5)
+    odds, free = _tempered(log_odds), np.full((2, len(log_odds)), 0.5)
     for _ in range(ROUNDS):
         free = np.sqrt(free / (1 + (rivals @ (odds * free[::-1]).ravel()).reshape(free.shape)))
     return expit(np.log(odds) + np.log(free).sum(axis=0))
 
 
-def unswapped(pairs: Array, log_odds: Array, partner: Array) -> Array:
-    """For each joined side: the probability that it should not trade partners with another join.
-
-    Two look-alike pages offer such trades, and belief propagation takes the slightest lead in one for certainty.
-    `pairs` are sorted. `partner` has each side's neighbour, or -1.
-    """
-    codes, odds = pairs[:, 0] * len(partner) + pairs[:, 1], tempered(log_odds)
-
-    def odds_of(a: Array, b: Array) -> Array:
-        wanted = np.minimum(a, b) * len(partner) + np.maximum(a, b)
-        found = np.searchsorted(codes, wanted).clip(max=len(codes) - 1)
-        return np.where(codes[found] == wanted, odds[found], 0)
-
-    a, d = pairs[(partner[pairs] >= 0).all(axis=1) & (partner[pairs[:, 0]] != pairs[:, 1])].T
-    b, c = partner[a], partner[d]
-    trade = odds_of(a, d) * odds_of(b, c) / (odds_of(a, b) * odds_of(c, d))
-    return 1 / (1 + np.bincount(np.append(a, d), np.tile(trade, 2), len(partner)))
-
-
-def tempered(log_odds: Array) -> Array:
+def _tempered(log_odds: Array) -> Array:
     """The odds, with overwhelming ones brought closer together."""
     excess = np.maximum(log_odds - OVERWHELMING, 0)
     return np.exp(np.maximum(log_odds - excess + 3 * np.log1p(excess / 3), -50))

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import logit
 
-from unshred.assembly.beliefs import beliefs, claims_of, rivalries, unswapped
+from unshred.assembly.beliefs import beliefs, claims_of, rivalries
 from unshred.assembly.contacts import Contacts
 from unshred.assembly.holes import HoleSeeker
+from unshred.assembly.look_alikes import Weighed, reconsidered
 from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
 from unshred.assembly.proposals import Proposal, Proposer
 from unshred.assembly.votes import GroupVotes
@@ -195,11 +196,10 @@ class Merger:
         )
         made, confidences = np.array(list(self.made), int), np.array(list(self.made.values()))
 
-        partner, offered = np.full(len(self.lengths), -1), np.arange(self._candidates)
-        whole = made[verdicts.whole[made] & (made < self._candidates)]
-        partner[keys[whole, :2]] = keys[whole, 1::-1]
-        most = unswapped(keys[offered, :2], log_odds[offered], partner)
-        confidences = rounded_down(np.minimum(confidences, most[keys[made, 0]]))
+        claims = claims_of(keys[:, :2], verdicts.offset, self.lengths)
+        confidences = rounded_down(
+            reconsidered(Weighed(keys[:, :2], claims, log_odds, verdicts.whole), made, confidences)
+        )
 
         # A contact that was still on offer has its belief. Any other needs the joins in its way to be wrong.
         doubt = np.ones(len(self.lengths))
@@ -207,5 +207,5 @@ class Merger:
         chances = log_odds + np.log(doubt[keys[:, :2]]).sum(axis=1)
         chances[list(self._beliefs)] = logit(np.clip(list(self._beliefs.values()), 1e-12, MOST_CONFIDENCE))
         chances[made] = logit(confidences.clip(min=1e-4))
-        weighed = np.union1d(offered, made)
+        weighed = np.union1d(np.arange(self._candidates), made)
         return Assembly(keys[made], confidences, keys[weighed], chances[weighed])

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from unshred.assembly.beliefs import beliefs, claims_of, rivalries, unswapped
+from unshred.assembly.beliefs import beliefs, claims_of, rivalries
 
 
 def believed(pairs, log_odds, offsets=None, lengths=(297,) * 12):
@@ -21,11 +21,6 @@ def test_no_side_is_surely_joined_twice(odds):
 
 def test_two_equal_rivals_share_the_belief():
     assert believed([[0, 2], [0, 4]], [40, 40]) == pytest.approx(0.5, abs=0.01)
-
-
-def test_a_slight_lead_over_trading_partners_is_no_certainty():
-    pairs, log_odds = np.array([[0, 2], [0, 3], [1, 2], [1, 3]]), np.array([12.5, 12, 12, 12.5])
-    assert unswapped(pairs, log_odds, np.array([2, 3, 0, 1])) == pytest.approx(1 / (1 + np.exp(-1)))
 
 
 @pytest.mark.parametrize(("offsets", "belief"), [((-74, 74), 1), ((-74, 20), 0.5)])
