@@ -122,7 +122,7 @@ class Listener(Merger):
 
 
 def piece_cases(described: Described, table: Mapping[str, float], rng: np.random.Generator) -> Iterator[Case]:
-    for kept in parts(described, (0, 0.3), rng):
+    for kept in parts(described, (0, 0.2, 0.4), rng):
         listener = Listener(described, kept)
         if listener.contacts.judge.piece_weights is table:
             listener.run()

@@ -31,6 +31,58 @@ def test_imports_run_one_way(package, barred):
     assert imported & (barred | {"torch", "training", "benchmarks", "tests"}) == set()
 
 
+# Each may import only those before it. The modules that lie directly in unshred/ serve them all.
+STAGES = ["model", "scans", "strips", "matching", "assembly", "render", "reconstruct", "export", "job"]
+
+
+def modules(*packages):
+    return [(path, ast.parse(path.read_text())) for package in packages for path in (ROOT / package).rglob("*.py")]
+
+
+def imported_by(tree):
+    """Every name that a module imports, in full, as its parts."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), "a relative import would escape this test"
+            yield from ([*filter(None, getattr(node, "module", "").split(".")), *a.name.split(".")] for a in node.names)
+
+
+def test_no_two_folders_of_the_library_import_each_other():
+    edges = set()
+    for path, tree in modules("unshred"):
+        own = path.relative_to(ROOT).with_suffix("").parts[1:]
+        edges |= {(own, tuple(name[1:])) for name in imported_by(tree) if name[0] == "unshred"}
+    folders = {path.name for path in (ROOT / "unshred").iterdir() if (path / "__init__.py").exists()}
+    assert folders == {*STAGES, "synth"} - {"reconstruct"}
+
+    def rank(parts):
+        return {"__init__": 99, "synth": STAGES.index("strips") + 0.5}.get(parts[0]) or ["", *STAGES].index(
+            parts[0] if parts[0] in STAGES else ""
+        )
+
+    assert [(a, b) for a, b in edges if rank(b) > rank(a) or (b[0] == "synth" != a[0])] == []
+    inner = {(a[1], b[1]) for a, b in edges if a[0] == b[0] == "job" and len(a) > 2 and a[1] != b[1]}
+    assert ("decisions", "store") in inner
+    assert [(a, b) for a, b in inner if (b, a) in inner or a == "store"] == []
+
+
+def test_nothing_touches_the_private_parts_of_another_object():
+    private = {name for _, tree in modules("unshred/job") for name in private_parts_of("Job", tree)}
+    assert "_state" in private
+    for path, tree in modules("unshred", "web", "station", "benchmarks", "fixtures"):
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Attribute) and node.attr in private:
+                assert getattr(node.value, "id", None) == "self", f"{path}:{node.lineno}"
+            if isinstance(node, ast.ClassDef) and "Job" in map(ast.unparse, node.bases):
+                assert private_parts_of(node.name, node).isdisjoint(private), path
+
+
+def private_parts_of(name, tree):
+    classes = (node for node in ast.walk(tree) if isinstance(node, ast.ClassDef) and node.name == name)
+    used = {node.attr for each in classes for node in ast.walk(each) if isinstance(node, ast.Attribute)}
+    return {attribute for attribute in used if attribute.startswith("_") and not attribute.startswith("__")}
+
+
 def test_the_public_names_are_documented():
     docs = (ROOT / "docs/api.md").read_text()
     assert unshred.__all__ == ["Decision", "Job", "Pass", "Status", "UnshredError"]

@@ -1,6 +1,9 @@
-"""The recipe: from the strips in play and the operator's decisions to pages. docs/method.md explains each step."""
+"""The recipe, in three steps: `find` the strips of each pass, `rebuild` pages from them, and `draw` those.
 
-from collections.abc import Sequence
+docs/method.md explains it. A job stores what each step gives, and repeats a step only where something has changed.
+"""
+
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from unshred.assembly.blanks import without_idle_blanks
@@ -10,7 +13,25 @@ from unshred.assembly.upright import Ask, WaysUp, find_ways_up, strip_vote
 from unshred.matching.scores import Scores
 from unshred.model.join import Join
 from unshred.model.layout import laid_out
+from unshred.model.page import Page
 from unshred.model.paper import Paper
+from unshred.model.strip import Strip
+from unshred.render.page import Rendering, render_page
+from unshred.scans.read import read_scan
+from unshred.scans.scan import Scan
+from unshred.strips import find_strips
+from unshred.strips.faults import Remark, remarks, strip_faults
+from unshred.strips.find import PassContents
+from unshred.units import Mapper
+
+
+class Found(NamedTuple):
+    """`faults` says why each of the strips cannot be used, if it cannot, and `remarks` point out other paper."""
+
+    scan: Scan
+    contents: PassContents
+    faults: list[str | None]
+    remarks: list[Remark]
 
 
 class Reconstruction(NamedTuple):
@@ -21,8 +42,15 @@ class Reconstruction(NamedTuple):
     assembly: Assembly
 
 
+def find(data: bytes, frame: int, papers: Sequence[Paper], each: Mapper = map) -> Found:
+    """Read one picture from a file's bytes, and flatten every strip in it."""
+    scan = read_scan(data, frame)
+    contents = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm, each=each)
+    return Found(scan, contents, strip_faults(contents.strips), remarks(contents))
+
+
 def rebuild(scores: Scores, decided: Decided, papers: Sequence[Paper], ask: Ask) -> Reconstruction:
-    """`ask` draws pages, and gives Tesseract's votes on their way up."""
+    """`scores` has described the strips in play and compared all their sides. `ask` shows pages to Tesseract."""
     # Look closely at each side's best rivals, and merge groups of strips, surest first.
     assembly = search(Problem(scores, decided, papers))
     joins = machine_joins(scores, assembly)
@@ -39,3 +67,9 @@ def rebuild(scores: Scores, decided: Decided, papers: Sequence[Paper], ask: Ask)
     }
     ways_up = find_ways_up([page for page in pages if decided.stood_up.isdisjoint(page.ids)], votes, ask)
     return Reconstruction([join for join in joins if join.pair in kept], ways_up, assembly)
+
+
+def draw(page: Page, load: Callable[[str], Strip], dpi: float, *, clean: bool = False) -> Rendering:
+    """The evidence picture, or the reading copy if `clean`, at `dpi` or at that of the best scan if that is lower."""
+    strips = [load(strip_id) for strip_id in page.ids]
+    return render_page(page, strips, min(dpi, max(strip.dpi for strip in strips)), clean=clean)

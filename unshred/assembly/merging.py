@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from unshred.assembly.beliefs import beliefs, claims_of, rivalries
 from unshred.assembly.contacts import Contacts
@@ -16,6 +16,8 @@ from unshred.assembly.proposals import Proposal, Proposer
 from unshred.assembly.votes import GroupVotes
 from unshred.matching.learned import weights
 from unshred.matching.learned.odds import weighted
+from unshred.matching.learned.piece_odds import border_terms
+from unshred.matching.learned.refine import EVIDENCE
 from unshred.matching.learned.traits import Terms
 from unshred.matching.learned.whole_odds import fullness, whole_job_terms
 from unshred.matching.votes import way_up_agreement
@@ -23,9 +25,11 @@ from unshred.model.join import SURE, Join, even_shifts
 from unshred.model.layout import Group
 from unshred.units import Array
 
-LEVELS = (0.99, SURE, 0.8, 0.5)  # a round makes the merges above the first of these that any merge reaches
-HOPELESS_WHOLE, HOPELESS_PIECES = -14.0, -1.0  # a seam's log-odds, and a contact's log-ratio
+LEVELS = (0.99, 0.98, 0.9, 0.75, 0.5)  # a round makes the merges above the first of these that any merge reaches
+HOPELESS_WHOLE, HOPELESS_PIECES = -14.0, 0.0  # a seam's log-odds, and a contact's log-ratio
 TOO_LARGE = -12.0  # log-odds against a group that fits none of the job's papers
+CAUTION = 1.0  # log-odds taken off the confidence of pieces, whose weights were fitted on rightly made groups
+GUESS = SURE - 0.01
 UNLIKELY = -12.0  # log-odds below which a merge is no rival to any other
 
 
@@ -64,14 +68,14 @@ class Merger:
         self.made: dict[int, float] = {}  # by row, the confidence
         self._beliefs: dict[int, float] = {}
         self._merges = 0
-        self._guessing = False  # whether any doubtful merge has been made
+        self._doubted: set[Group] = set()  # those that a doubtful merge has gone into
 
     def run(self) -> Assembly:
         changed = np.ones(len(self._number), bool)
         first = True
         while proposals := self.proposer.proposals(changed):
             offered, belief = self.weigh(proposals, 4 if first else 1)
-            if belief.max() <= SURE and (seeds := self._holes.seeds()):
+            if belief.max() <= LEVELS[1] and (seeds := self._holes.seeds()):
                 offered, belief = self.weigh(self.proposer.sow(seeds), 1)
             self._beliefs = dict(zip(offered.rows.tolist(), belief[offered.owners].tolist(), strict=True))
             level = next((level for level in self.levels if belief.max() > level), None)
@@ -132,7 +136,10 @@ class Merger:
             "ways up": ways_up,
             "feeds": feeds,
         }
-        log_odds = np.bincount(owners, verdicts.log_ratio[rows])
+        evidence = self.contacts.evidence[rows]
+        sums = {name: np.bincount(owners, evidence[:, EVIDENCE.index(name)]) for name in ("ink", "layout", "marked")}
+        terms |= border_terms(sums)
+        log_odds = np.bincount(owners, verdicts.share[rows])
         log_odds += np.where(whole, opposed * bool(self.made), weighted(terms, self.contacts.judge.piece_weights))
         log_odds = log_odds + np.where([each.fits for each in proposals], 0, TOO_LARGE)
         return Round(proposals, rows, owners, whole, terms, log_odds)
@@ -150,7 +157,6 @@ class Merger:
 
     def merge(self, offered: Round, belief: Array, level: float) -> Array:
         """Make the merges above `level`. Returns which strips are in a group that has changed."""
-        self._guessing = self._guessing or level < SURE
         grown: set[Group] = set()
         for place in np.argsort(-belief, kind="stable")[: np.sum(belief > level)].tolist():
             proposal = offered.proposals[place]
@@ -166,9 +172,14 @@ class Merger:
         return changed
 
     def _make(self, proposal: Proposal, belief: float) -> None:
-        # Among pieces, a merge may be likely only given earlier, doubtful ones.
-        if self._guessing and not self.contacts.verdicts.whole[proposal.rows].all():
-            belief = min(belief, SURE - 0.01)
+        groups = [self.layout.group(side.strip_id) for side in self.contacts.contact(proposal.seed)[:2]]
+        doubted = not self._doubted.isdisjoint(groups)
+        if not self.contacts.verdicts.whole[proposal.rows].all():
+            belief = float(expit(logit(belief) - CAUTION))
+            if doubted and len(proposal.rows) > 1:  # its border may be right only if an earlier guess was
+                belief = min(belief, GUESS)
+        if doubted or belief < SURE:
+            self._doubted.update(groups)
         for row in sorted(proposal.rows, key=lambda row: row != proposal.seed):
             a, b, offset = self.contacts.contact(row)
             join = Join(a, b, "machine", belief, even_shifts(offset))

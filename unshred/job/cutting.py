@@ -17,11 +17,9 @@ from unshred.matching.base import Matcher
 from unshred.model.paper import Paper
 from unshred.model.strip import Strip, shrunk
 from unshred.pictures import encode_picture
+from unshred.reconstruct import find
 from unshred.render.debug import pass_stages
-from unshred.scans.read import read_scan
-from unshred.strips import find_strips
 from unshred.strips.advice import advise
-from unshred.strips.faults import remarks, strip_faults
 from unshred.strips.ink import ink_at_cuts, is_blank, marks, torn_sides
 from unshred.strips.repeats import fingerprint
 from unshred.units import DPI, Mapper
@@ -64,11 +62,8 @@ def cut_pass(
 
 
 def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], debug: bool, each: Mapper) -> CutPass:
-    scan = read_scan(data, frame)
-    contents = find_strips(scan.picture, scan.dpi, paper_length_mm=papers[0].long_mm, each=each)
-    faults = strip_faults(contents.strips)
+    scan, contents, faults, noted = find(data, frame, papers, each)
     strips = list(each(partial(packed, matcher=matcher), contents.strips, faults))
-    noted = remarks(contents)
     height, width = scan.picture.shape[:2]
     shrink = min(max(1, max(height, width) // PREVIEW_PIXELS), height, width)
     preview = shrunk(scan.picture, 1 / shrink)

@@ -11,16 +11,15 @@ from unshred.files import save_bytes
 from unshred.job.store.folder import Folder
 from unshred.model.page import Page
 from unshred.pictures import encode_picture
-from unshred.render.page import RENDERER_VERSION, Rendering, render_page
+from unshred.reconstruct import draw
+from unshred.render.page import RENDERER_VERSION, Rendering
 from unshred.units import DPI, Array
 
 SEAM_THINNING = 25  # a layout has one in so many of a seam's points
 
 
 def render(folder: Folder, page: Page, dpi: float = DPI, *, clean: bool = False) -> Rendering:
-    """Draw the page at `dpi`, or at that of its best scan if that is lower. `clean` asks for the reading copy."""
-    strips = [folder.load_strip(strip_id) for strip_id in page.ids]
-    return render_page(page, strips, min(dpi, max(strip.dpi for strip in strips)), clean=clean)
+    return draw(page, folder.load_strip, dpi, clean=clean)
 
 
 def page_picture(folder: Folder, page: Page, dpi: float, suffix: str, *, clean: bool = False) -> bytes:

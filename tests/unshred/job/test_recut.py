@@ -13,7 +13,7 @@ from PIL import Image
 
 from tests.making import job_of, largest_page, narrow_pass, sizes
 from tests.unshred.job.test_repeats import add, form, glass, repeats
-from unshred import Job, UnshredError
+from unshred import Job, UnshredError, reconstruct
 from unshred.job import cutting
 from unshred.job.decisions.log import Log
 from unshred.job.intake import planner
@@ -32,14 +32,14 @@ FORMAT_1 = Path(__file__).parents[3] / "fixtures/job-format-1"
 @contextmanager
 def older_finder(spoil):
     """One whose list of strips has gone through `spoil`."""
-    find = cutting.find_strips
+    find = reconstruct.find_strips
 
     def spoilt(*arguments, **options):
         contents = find(*arguments, **options)
         return replace(contents, strips=spoil(contents.strips))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cutting, "find_strips", spoilt)
+        patch.setattr(reconstruct, "find_strips", spoilt)
         patch.setattr(planner, "FINDER_VERSION", 1)
         yield
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from unshred.matching.base import Description
 from unshred.matching.learned import weights
-from unshred.matching.learned.piece_odds import PieceHabits, piece_terms
+from unshred.matching.learned.piece_odds import PieceHabits, border_terms, piece_terms
 from unshred.matching.learned.traits import Terms, Traits
 from unshred.matching.learned.whole_odds import WholeHabits, two_margins, whole_terms
 from unshred.model.shreds import cross_cut_length
@@ -17,11 +17,13 @@ from unshred.units import Array
 class Verdicts(NamedTuple):
     """For each of some pairs of sides.
 
-    log_ratio: for their being neighbours, with no prior. offset: in millimetres. whole: whether it was judged as a
+    log_ratio: for their being neighbours, with no prior. share: the part of that which adds up over a border.
+    offset: in millimetres. whole: whether it was judged as a
     seam of two whole strips. layout: the term of that name. bare: nothing could show that they are neighbours.
     """
 
     log_ratio: Array
+    share: Array
     offset: Array
     whole: Array
     layout: Array
@@ -43,8 +45,9 @@ class Judge:
         seams = self.traits.seams(pairs, evidence)
         whole, as_whole = seams.whole, whole_terms(seams, self.whole_habits)
         as_pieces = weighted(piece_terms(seams, self.piece_habits), self.piece_weights)
-        log_ratio = np.where(whole, weighted(as_whole, weights.WHOLE), as_pieces)
-        return Verdicts(log_ratio, seams.offset, whole, as_whole["layout"], whole & two_margins(as_whole))
+        share = np.where(whole, weighted(as_whole, weights.WHOLE), as_pieces)
+        log_ratio = share + ~whole * weighted(border_terms(seams.found), self.piece_weights)
+        return Verdicts(log_ratio, share, seams.offset, whole, as_whole["layout"], whole & two_margins(as_whole))
 
 
 def weighted(terms: Terms, by_name: Mapping[str, float]) -> Array:

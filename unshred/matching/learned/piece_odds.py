@@ -15,6 +15,7 @@ STRETCH_MM = 30.0  # the unit of a contact's length
 CLEAR_INK = 15.0  # for each square root of a stretch
 INTERLOCKING = 0.45  # the agreement of outlines that tore apart
 LEVEL_MM = 1.5
+INK_A_MARK = 0.2  # about what neighbours score for each cell with ink at both cuts
 
 
 class PieceHabits(NamedTuple):
@@ -57,6 +58,7 @@ def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
         "long and torn": saturated(expected * attainable, 3),
         "ink at both cuts": np.log1p(found["marked"].clip(min=0) / 4),
         "ink at one cut": np.log1p(lone_marks.clip(min=0) / 4),
+        "ink at bare cuts": saturated(np.maximum(found["ink"], 0), 25) * np.exp(-found["marked"].clip(min=0) / 2),
         "length": np.sqrt(stretches),
         "contact": np.ones(len(stretches)),
         "level ends": np.log(1 - habits.level + habits.level * _levelness(seams) / chance_level),
@@ -64,6 +66,22 @@ def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
         "unlike roughness": tears * np.abs(np.subtract(*np.log(seams.traits["roughness"][:, 1] + 0.15))),
         "unlike width": np.log1p(np.maximum(seams.unlike("width") - 0.5, 0)),
         "unlike paper": np.log1p(seams.unlike("paper").max(axis=0) / 6),
+    }
+
+
+def border_terms(sums: Terms) -> Terms:
+    """Terms for a whole border, from its contacts' evidence summed by name.
+
+    Like layout shows that two strips lie on the same lines of one page, however many contacts say it. Only ink and
+    outline show that no strip is missing between them, and the more ink there is, the more it must agree.
+    """
+    layout, marked = saturated(sums["layout"], 3), sums["marked"].clip(min=0)
+    return {
+        "all layout": layout,
+        "all ink": saturated(sums["ink"], 5),
+        "all ink against": saturated(np.minimum(sums["ink"], 0), 3),
+        "all marks": np.log1p(marked / 4),
+        "ink short of the marks": saturated(np.maximum(INK_A_MARK * marked - np.maximum(sums["ink"], 0), 0), 3),
     }
 
 
