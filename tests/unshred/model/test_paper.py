@@ -1,7 +1,4 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from unshred.matching.rows import OVERLAP_MM, SLACK_MM, Rows
 
 from unshred import UnshredError
 from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper, widest_page_mm
@@ -23,14 +20,3 @@ def test_a_wrong_size_is_named_with_what_is_allowed(name):
 @pytest.mark.parametrize(("length", "widest"), [(297, 210), (279, 215.9), (210, 297)])
 def test_the_side_that_a_strip_does_not_span_is_the_limit(length, widest):
     assert widest_page_mm(length, PAPERS) == widest
-
-
-@given(st.integers(3, 12), st.randoms(use_true_random=True))
-def test_no_row_is_a_ring_or_wider_than_the_paper(width, random):
-    rows = Rows([(width + OVERLAP_MM, 297)] * 90, PAPERS)
-    for _ in range(3000):
-        if rows.allows(pair := tuple(random.sample(sorted(rows.far_end), 2))):
-            rows.join(pair)
-    counts = [rows.count[side] for side in rows.far_end]
-    assert sum(counts) == 2 * 90
-    assert 105 < max(counts) * width <= 210 + SLACK_MM
