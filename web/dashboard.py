@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from flask import Blueprint, render_template, request
 
+from unshred.job.decisions.wording import told
 from unshred.job.intake import again
 from unshred.job.moving import plan_move
 from web.api import current_status, read_only_notice, why_unreadable
@@ -12,7 +13,7 @@ from web.job_api import PASS
 from web.requests import Json
 
 routes = Blueprint("dashboard", __name__)
-NO_GLANCE = {"version": [], "questions": 0, "unread": 0, "undo": None, "redo": None, "outdated": []}
+NO_GLANCE = {"version": [], "questions": 0, "unread": 0, "shreds": None, "outdated": []}
 
 
 @routes.get("/")
@@ -54,7 +55,9 @@ def dismiss_announcement() -> Json:
 @routes.get("/ui/jobs/<name>" + PASS + "/move")
 def move_plan(name: str, number: int) -> Json:
     passes, decisions = plan_move(desk().job(name).state.folder, number)
-    return {"passes": [each.number for each in passes], "decisions": [asdict(each) for each in decisions]}
+    with desk().job(name).state.viewing() as (_, view):
+        steps = [told(view.rules, each.number) for each in decisions]
+    return {"passes": [each.number for each in passes], "decisions": steps}
 
 
 @routes.get("/ui/devices")

@@ -9,6 +9,7 @@ from werkzeug.routing import IntegerConverter
 
 from unshred.errors import DecisionError, DiskFullError, NotFoundError, ReadOnlyError, UnshredError
 from unshred.files import NO_ROOM, disk_full
+from unshred.job.decisions.check import ContradictionError
 from web.desk import RefusedError
 
 # Any port, since an SSH tunnel may end on another one.
@@ -51,7 +52,9 @@ def install(app: Flask) -> None:
 
     @app.errorhandler(UnshredError)
     def explain_error(error: UnshredError) -> tuple[Response, int]:
-        return jsonify(error=str(error)), STATUS_CODES.get(type(error), 400)
+        more = {"contradicts": error.contradicts} if isinstance(error, ContradictionError) else {}
+        code = next((code for kind, code in STATUS_CODES.items() if isinstance(error, kind)), 400)
+        return jsonify(error=str(error), **more), code
 
     @app.errorhandler(OSError)
     @app.errorhandler(sqlite3.Error)

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from flask import Blueprint, abort, request
 
+from unshred import Decision
 from unshred.job.moving import check_movable
 from web.desk import desk
 from web.exports import exports
@@ -11,6 +12,7 @@ from web.requests import Json, body, most, optional, required
 
 routes = Blueprint("job", __name__, url_prefix="/api/jobs/<name>")
 PASS = "/passes/<int(max=1000000000):number>"
+DECISION_FIELDS = ("action", "targets", "offset", "operator", "seen", "key", "replace")
 
 
 @routes.get("/result")
@@ -109,11 +111,16 @@ def decisions(name: str) -> list[Json]:
 
 @routes.post("/decisions")
 def decide(name: str) -> tuple[Json, int]:
-    sent = body("action", "targets", "offset", "operator", "seen")
+    return asdict(decide_as_sent(name, body(*DECISION_FIELDS))), 201
+
+
+def decide_as_sent(name: str, sent: Json) -> Decision:
     action, targets = required(sent, "action", str), required(sent, "targets", list)
-    return asdict(
-        desk().job(name).decide(action, *targets, offset=optional(sent, "offset", float), **_signed(sent))
-    ), 201
+    replace = optional(sent, "replace", list) or []
+    if any(type(number) is not int for number in replace):
+        abort(400, "replace must be a list of decisions' numbers.")
+    offset, key = optional(sent, "offset", float), optional(sent, "key", str)
+    return desk().job(name).decide(action, *targets, offset=offset, key=key, replace=replace, **_signed(sent))
 
 
 @routes.post("/undo")

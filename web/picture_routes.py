@@ -25,9 +25,9 @@ def set_aside(name: str) -> list[Json]:
     return desk().job(name).set_aside()
 
 
-@routes.get(JOB + "/pages/<strip>")
-def page(name: str, strip: str) -> Json:
-    return desk().job(name).page_with_layout(strip)
+@routes.get(JOB + "/repeats/<strip>")
+def repeat(name: str, strip: str) -> list[Json]:
+    return desk().job(name).repeat(strip)
 
 
 @routes.get(JOB + "/hits/<key>")

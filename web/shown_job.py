@@ -1,5 +1,6 @@
 """A job with what only the dashboard needs of it, which is no public API."""
 
+import sqlite3
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,15 +10,20 @@ from typing import Any
 from unshred import Job, UnshredError, ocr
 from unshred.job import drawing, overview
 from unshred.job.handover.choices import handover_revision, job_language, remembered
-from unshred.job.handover.listing import numbered_detail
 from unshred.job.pipeline import chosen_matcher, chosen_papers
 from unshred.job.review.closeup import closeup, inkiest_place
 from unshred.job.review.queue import Review
 from unshred.job.search import Query
 from unshred.job.state import JobState
 from unshred.job.store.database import set_setting, setting
+from unshred.job.table.fit import Fitter
+from unshred.job.table.laying import listed
+from unshred.job.table.sketch import Sketcher
 from unshred.job.texts import Texts
 from unshred.job.view import View, version
+from unshred.model.page import Placement
+from unshred.model.shreds import kind_of_shreds
+from unshred.model.side import sides_of
 from unshred.pictures import encode_picture
 from unshred.scans.read import readable_name
 from unshred.units import DPI
@@ -36,7 +42,8 @@ def checked_title(title: str) -> str:
 class ShownJob(Job):
     def __init__(self, folder: Path, *, paper: Sequence[str] | None = None, matcher: str | None = None) -> None:
         self.state = JobState(folder)
-        self._counted: tuple[View, int] | None = None
+        self.fitter, self.sketcher = Fitter(self.state.folder), Sketcher(self.state.folder)
+        self._review: tuple[View, Review] | None = None
         self._reading, self._language = threading.Lock(), ocr.DEFAULT_LANGUAGE
         super().__init__(self.state, paper=paper, matcher=matcher)
 
@@ -51,20 +58,23 @@ class ShownJob(Job):
     def glance(self, language: str) -> dict[str, Any]:
         """What changes as the job does."""
         with self.state.viewing() as (db, view):
-            counted = self._counted
-            if not counted or counted[0] is not view:
-                counted = self._counted = view, Review(self.state.folder, view, chosen_papers(db)).count()
-            log = view.rules.log
+            lengths = [each.length_mm for each in view.rules.strips.values() if view.rules.can_join(each.id)]
             language = self._language = remembered(db, "language") or language
             texts = list(Texts(self.state.folder).states(db, view.pages, language).values())
             return {
                 "version": [*version(db), handover_revision(db)],
-                "questions": counted[1],
+                "questions": self.review(db, view).count(),
                 "unread": texts.count("unread"),
                 "unreadable": texts.count("failed"),
-                "undo": log.entries[log.standing[-1]].action if log.standing else None,
-                "redo": log.entries[log.undone[-1]].action if log.undone else None,
+                "shreds": kind_of_shreds(lengths) if lengths else None,
             }
+
+    def review(self, db: sqlite3.Connection, view: View) -> Review:
+        """The queue is worked out once for each view."""
+        kept = self._review
+        if not kept or kept[0] is not view:
+            kept = self._review = view, Review(self.state.folder, view, chosen_papers(db))
+        return kept[1]
 
     def pages(self, *, search: str = "") -> list[dict[str, Any]]:
         if search and self.state.folder.read_only:
@@ -101,10 +111,15 @@ class ShownJob(Job):
             ids = sorted(view.aside, key=lambda strip_id: view.rules.strips[strip_id].serial)
             return [overview.aside_entry(view, each) | {"key": view.find_page(each).key} for each in ids]
 
-    def page_with_layout(self, strip: str) -> dict[str, Any]:
+    def repeat(self, strip: str) -> list[dict[str, Any]]:
+        """A repeat and then the scan that is in play, both the same way up."""
         with self.state.viewing() as (_, view):
-            page = view.find_page(strip)
-        return numbered_detail(view, page) | drawing.page_layout(self.state.folder, page, PICTURE_DPI["full"])
+            left = sides_of(view.rules.find(strip).id)[0]
+        used = view.rules.acting(left)
+        lefts = (left, used) if used in view.find_page(used.strip_id).lefts else (left.opposite, used.opposite)
+        sizes = (view.rules.sizes[each.strip_id] for each in lefts)
+        placements = [Placement(each, 0, 0, size.length, size.width) for each, size in zip(lefts, sizes, strict=True)]
+        return [entry | {"width": each.width} for entry, each in zip(listed(view, placements), placements, strict=True)]
 
     def page_picture(self, strip: str, key: str, size: str) -> bytes | None:
         """None if the page has changed since the browser heard of it."""

@@ -1,11 +1,15 @@
 import shutil
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.running import QUIET
 from station.desk import StationDesk
 from station.home import Home
+from tests.making import bin_of, job_of, letter_pieces
+from unshred import Job
+from unshred.synth.chopping import cross_cut
 from web import create_app
 
 expect.set_options(timeout=90_000)
@@ -23,6 +27,19 @@ def tab():
         page.on("dialog", lambda dialog: (errors.append(dialog.message), dialog.dismiss()))
         yield page, errors
         browser.close()
+
+
+@pytest.fixture(scope="session")
+def solved_pieces(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pieces")
+    pieces = cross_cut(letter_pieces()[11:18], 38, np.random.default_rng(1))
+    return job_of((bin_of(pieces, folder, len(pieces)) / "scans").iterdir(), folder / "job").folder
+
+
+@pytest.fixture
+def pieces(solved_pieces, tmp_path):
+    """Seven columns of the letter, cross-cut and rebuilt."""
+    return Job(shutil.copytree(solved_pieces, tmp_path / "pieces"))
 
 
 @pytest.fixture

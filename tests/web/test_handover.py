@@ -61,7 +61,7 @@ def test_searching_reading_turning_and_handing_over_in_the_browser(tab, job):
         expect(page.locator(".page-canvas .hit").first).to_be_visible()
         page.keyboard.press("v")
         expect(page.get_by_text("not the evidence picture")).to_be_visible()
-        assert page.locator(".page-canvas > image").get_attribute("href").endswith("/clean")
+        assert page.locator(".picture image").get_attribute("href").endswith("/clean")
 
         page.get_by_role("link", name="Export").click()
         page.get_by_role("button", name="Use that order").click()
@@ -92,7 +92,7 @@ def test_searching_reading_turning_and_handing_over_in_the_browser(tab, job):
         page.goto(f"{running.url}/#/page/{labels[0]}")
         expect(page.locator(".panel h2")).to_contain_text(f"Strip {labels[0]}")
         page.keyboard.press("q")
-        expect(page.locator(".page-canvas > image")).to_have_attribute("width", re.compile(r"^3\d{3}$"))
+        expect(page.locator(".picture image")).to_have_attribute("width", re.compile(r"^3\d{3}$"))
         page.keyboard.press("ArrowDown")
         expect(page.locator(".panel h2")).to_contain_text(f"Strip {labels[1]}")
         assert errors == []
@@ -123,12 +123,12 @@ def test_broken_strips_are_shown_walked_and_reported(tab, tmp_path):
     assert [strip["column"] for strip in strips[:2]] == [0, 0]
     with Running("review", job.folder) as running:
         page.goto(f"{running.url}/#/page/{strips[0]['label']}")
-        expect(page.locator(".page-canvas > polygon")).to_have_count(len(strips))
+        expect(page.locator(".strips polygon")).to_have_count(len(strips))
         beside = next(strip for strip in strips if strip["column"] == 1)
         for key, strip in (("Down", strips[1]), ("Up", strips[0]), ("Right", beside)):
             page.keyboard.press(f"Arrow{key}")
             expect(page.locator(".panel h2")).to_contain_text(f"Strip {strip['label']} ")
-        page.locator(".page-canvas > polygon").last.click()
+        page.locator(".strips polygon").last.click()
         expect(page.locator(".panel h2")).to_contain_text(f"Strip {strips[-1]['label']} ")
         assert errors == []
     report = job.export("report", tmp_path / "report", pages=["1"])

@@ -2,34 +2,61 @@
 
 import getpass
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 
 from unshred.errors import DecisionError, UnshredError
 from unshred.job.decisions.actions import Actions
-from unshred.job.decisions.check import check_fresh, check_holds
-from unshred.job.decisions.log import Decision, Effect, record
+from unshred.job.decisions.check import ContradictionError, StaleError, check_fresh, check_holds
+from unshred.job.decisions.log import Decision, Effect, Log, record
+from unshred.job.decisions.replacing import with_the_rest
 from unshred.job.decisions.rules import Rules
 from unshred.job.pipeline import chosen_matcher
 from unshred.job.pool import align
 from unshred.job.state import JobState
+from unshred.job.view import View
+from unshred.model.side import Side
 from unshred.scans.read import readable_name
 
 LONGEST_NAME = 200
 
 
 def decide(
-    state: JobState, action: str, targets: Sequence[str], offset: float | None, operator: str | None, seen: int | None
+    state: JobState,
+    action: str,
+    targets: Sequence[str],
+    *,
+    offset: float | None,
+    operator: str | None,
+    seen: int | None,
+    key: str | None,
+    replace: Collection[int],
 ) -> Decision:
     with state.folder.store.writing() as db:
-        view = state.views.current(db)
-        passes = db.execute("SELECT count(*) FROM passes").fetchone()[0]
-        actions = Actions(view, partial(align, state.folder, chosen_matcher(db)), passes, offset)
-        named = actions.resolve(action, targets)
-        check_fresh(view.rules.log, seen, actions.sides(action, named))
-        entry = view.rules.log.next_entry(signature(operator), action, tuple(map(str, named)), offset)
-        return _record(db, view.rules, entry, actions.effect(action, named))
+        view, name = state.views.current(db), signature(operator)
+        rules, passes = view.rules, db.execute("SELECT count(*) FROM passes").fetchone()[0]
+        actions = partial(Actions, view, cache(partial(align, state.folder, chosen_matcher(db))), passes, offset)
+        named = actions().resolve(action, targets)
+        sides = actions().sides(action, named)
+        check_fresh(rules.log, seen, sides)
+        _check_key(view, key, sides)
+        for number in set(replace) - rules.effects.keys():
+            raise DecisionError(f"Decision {number} does not stand.")
+
+        def attempt(replaced: Collection[int]) -> Log:
+            effect = actions(replaced).effect(action, named)
+            log = _implying(rules.log, "undo", replaced, name)
+            entry = log.next_entry(name, action, tuple(map(str, named)), offset)
+            log = log.followed_by(entry, with_the_rest(effect, replaced, rules) if replaced else effect)
+            check_holds(rules, log, entry)
+            return log
+
+        try:
+            return _record(db, rules.log, attempt(set(replace)))
+        except ContradictionError as error:
+            error.contradicts = _all_in_the_way(attempt, {*replace, *error.contradicts})
+            raise
 
 
 def undo(state: JobState, number: int | None, operator: str | None, seen: int | None) -> Decision:
@@ -38,27 +65,65 @@ def undo(state: JobState, number: int | None, operator: str | None, seen: int | 
         check_fresh(rules.log, seen if number is None else None, None)
         if not rules.log.standing or number not in (None, *rules.log.standing):
             raise DecisionError("There is nothing to undo." if number is None else f"Decision {number} does not stand.")
-        return _step(db, rules, "undo", number or rules.log.standing[-1], operator)
+        number = number or rules.log.standing[-1]
+        replaced = [each for each in rules.log.effects[number].replaces if each not in rules.effects]
+        return _step(db, rules, _implying(rules.log, "redo", replaced, signature(operator)), "undo", number, operator)
 
 
-def redo(state: JobState, operator: str | None, seen: int | None) -> Decision:
+def redo(state: JobState, operator: str | None, seen: int | None, number: int | None = None) -> Decision:
+    """With a `number`, any decision that was undone comes back, however long ago that was."""
     with state.folder.store.writing() as db:
         rules = state.views.current(db).rules
         check_fresh(rules.log, seen, None)
-        if not rules.log.undone:
+        if number is None and not rules.log.undone:
             raise DecisionError("There is nothing to redo.")
-        return _step(db, rules, "redo", rules.log.undone[-1], operator)
+        number = rules.log.undone[-1] if number is None else number
+        entry = rules.log.entries.get(number)
+        if not entry or number in rules.effects or entry.action in ("undo", "redo", "move-pass"):
+            raise DecisionError(f"Decision {number} has not been taken back.")
+        if any(side.strip_id not in rules.strips for side in rules.log.effects[number].sides):
+            raise DecisionError(f"Decision {number} names strips that have left the job.")
+        replaced = [each for each in rules.log.effects[number].replaces if each in rules.effects]
+        return _step(db, rules, _implying(rules.log, "undo", replaced, signature(operator)), "redo", number, operator)
 
 
-def _step(db: sqlite3.Connection, rules: Rules, action: str, number: int, operator: str | None) -> Decision:
-    entry = rules.log.next_entry(signature(operator), action, (str(number),))
-    return _record(db, rules, entry, Effect(sides=rules.log.effects[number].sides))
+def _check_key(view: View, key: str | None, sides: Sequence[Side]) -> None:
+    if key is not None and all(view.find_page(side.strip_id).key != key for side in sides):
+        raise StaleError("This view is out of date: the page has changed since.", "Look again.")
 
 
-def _record(db: sqlite3.Connection, rules: Rules, entry: Decision, effect: Effect) -> Decision:
-    check_holds(rules, entry, effect)
-    record(db, entry, effect)
-    return entry
+def _all_in_the_way(attempt: Callable[[Collection[int]], Log], numbers: set[int]) -> list[int]:
+    """One contradiction can hide others. These are all the decisions that would have to be replaced."""
+    try:
+        attempt(numbers)
+    except ContradictionError as error:
+        if not numbers.issuperset(error.contradicts):
+            return _all_in_the_way(attempt, numbers.union(error.contradicts))
+    except DecisionError:
+        return []  # replacing would not help
+    return sorted(numbers)
+
+
+def _implying(log: Log, action: str, numbers: Collection[int], name: str) -> Log:
+    """The log with an undo, or a redo, of each of these."""
+    for number in sorted(numbers):
+        entry = log.next_entry(name, action, (str(number),))
+        log = log.followed_by(entry, Effect(sides=log.effects[number].sides, implied=True))
+    return log
+
+
+def _step(db: sqlite3.Connection, rules: Rules, log: Log, action: str, number: int, operator: str | None) -> Decision:
+    entry = log.next_entry(signature(operator), action, (str(number),))
+    log = log.followed_by(entry, Effect(sides=log.effects[number].sides))
+    check_holds(rules, log, entry)
+    return _record(db, rules.log, log)
+
+
+def _record(db: sqlite3.Connection, stored: Log, longer: Log) -> Decision:
+    """Store the entries that are new, and return the last."""
+    for number in range(len(stored.entries) + 1, len(longer.entries) + 1):
+        record(db, longer.entries[number], longer.effects[number])
+    return longer.entries[len(longer.entries)]
 
 
 def signature(operator: str | None) -> str:

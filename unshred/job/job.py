@@ -193,13 +193,20 @@ class Job:
         offset: float | None = None,
         operator: str | None = None,
         seen: int | None = None,
+        key: str | None = None,
+        replace: Sequence[int] = (),
     ) -> Decision:
         """Record a decision. It shows at once, and every later run honours it.
 
         offset: for a join, how many millimetres the middle of its right strip lies below that of its left one.
         seen: `Status.decisions` when the operator looked. If these strips were decided since, it is refused.
+        key: that of the page which the operator looked at. If that page has changed since, it is refused.
+        replace: the numbers of decisions that it takes the place of, as a refusal's `contradicts` lists them.
         """
-        return deciding.decide(self._state, action, [str(target) for target in targets], offset, operator, seen)
+        names = [str(target) for target in targets]
+        return deciding.decide(
+            self._state, action, names, offset=offset, operator=operator, seen=seen, key=key, replace=replace
+        )
 
     def undo(self, number: int | None = None, *, operator: str | None = None, seen: int | None = None) -> Decision:
         """Take back the latest decision that stands, or the one of that number."""

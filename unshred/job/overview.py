@@ -51,7 +51,7 @@ def page_detail(view: View, page: Page) -> dict[str, Any]:
         "ends": page.ends,
         "sideways": page.sideways,
         "confirmed_by": view.rules.confirmed.get(page.ids[0]),
-        "aside": view.aside.get(page.ids[0]),
+        "aside": view.why_aside(page.ids[0]),
     }
 
 

@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -11,12 +11,15 @@ from typing import NamedTuple
 
 from unshred.job.decisions.log import Log, latest_decision
 from unshred.job.decisions.rules import Rules
+from unshred.job.lazy_layout import LazyLayout
 from unshred.job.store.database import setting
 from unshred.job.store.solution import Solution
 from unshred.job.store.strips import StripRow, read_strips
+from unshred.job.table.openings import lacks_paper
 from unshred.model.join import Join
-from unshred.model.layout import Layout, laid_out
+from unshred.model.layout import Group, Layout
 from unshred.model.page import Page
+from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper
 from unshred.model.side import Side, sides_of
 
 
@@ -37,33 +40,36 @@ def version(db: sqlite3.Connection) -> Version:
 class View:
     """`solved` counts the strips that the solver has seen. Later ones wait, rather than flash by as loose."""
 
-    def __init__(self, rules: Rules, solution: Solution, solved: int) -> None:
-        self.rules, self.solution, self._solved = rules, solution, solved
+    def __init__(self, rules: Rules, solution: Solution, solved: int, papers: Sequence[Paper] = ()) -> None:
+        self.rules, self.solution, self._solved, self._papers = rules, solution, solved, papers
+        self._pages: dict[Group, Page] = {}
+        self._joins_at: dict[Group, dict[Side, list[Join]]] = {}
+        self._lock = threading.Lock()
+        self._layout: Layout | None = None
 
-    @cached_property
+    @property
     def layout(self) -> Layout:
-        return laid_out(self.rules.sizes, chain(self._operators_joins(), self._machines_joins()), self.rules.cuts)
+        with self._lock:  # groups are told apart by identity, so there must be only one
+            if self._layout is None:
+                joins = chain(self._operators_joins(), self._machines_joins())
+                self._layout = LazyLayout(self.rules.sizes, joins, self.rules.cuts)
+            return self._layout
 
     @cached_property
     def aside(self) -> dict[str, str]:
         """As Rules.aside, without the blanks that are joined or confirmed."""
-        aside = self.rules.aside.items()
-        return {
-            strip: why
-            for strip, why in aside
-            if not self.layout.group(strip).joins and not (why == "blank" and strip in self.rules.confirmed)
-        }
+        return {strip: why for strip in self.rules.aside if (why := self.why_aside(strip))}
+
+    def why_aside(self, strip: str) -> str | None:
+        why = self.rules.aside.get(strip)
+        in_a_page = why and (self.layout.group(strip).joins or (why == "blank" and strip in self.rules.confirmed))
+        return None if in_a_page else why
 
     @cached_property
     def pages(self) -> list[Page]:
         """Largest first."""
-        shown = [
-            strip.id
-            for strip in self.rules.strips.values()
-            if strip.id not in self.aside and (strip.serial <= self._solved or self.layout.group(strip.id).joins)
-        ]
-        pages = map(self._upright, self.layout.pages(shown))
-        return sorted(pages, key=lambda page: (-len(page.lefts), min(page.lefts)))
+        shown = {self.layout.group(strip): strip for strip in self.rules.strips if self._is_shown(strip)}
+        return sorted(map(self.find_page, shown.values()), key=lambda page: (-len(page.lefts), min(page.lefts)))
 
     @cached_property
     def page_of(self) -> dict[str, Page]:
@@ -71,8 +77,12 @@ class View:
 
     def find_page(self, strip: str) -> Page:
         """Through any of its strips. One that is set aside is a page of its own here."""
-        found = self.rules.find(strip)
-        return self.page_of.get(found.id) or next(self.layout.pages([found.id]))
+        strip = self.rules.find(strip).id
+        group = self.layout.group(strip)
+        if group not in self._pages:
+            page = next(self.layout.pages([strip]))
+            self._pages.setdefault(group, self._upright(page) if self._is_shown(strip) else page)
+        return self._pages[group]
 
     def join_between(self, a: Side, b: Side) -> Join | None:
         """With `a` first."""
@@ -81,7 +91,14 @@ class View:
 
     def joins_of(self, strip: str) -> list[Join]:
         """Each with this strip's side first."""
-        return [join.seen_from(side) for side in sides_of(strip) for join in self._joins_at.get(side, ())]
+        group = self.layout.group(strip)
+        if group not in self._joins_at:
+            joins = defaultdict(list)
+            for join in self.find_page(strip).joins:
+                joins[join.first].append(join)
+                joins[join.second].append(join)
+            self._joins_at[group] = joins
+        return [join.seen_from(side) for side in sides_of(strip) for join in self._joins_at[group].get(side, ())]
 
     def label(self, side: Side) -> str:
         return self.rules.strips[side.strip_id].label
@@ -96,15 +113,12 @@ class View:
             return "confirmed"
         if any(join.doubtful for join in page.joins):
             return "review"
-        return "partial" if not page.joins or any(map(self.goes_on, page.ends)) else "complete"
+        lacking = not page.joins or lacks_paper(page, self._papers) or any(map(self.goes_on, page.ends))
+        return "partial" if lacking else "complete"
 
-    @cached_property
-    def _joins_at(self) -> dict[Side, list[Join]]:
-        joins = defaultdict(list)
-        for join in (join for page in self.pages for join in page.joins):
-            joins[join.first].append(join)
-            joins[join.second].append(join)
-        return joins
+    def _is_shown(self, strip: str) -> bool:
+        solved = self.rules.strips[strip].serial <= self._solved
+        return not self.why_aside(strip) and (solved or bool(self.layout.group(strip).joins))
 
     @cached_property
     def _beside_blanks(self) -> set[Side]:
@@ -157,5 +171,7 @@ class Views:
             strips = strips | read_strips(db, then.strips if then and strips else 0)
             solution = view.solution if view and then and then.solution == now.solution else Solution.read(db)
             log = view.rules.log if view and then and only_added and then.decisions == now.decisions else Log(db)
-            self._version, self._view = now, View(Rules(strips, log), solution, setting(db, "solved strips", 0))
+            papers = [parse_paper(name) for name in setting(db, "paper", DEFAULT_PAPER)]
+            self._view = View(Rules(strips, log), solution, setting(db, "solved strips", 0), papers)
+            self._version = now
             return self._view

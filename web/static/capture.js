@@ -26,6 +26,7 @@ function showScanner({ state, message, progress, scans, error }, before) {
 function showQueue(state) {
   for (const count of ["queued", "passes", "strips"]) setText(`count-${count}`, state[count]);
   setText("count-failed", state.failed - state.bad_file_count);
+  setText("shreds", state.shreds ? `This job holds ${state.shreds}.` : "");
   const { activity, idle, queued } = state;
   const waiting = queued ? `${plural(queued, "pass", "passes")} waiting` : "Working";
   const busy = activity ? `${activity.stage}, ${activity.done} of ${activity.total}` : waiting;

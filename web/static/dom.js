@@ -19,7 +19,7 @@ export const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const CONTROLS = "a, button, input, select, textarea, summary";
-const likeness = (node) => `${node.tagName} ${node.getAttribute("href") ?? node.ariaLabel ?? node.name + node.textContent}`;
+const likeness = (node) => `${node.tagName} ${node.dataset.like ?? node.getAttribute("href") ?? node.ariaLabel ?? node.name + node.textContent}`;
 
 // Makes a change to what is in `node`. If that removes what has the focus, the like of it gets the focus.
 function keepingFocus(node, change) {
@@ -46,12 +46,39 @@ export function oneAtATime(handler) {
   };
 }
 
+// A task that never runs twice at once. Calls that come meanwhile share one more run, so the last word is always fresh.
+export function coalesced(task) {
+  let running = Promise.resolve();
+  let waiting = null;
+  const run = () => {
+    waiting = null;
+    return task();
+  };
+  return () => waiting ?? (running = waiting = running.then(run, run));
+}
+
+const PAUSE_MS = 700;
+
+// What has just changed unasked takes no answer for a moment, since one that is on its way was meant for what was there.
+export function pause(buttons) {
+  for (const each of buttons) {
+    each.ariaDisabled = true;
+    setTimeout(() => { each.ariaDisabled = null; }, PAUSE_MS);
+  }
+}
+
+export const isNarrow = () => matchMedia("(max-width: 52rem)").matches;
+
+export const localTime = (stamp) => new Date(stamp).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+
+const KEY_CAPS = { enter: "↵", escape: "Esc" };
+
 export const button = (label, onclick, attributes = {}) =>
   html("button", { type: "button", onclick: attributes["data-repeats"] ? onclick : oneAtATime(onclick), ...attributes }, label);
 
 // A button that a key also presses.
 export const keyed = (label, key, onclick, attributes = {}) =>
-  button([html("kbd", { "aria-hidden": "true" }, key.toUpperCase()), label], onclick, {
+  button([html("kbd", { "aria-hidden": "true" }, KEY_CAPS[key] ?? key.toUpperCase()), label], onclick, {
     "data-key": key, "aria-keyshortcuts": key, ...attributes,
   });
 

@@ -81,7 +81,7 @@ export function galleryView(root) {
       kept.search && unread + unreadable > 0 && ".",
     );
     // A page whose number alone has changed keeps its picture.
-    sync(list, pages.map(({ number, text, ...page }) => page), pageItem);
+    sync(list, pages.map(({ number: _number, text: _text, ...page }) => page), pageItem);
     pages.forEach(({ number }, place) => { list.children[place].querySelector(".number").textContent = `Page ${number}`; });
   }
 

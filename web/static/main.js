@@ -1,18 +1,25 @@
 import { startCapture } from "./capture.js";
-import { button, byId, html, oneAtATime, put, setText, tell } from "./dom.js";
+import { button, byId, html, put, setText, tell } from "./dom.js";
 import { exportView } from "./export.js";
 import { galleryView } from "./gallery.js";
+import { historyView } from "./history.js";
 import { showJobs } from "./jobs.js";
 import { pageView } from "./page.js";
 import { passView } from "./pass.js";
+import { repeatView } from "./repeat.js";
 import { reviewView } from "./review.js";
 import { showSettings } from "./settings.js";
-import { Refusal, record, refresh, station } from "./station.js";
+import { Refusal, refresh, station } from "./station.js";
+import { nextTo, reverse } from "./steps.js";
 import { traysView } from "./trays.js";
 
 const POLL_MS = 700;
-// A view fills a node. It may return `update`, for when the job changes, `reload`, for after an undo, and `key`.
-const VIEWS = { pages: galleryView, page: pageView, pass: passView, review: reviewView, trays: traysView, export: exportView };
+// A view fills a node. It may return `update`, which is called whenever the job has changed and after every step,
+// `key`, and `recall`, which is given the note of a step that was undone.
+const VIEWS = {
+  pages: galleryView, page: pageView, pass: passView, review: reviewView, trays: traysView, repeat: repeatView,
+  history: historyView, export: exportView,
+};
 const TEXT_FIELDS = "input:not([type=checkbox]), textarea, select";
 let view = {};
 let shownJob; // the key of the job that the view was made for, and whether it could be read
@@ -32,26 +39,32 @@ function unreadableView(root) {
 function route() {
   if (shownJob && JSON.parse(shownJob)[0] !== station.state.job_key) history.replaceState(null, "", "#/pages");
   shownJob = jobMark(station.state);
-  const [, name, subject] = location.hash.split("/");
+  const [, name, ...subjects] = location.hash.split("/");
   const known = Object.hasOwn(VIEWS, name ?? "") ? name : "pages";
   const root = document.createElement("div");
   root.className = `${known}-view`;
   byId("view").replaceChildren(root);
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === `#/${known === "page" ? "pages" : known}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#/${{ page: "pages", repeat: "trays" }[known] ?? known}` ? "page" : null;
   }
-  view = (station.state.job_error ? unreadableView : VIEWS[known])(root, subject);
+  view = (station.state.job_error ? unreadableView : VIEWS[known])(root, ...subjects);
 }
 
 function showHeader(state) {
   setText("jobs", state.title);
   setText("question-count", state.questions);
   byId("question-count").hidden = !state.questions;
-  for (const step of ["undo", "redo"]) {
-    byId(step).disabled = !state[step];
-    byId(step).title = state[step] ? `${step}: ${state[step]}` : "";
+  for (const way of ["undo", "redo"]) {
+    const next = nextTo(way);
+    byId(way).disabled = !next;
+    byId(way).title = next ? `${byId(way).textContent}: ${next.words}` : "This tab has no such step. History has everyone's.";
   }
 }
+
+station.showNow = async () => {
+  showHeader(station.state);
+  await view.update?.();
+};
 
 station.listeners.push((state, before) => {
   showHeader(state);
@@ -73,14 +86,7 @@ byId("view").addEventListener("focusout", ({ target, relatedTarget }) => {
   if (shownJob !== jobMark(station.state) && !staysInForm && document.hasFocus()) setTimeout(route);
 });
 
-for (const step of ["undo", "redo"]) {
-  byId(step).addEventListener("click", oneAtATime(async () => {
-    const action = station.state[step];
-    await record(`/${step}`, {}, station.state.decisions);
-    tell(`${step === "undo" ? "Undone" : "Redone"}: ${action}.`);
-    view.reload?.();
-  }));
-}
+for (const way of ["undo", "redo"]) byId(way).addEventListener("click", () => reverse(way, (note) => view.recall?.(note)));
 
 addEventListener("keydown", (event) => {
   if (byId("dialog").open || event.target.matches(TEXT_FIELDS)) return;
@@ -89,11 +95,12 @@ addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey) pressed = key === "z" ? byId(event.shiftKey ? "redo" : "undo") : null;
   else if (event.altKey) return;
   else if (key === " ") pressed = event.target.matches("button, input, summary") ? null : byId("scan");
+  else if (key === "enter" && event.target.matches("a, button, summary")) return;
   else if (view.key?.(event)) return event.preventDefault();
   else pressed = [...document.querySelectorAll("[data-key]")].find((node) => node.dataset.key === key);
   if (!pressed) return;
   event.preventDefault();
-  if (!event.repeat) pressed.click();
+  if (!event.repeat || pressed.dataset.repeats !== undefined) pressed.click();
 });
 
 // A double click acts once, also where its first half has put another button under the pointer.
@@ -103,6 +110,8 @@ addEventListener("click", (event) => {
   event.stopPropagation();
   if (!byId("dialog").open) document.activeElement.closest("button")?.blur();
 }, { capture: true });
+
+addEventListener("click", (event) => event.target.closest("[aria-disabled=true]") && event.stopPropagation(), { capture: true });
 
 // After a click the space bar should scan, not press the same button again.
 addEventListener("click", (event) => {
@@ -118,7 +127,7 @@ addEventListener("unhandledrejection", (event) => {
 // A picture gives no reason, so it is asked for again. One of a page that has changed meanwhile is empty, and no fault.
 addEventListener("error", async ({ target }) => {
   const url = target.isConnected && target.matches("img, image") && (target.src ?? target.getAttribute("href"));
-  const response = url && await fetch(url).catch(() => ({ json: async () => ({ error: "The station does not answer." }) }));
+  const response = url && await fetch(url).catch(() => ({ json: () => Promise.resolve({ error: "The station does not answer." }) }));
   if (!response || response.ok || !target.isConnected) return;
   const { error = "" } = await response.json().catch(() => ({}));
   tell(`A picture cannot be shown. ${error}`, true);
@@ -135,7 +144,7 @@ byId("dialog-close").addEventListener("click", () => byId("dialog").close());
 const showSilence = startCapture();
 
 async function poll() {
-  await refresh().catch((error) => {
+  await (station.stepping ? Promise.resolve() : refresh()).catch((error) => {
     showSilence(error.answer?.error ?? "The station does not answer. Start it again: this page will pick up.");
   });
   setTimeout(poll, station.state?.scanner.state === "scanning" ? POLL_MS / 3 : POLL_MS);

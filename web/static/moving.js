@@ -3,17 +3,18 @@
 import { button, html, openDialog, tell } from "./dom.js";
 import { chooseJob } from "./jobs.js";
 import { ask, get, jobUrl, operator, refresh } from "./station.js";
+import { makeStand, signature } from "./steps.js";
 
 function showDecisions(job, number, decisions) {
   const takeBack = async (decision) => {
-    await ask("POST", `${jobUrl(job)}/undo`, { number: decision.number, operator: operator() });
-    await Promise.all([refresh(), showMove(job, number)]);
+    await makeStand(decision.number, false);
+    await showMove(job, number);
   };
   const row = (decision) => html(
     "li", { class: "row" },
     html("div", { class: "grow" },
-      html("strong", {}, `Decision ${decision.number}: ${decision.action}`),
-      html("div", { class: "quiet" }, `${decision.operator}, ${new Date(decision.time).toLocaleString()}`)),
+      html("strong", {}, decision.words),
+      html("div", { class: "quiet" }, signature(decision))),
     button("Take back", () => takeBack(decision), { "aria-label": `Take back decision ${decision.number}` }),
   );
   openDialog(

@@ -1,21 +1,22 @@
-// A page's picture, with its strips, its seams and a search's hits drawn over it.
+// A page's picture, with its strips, its seams, its holes and a search's hits drawn over it.
 
 import { percent, plural, svg } from "./dom.js";
-import { pictureOf } from "./station.js";
-import { SURE } from "./strip.js";
+import { frameOf, nearestStrip } from "./page-geometry.js";
+import { boxOf, middleOf, sketchUrl } from "./sketch.js";
 
+const SURE = 0.95;
 const NEAR_TOP = 0.06; // of the picture's height
+export const FITS = { good: "Fits well", fair: "May fit", unclear: "Too little to tell", poor: "Does not fit" };
 
+export const isDoubtful = (join) => join.by === "machine" && join.confidence < SURE;
 const points = (line) => line.join(" ");
-const middle = (line) => [0, 1].map((axis) => line.reduce((sum, point) => sum + point[axis], 0) / line.length);
-export const stripMiddle = (page, place) => middle(page.outlines[place]);
 
 // A box is [left, top, right, bottom], in shares of the picture.
 export const hitBox = ([left, top, right, bottom], width, height) =>
   svg("rect", { class: "hit", x: left * width, y: top * height, width: (right - left) * width, height: (bottom - top) * height });
 
 function seamMark(page, join, place, labelled) {
-  const kind = join.by !== "machine" ? join.by : join.confidence < SURE ? "doubtful" : "sure";
+  const kind = join.by !== "machine" ? join.by : isDoubtful(join) ? "doubtful" : "sure";
   const label = { doubtful: percent(join.confidence), operator: "✓", placed: "gap" }[kind];
   const line = page.seams[place];
   if (!labelled) {
@@ -30,28 +31,58 @@ function seamMark(page, join, place, labelled) {
   );
 }
 
-export function drawPage(page, choose) {
-  // Only seams that all start at the top can have their labels above the page.
-  const inRow = page.strips.at(-1).column === page.size - 1 && !page.sideways;
-  const labelled = inRow && page.seams.every((line) => line[0][1] < NEAR_TOP * page.height);
-  const strips = page.outlines.map((outline, place) => svg("polygon", { points: points(outline), onclick: () => choose(place) }));
-  const seams = page.joins.map((join, place) => seamMark(page, join, place, labelled));
-  const [picture, hits] = [svg("image", { width: page.width, height: page.height }), svg("g", {})];
-  const canvas = svg("svg", { class: "page-canvas", role: "img", "aria-label": `Page of ${plural(page.size, "strip")}` }, picture, hits, strips, seams);
-  return {
-    canvas, strips,
-    showTone: (clean) => picture.setAttribute("href", pictureOf(page, clean ? "clean" : "full")),
-    showHits: (boxes) => hits.replaceChildren(...boxes.map((box) => hitBox(box, page.width, page.height))),
-  };
+function openingMark(page, [column, top, bottom], number) {
+  const transform = frameOf(page, nearestStrip(page, { column, middle: (top + bottom) / 2 }));
+  return svg("rect", { "data-opening": number, transform, x: column * page.pitch, y: top, width: page.pitch, height: bottom - top });
 }
 
-// The place of the strip that an arrow key leads to, or -1. `right` and `down` are as on the screen.
-export function nextStrip(page, place, right, down) {
-  const [across, along] = page.sideways ? [down, -right] : [right, down];
-  const centre = ({ span: [top, bottom] }) => (top + bottom) / 2;
-  const from = page.strips[place];
-  const ahead = page.strips.filter((strip) =>
-    strip.column === from.column + across && (across || (centre(strip) - centre(from)) * along > 0));
-  const distance = (strip) => Math.abs(centre(strip) - centre(from));
-  return page.strips.indexOf(ahead.sort((a, b) => distance(a) - distance(b))[0]);
+// The canvas stays while pages come and go on it, so that neither the focus nor a drag is lost.
+export function pageCanvas() {
+  const [picture, hits, openings, strips, seams] = ["picture", "hits", "openings", "strips", "seams"].map((name) => svg("g", { class: name }));
+  const [image, edge] = [svg("image", { preserveAspectRatio: "none" }), svg("path", {})];
+  const [ghost, lasso] = [svg("g", { class: "ghost", display: "none" }, image, edge), svg("polygon", { class: "lasso" })];
+  const canvas = svg("svg", { class: "page-canvas", tabindex: 0, role: "application" }, picture, hits, openings, strips, seams, ghost, lasso);
+  let page;
+
+  function show(shown, node, editable) {
+    page = shown;
+    canvas.ariaLabel = `Page of ${plural(page.size, "strip")}. The arrow keys choose one.`;
+    // Only seams that all start at the top can have their labels above the page.
+    const labelled = page.whole && !page.sideways && page.seams.every((line) => line[0][1] < NEAR_TOP * page.height);
+    if (node !== picture.firstChild) picture.replaceChildren(node);
+    strips.replaceChildren(...page.outlines.map((outline, place) => svg("polygon", { points: points(outline), "data-place": place })));
+    seams.replaceChildren(...page.joins.map((join, place) => seamMark(page, join, place, labelled)).filter(Boolean));
+    openings.replaceChildren(...(editable ? page.openings : []).map((each, number) => openingMark(page, each, number)));
+  }
+
+  function mark(name, ids) {
+    const wanted = new Set(ids);
+    page.strips.forEach(({ id }, place) => strips.children[place].classList.toggle(name, wanted.has(id)));
+  }
+
+  // Strips that are not there yet. One that goes `between` two others is drawn over their seam.
+  function showGhost(laying) {
+    ghost.setAttribute("display", laying ? "inline" : "none");
+    mark("covered", laying?.covered ?? []);
+    if (!laying) return;
+    const { strips: laid, anchor, between, fit = "" } = laying;
+    const known = page.strips.findIndex(({ id }) => id === anchor);
+    const frame = frameOf(page, known < 0 ? nearestStrip(page, { column: laid[0].column, middle: middleOf(laid[0]) }) : known);
+    const { x, y, width, height } = boxOf(laid, page.pitch);
+    const href = sketchUrl(laid.map((each) => ({ ...each, column: Math.round(each.column - laid[0].column) })), page.pitch);
+    for (const [name, value] of Object.entries({ href, x, y, width, height })) {
+      if (image.getAttribute(name) !== String(value)) image.setAttribute(name, value);
+    }
+    edge.setAttribute("d", laid.map(({ column, span }) => `M${column * page.pitch},${span[0]}h${page.pitch}V${span[1]}h${-page.pitch}z`).join(""));
+    ghost.setAttribute("transform", frame.translate(between ? -width / 2 : 0));
+    ghost.setAttribute("class", `ghost ${fit} ${laid.length > 1 ? "many" : ""}`);
+  }
+
+  return {
+    canvas, show, mark, showGhost,
+    markOpening: (chosen) => [...openings.children].forEach((each, number) => each.classList.toggle("chosen", number === chosen)),
+    showHits: (boxes) => hits.replaceChildren(...boxes.map((box) => hitBox(box, page.width, page.height))),
+    showLasso: (line) => lasso.setAttribute("points", points(line.map(({ x, y }) => [x, y]))),
+    inLasso: (point) => lasso.isPointInFill(point),
+  };
 }

@@ -1,148 +1,153 @@
-// One page, large. It changes only when the operator acts or asks.
+// One page, large, always as it stands. A change shows first as a sketch, and then as the finished picture.
 
-import { button, html, keyed, plural, put } from "./dom.js";
+import { button, coalesced, html, keyed, pause, plural, put, svg } from "./dom.js";
 import { searched, stateTag } from "./gallery.js";
-import { drawPage, nextStrip, stripMiddle } from "./page-drawing.js";
-import { api, decide, get, record, station, ui } from "./station.js";
-import { stripPanel } from "./strip.js";
-import { zoomable } from "./zoom.js";
+import { reverseButton } from "./history.js";
+import { api, get, pictureOf, station, ui } from "./station.js";
+import { makeStand, signature } from "./steps.js";
+import { lightTable } from "./table.js";
 
-const PAN = 80;
 const HIT_ZOOM = 3;
+const FOLLOWED = 15; // strips by which the page is found again once it has changed
 let seamsShown = true;
 let clean = false;
 
-export function pageView(root, strip) {
-  const stale = html("p", { class: "banner row spread", hidden: true }, "This page has changed.", button("Show it as it is now", reload));
-  const [bar, stage, panel] = ["row", "stage", "panel"].map((name) => html("div", { class: name }));
-  const found = html("p", { class: "banner row spread", hidden: true });
-  const label = html("p", { class: "tone" }, html("strong", {}, "Reading copy"), ": not the evidence picture");
+// Resolves once the picture can be shown, or to null if its page has changed meanwhile.
+const loaded = (href, { width, height }) => new Promise((resolve) => {
+  svg("image", { href, width, height, preserveAspectRatio: "none", onload: ({ target }) => resolve(target), onerror: () => resolve(null) });
+});
+
+// `decision` is the number of a step from the history that is being looked at.
+export function pageView(root, strip, decision) {
+  const table = lightTable(strip);
+  const { drawn, viewer } = table;
+  const [bar, stage] = ["row", "stage"].map((name) => html("div", { class: name }));
+  const [found, looked] = [0, 1].map(() => html("p", { class: "banner row spread", hidden: true }));
+  const [news, tone] = [html("p", { class: "news", role: "status" }), html("p", { class: "tone" })];
   const number = html("h2", {});
   const zooms = html(
     "div", { class: "row zooms" },
     button("−", () => viewer.zoom(1 / 1.5), { "data-key": "-", "data-repeats": true, "aria-label": "Zoom out" }),
     button("+", () => viewer.zoom(1.5), { "data-key": "+", "data-repeats": true, "aria-label": "Zoom in" }),
-    keyed("Fit", "0", () => viewer.zoom(0)),
+    keyed("Fit", "0", viewer.fit),
   );
-  put(root, bar, stale, found, html("div", { class: "split" }, stage, panel));
-  let page, seen, drawn, viewer, chosen;
-  let loading = false;
+  put(root, bar, looked, found, html("div", { class: "split" }, html("div", { class: "work" }, table.tools, stage), table.tray.node, table.panel));
+  let picture, finished; // the node on show, and its tone unless it is a sketch
+  let known = null; // the strips that the operator has had a hand in, or that were there at their last step
+  let lookedAt = [];
 
-  const act = (action, targets) => after(decide(action, targets, seen));
-  const undo = (number) => after(record("/undo", { number }));
-
-  async function after(deciding) {
-    loading = true;
-    await deciding.catch((error) => {
-      loading = false;
-      update();
-      throw error;
-    });
-    await reload();
+  function toggle(change) {
+    change();
+    showBar();
+    showMarks();
+    finish();
   }
 
-  function choose(place) {
-    chosen = Math.min(Math.max(place, 0), page.size - 1);
-    strip = page.strips[chosen].id;
-    history.replaceState(null, "", `#/page/${strip}`);
-    drawn.strips.forEach((polygon, each) => polygon.classList.toggle("chosen", each === chosen));
-    put(panel, stripPanel(page, chosen, act, undo));
+  function showBar() {
+    const { page } = table;
+    const [open, first] = [table.isOpen(), page.strips[0]];
+    put(
+      bar,
+      number,
+      !page.aside && stateTag(page),
+      html("span", { class: "quiet grow size" }, plural(page.size, "strip")),
+      keyed("Seams", "s", () => toggle(() => { seamsShown = !seamsShown; }), { "aria-pressed": String(seamsShown) }),
+      keyed("Reading copy", "v", () => toggle(() => { clean = !clean; }), { "aria-pressed": String(clean) }),
+      open && keyed("Turn page", "t", () => table.act("upright", [first.right]), { title: "Half round" }),
+      open && keyed("Quarter turn", "q", () => table.act("turn-page", [first.id]), { title: "Clockwise" }),
+      open && confirm,
+      page.state === "confirmed" && button("Reopen page", () => makeStand(page.confirmed_by, false)),
+    );
   }
 
-  function toggleSeams({ currentTarget }) {
-    seamsShown = !seamsShown;
-    currentTarget.ariaPressed = seamsShown;
+  const confirm = keyed("Confirm page", "c", () => table.act("confirm", table.page.strips.map(({ left }) => left)), { class: "main" });
+
+  function showMarks() {
+    const { page } = table;
+    const here = new Set(page.strips.map(({ id }) => id));
+    const [added, gone] = [[...here].filter((id) => !known.has(id)), [...known].filter((id) => !here.has(id))];
     drawn.canvas.classList.toggle("bare", !seamsShown);
-  }
-
-  function showTone() {
-    label.hidden = !clean;
-    drawn.showTone(clean);
-  }
-
-  function toggleTone({ currentTarget }) {
-    clean = !clean;
-    currentTarget.ariaPressed = clean;
-    showTone();
+    drawn.mark("new", added);
+    drawn.mark("looked", lookedAt);
+    root.dataset.settled = page.settled && finished === clean;
+    put(tone, finished === undefined ? "Sketch: the page is being drawn" : finished && [html("strong", {}, "Reading copy"), ": not the evidence picture"]);
+    put(
+      news,
+      added.length > 0 && html("strong", {}, `${plural(added.length, "new strip")}. `),
+      gone.length > 0 && `${plural(gone.length, "strip has", "strips have")} left the page. `,
+      !page.settled && !station.state.read_only && "The solver is carrying on…",
+    );
   }
 
   async function markHits() {
-    const [shown, search] = [page, searched()];
-    const boxes = search ? await get(ui(`/hits/${page.key}?search=${encodeURIComponent(search)}`)) : [];
-    if (shown !== page) return;
+    const [{ key }, search] = [table.page, searched()];
+    const boxes = search && finished !== undefined ? await get(ui(`/hits/${key}?search=${encodeURIComponent(search)}`)) : [];
+    if (key !== table.page.key) return;
     let at = -1;
     const next = () => {
       const [left, top, right, bottom] = boxes[++at % boxes.length];
-      viewer.centre(((left + right) / 2) * page.width, ((top + bottom) / 2) * page.height, HIT_ZOOM);
+      viewer.centre({ x: ((left + right) / 2) * table.page.width, y: ((top + bottom) / 2) * table.page.height }, HIT_ZOOM);
     };
     drawn.showHits(boxes);
     found.hidden = !boxes.length;
     put(found, boxes.length > 0 && [html("span", {}, `${plural(boxes.length, "word")} marked for: ${search}`), keyed("Go to next", "n", next, { "data-repeats": true })]);
   }
 
-  async function reload() {
-    loading = true;
-    seen = station.state.decisions;
-    const before = page;
-    page = await get(ui(`/pages/${strip}`)).finally(() => { loading = false; });
-    if (!root.isConnected) return;
-    stale.hidden = true;
-    drawn = drawPage(page, choose);
-    drawn.canvas.classList.toggle("bare", !seamsShown);
-    showTone();
-    showNumber(page);
-    put(stage, drawn.canvas, label, zooms);
-    viewer = zoomable(drawn.canvas, page.width, page.height, before?.key === page.key ? viewer.place : null);
-    const open = page.state !== "confirmed" && !page.aside;
-    put(
-      bar,
-      number,
-      !page.aside && stateTag(page),
-      html("span", { class: "quiet grow" }, plural(page.size, "strip")),
-      keyed("Seams", "s", toggleSeams, { "aria-pressed": String(seamsShown) }),
-      keyed("Reading copy", "v", toggleTone, { "aria-pressed": String(clean) }),
-      open && keyed("Turn page", "t", () => act("upright", [page.strips[0].right]), { title: "Half round" }),
-      open && keyed("Quarter turn", "q", () => act("turn-page", [page.strips[0].id]), { title: "Clockwise" }),
-      open && keyed("Confirm page", "c", () => act("confirm", page.strips.map(({ left }) => left)), { class: "main" }),
-      page.state === "confirmed" && button("Reopen page", () => undo(page.confirmed_by)),
-    );
-    choose(page.strips.findIndex(({ id, label }) => id === strip || label === strip));
-    markHits();
-    update();
-  }
+  const finish = coalesced(async () => {
+    const [{ key }, wanted] = [table.page, clean];
+    if (finished === wanted || !root.isConnected) return;
+    const layout = await get(table.url("layout"));
+    const node = layout.width && key === table.page.key && await loaded(pictureOf(table.page, wanted ? "clean" : "full"), layout);
+    if (!node || key !== table.page.key || !root.isConnected) return;
+    [picture, finished] = [node, wanted];
+    table.show({ ...table.page, ...layout }, picture);
+    showMarks();
+    await markHits();
+  });
 
-  // It changes as other pages grow past this one.
-  function showNumber(now) {
+  // What takes the whole job to work out comes after the page itself.
+  const showRest = coalesced(async () => {
+    if (!root.isConnected) return;
+    const [now, step] = await Promise.all([get(api(`/pages/${table.page.strip}`)), decision && get(ui(`/steps/${Number(decision)}`)), table.tray.update()]);
     number.hidden = !now.number;
     number.textContent = `Page ${now.number}`;
-  }
-
-  async function update() {
-    if (!page || loading) return;
-    const shown = page;
-    const now = await get(api(`/pages/${strip}`));
-    const mark = ({ key, state, joins, aside }) => JSON.stringify([key, state, aside, joins.map(({ by }) => by)]);
-    if (shown !== page || loading) return;
-    stale.hidden = mark(now) === mark(page);
-    showNumber(now);
-    if (found.hidden) markHits(); // its text may just have been read
-  }
-
-  function key({ key: name, shiftKey }) {
-    const [right, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[name] ?? [];
-    if (!page || right === undefined) return false;
-    const next = shiftKey ? -1 : nextStrip(page, chosen, right, down);
-    if (next < 0) viewer.pan(PAN * right, PAN * down);
-    else {
-      choose(next);
-      // Along a whole strip the view stays where it is, so that one line of print can be followed.
-      const [x, y] = stripMiddle(page, next);
-      const whole = page.strips.at(-1).column === page.size - 1;
-      viewer.centre(whole && page.sideways ? viewer.place.x : x, whole && !page.sideways ? viewer.place.y : y);
+    if (step?.words) {
+      [lookedAt, looked.hidden] = [step.strips, false];
+      put(looked, html("span", {}, html("strong", {}, step.words), ` · ${signature(step)}`, !step.stands && " · taken back"), reverseButton(step));
+      showMarks();
     }
-    return true;
+    if (found.hidden) await markHits(); // its text may just have been read
+  });
+
+  function address() {
+    const strips = table.page?.strips.filter(({ id }) => !table.joining || !table.laid.has(id)) ?? [];
+    const some = strips.filter((_, place) => place % Math.ceil(strips.length / FOLLOWED) === 0);
+    return ui(`/pages/${table.joining ?? table.strip()}?${new URLSearchParams(some.map(({ id }) => ["with", id]))}`);
   }
 
-  reload();
-  return { update, reload, key };
+  const update = coalesced(async () => {
+    const [before, ownStep] = [table.page, station.stepping];
+    let page = await get(address());
+    const sketch = page.key !== before?.key && await loaded(ui(`/table/${page.strip}/${page.key}/sketch`), page);
+    if (!root.isConnected) return;
+    if (page.key === before?.key) {
+      const { width, height, outlines, seams } = table.page;
+      page = { ...page, width, height, outlines, seams };
+    } else {
+      // With no sketch the outlines still show, and drawing the page says what is wrong.
+      [picture, finished] = [sketch ?? svg("g", {}), undefined];
+      drawn.showHits([]);
+      if (before && !ownStep) pause([confirm]);
+    }
+    if (!before) put(stage, drawn.canvas, news, tone, zooms);
+    if (!known || (ownStep && page.seen !== before.seen)) known = new Set(page.strips.map(({ id }) => id));
+    table.show(page, picture);
+    showBar();
+    showMarks();
+    finish();
+    showRest();
+  });
+
+  update();
+  return { update, key: table.key };
 }

@@ -4,7 +4,8 @@ import { showPasses } from "./capture.js";
 import { button, field, form, html, put, tell } from "./dom.js";
 import { showMove } from "./moving.js";
 import { kindOf, outlined, sourceOf } from "./passes.js";
-import { api, ask, decide, get, refresh, station } from "./station.js";
+import { api, ask, get, refresh, station } from "./station.js";
+import { step } from "./steps.js";
 
 const MOST_LABELS = 12;
 // By job and pass: notes that were typed and not saved. They outlast a visit to another view.
@@ -77,7 +78,7 @@ export function passView(root, number) {
       pass.state === "failed" && button("Retry", () => ask("POST", `${url}/retry`).then(refresh)),
       isOutdated(pass) && button("Cut again", () => ask("POST", `${url}/recut`).then(refresh)),
       pass.width && button("Print the map", () => print()),
-      pass.state === "done" && button(`${toggle[0]} this pass`, () => decide(toggle[1], [pass.number], seen)),
+      pass.state === "done" && button(`${toggle[0]} this pass`, () => step(toggle[1], [pass.number], { seen })),
       pass.state !== "moved" && station.state.watch && button("Move to another job…", () => showMove(job, pass.number)),
     ];
   }

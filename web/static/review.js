@@ -1,76 +1,83 @@
 // The review queue: one question, and one key for each answer.
 
-import { html, keyed, percent, plural, put } from "./dom.js";
-import { seamCards } from "./seams.js";
-import { api, decide, get, pictureOf, station } from "./station.js";
+import { coalesced, html, keyed, pause, percent, plural, put, tell } from "./dom.js";
+import { mergeCards, seamCards } from "./seams.js";
+import { flipped } from "./sketch.js";
+import { get, pictureOf, station, ui } from "./station.js";
+import { step } from "./steps.js";
 
-const flipped = (side) => side.slice(0, -1) + (side.endsWith("L") ? "R" : "L");
+const SLIDE = 0.06;
+// What the answer keys mean. While that stays the same, so do the pictures.
+const meaning = (question) => JSON.stringify(question && [question.sides, question.key, question.rivals?.map(({ side }) => side)]);
 
 export function reviewView(root) {
-  let question, cards;
-  let busy = false;
+  const [head, pictures] = [html("div", { class: "row spread asking" }), html("div", {})];
+  put(root, head, pictures);
+  let question, cards, seen;
+  let recalled = null; // a question whose answer was undone. It stays until the solver has had its say.
+  let answering = false;
 
-  async function reload() {
-    busy = true;
-    try {
-      const seen = station.state.decisions;
-      [question] = await get(api("/questions?most=1"));
-      const answer = (action, targets) => async () => {
-        if (busy) return;
-        busy = true;
-        await decide(action, targets, seen).finally(reload);
-      };
-      put(root, !question ? nothingLeft() : question.kind === "seam" ? await seam(answer) : await wayUp(answer));
-    } finally {
-      busy = false;
-    }
-  }
+  const answer = (action, targets, offset) => async () => {
+    if (answering) return;
+    [answering, recalled] = [true, null];
+    await step(action, targets, { seen, key: question.key, offset }, question).finally(() => { answering = false; });
+  };
+  // A seam that is on show is joined as it lies.
+  const join = (other, { joined, offset }) => answer("join", [question.sides[0], other], joined ? undefined : offset);
 
-  function heading(text, detail, answers) {
-    const left = html("a", { href: `#/page/${question.sides[0].slice(0, -2)}` }, "See its page");
-    const about = html("p", { class: "quiet" }, `${detail} ${plural(station.state.questions, "question")} left. `, left);
-    return html("div", { class: "row spread" }, html("div", {}, html("h2", {}, text), about), html("div", { class: "row answers" }, answers));
-  }
-
-  async function seam(answer) {
-    const { sides, labels, chance, joined, rivals } = question;
-    cards = await seamCards(sides[0], [
-      { side: sides[1], label: labels[1], chance, first: true },
-      ...rivals.map((rival, n) => ({ ...rival, action: keyed("This one", String(n + 1), answer("join", [sides[0], rival.side])) })),
-    ]);
-    const detail = `${joined ? "Joined" : "Not joined"} for now, at ${percent(chance)}. ↑ ↓ move along the seam.`;
-    const answers = [
-      keyed("Yes", "y", answer("join", sides), { class: "main" }),
-      keyed("No", "n", answer("cut", sides)),
-      keyed("Skip", "s", answer("skip", sides)),
+  function heading(left) {
+    const { kind, sides, labels, chance, joined, merge } = question;
+    const state = `${joined ? "Joined" : "Not joined"} for now, at ${percent(chance)}.`;
+    const [text, detail] = kind !== "seam" ? ["Is this page the right way up?", ""]
+      : merge ? [`Do ${labels[0]} and ${labels[1]} meet like this?`, `${state} The tinted group has ${plural(merge.sizes[1], "piece")}, and the other ${merge.sizes[0]}.`]
+      : [`Do strips ${labels[0]} and ${labels[1]} meet here?`, `${state} ↑ ↓ move along the seam.`];
+    const [yes, no] = kind === "seam" ? [join(sides[1], question), answer("cut", sides)] : [answer("upright", sides), answer("upright", sides.map(flipped))];
+    const link = html("a", { href: `#/page/${sides[0].slice(0, -2)}` }, "See its page");
+    return [
+      html("div", { class: "grow" }, html("h2", {}, text), html("p", { class: "quiet" }, `${detail} ${plural(Math.max(left, 1), "question")} left. `, link)),
+      html("div", { class: "row answers" }, keyed("Yes", "y", yes, { class: "main" }), keyed(kind === "seam" ? "No" : "No, turn it", "n", no), keyed("Skip", "s", answer("skip", sides))),
     ];
-    return [heading(`Do strips ${labels[0]} and ${labels[1]} meet here?`, detail, answers), cards];
   }
 
-  async function wayUp(answer) {
-    const [left] = question.sides;
-    const page = await get(api(`/pages/${left.slice(0, -2)}`));
-    cards = null;
-    const answers = [
-      keyed("Yes", "y", answer("upright", [left]), { class: "main" }),
-      keyed("No, turn it", "n", answer("upright", [flipped(left)])),
-      keyed("Skip", "s", answer("skip", [left])),
+  function picturesOf(asked) {
+    if (!asked) return null;
+    if (asked.kind !== "seam") return html("img", { class: "whole", src: pictureOf(asked, "full"), alt: "The page" });
+    const candidates = [
+      { ...asked, side: asked.sides[1], label: asked.labels[1], first: true },
+      ...asked.rivals.map((rival, n) => ({ ...rival, action: keyed("This one", String(n + 1), () => join(rival.side, rival)()) })),
     ];
-    return [heading("Is this page the right way up?", "", answers), html("img", { class: "whole", src: pictureOf(page, "full"), alt: "The page" })];
+    return asked.merge ? mergeCards(candidates) : seamCards(asked.sides[0], candidates);
   }
 
-  function nothingLeft() {
-    const more = station.state.idle ? "Look through the pages, and confirm those that are whole." : "More may come: the station is still matching.";
+  function nothingLeft(settled) {
+    const more = settled && !station.state.queued ? "Look through the pages, and confirm those that are whole." : "More may come: the station is still matching.";
     return html("section", { class: "welcome" }, html("h2", {}, "No questions left"), html("p", {}, more));
   }
 
+  const update = coalesced(async () => {
+    const [before, ownStep] = [question, station.stepping];
+    const on = new URLSearchParams((recalled ?? question)?.sides.map((side) => ["on", side]));
+    const now = await get(ui(`/question?${on}`));
+    if (now.kept || now.settled) recalled = null;
+    const next = recalled ?? now.question;
+    const changed = meaning(next) !== meaning(before);
+    if (changed || JSON.stringify(next) !== JSON.stringify(before)) cards = await picturesOf(next);
+    [question, seen] = [next, now.seen];
+    put(head, question ? heading(now.left) : nothingLeft(now.settled));
+    if (pictures.firstChild !== cards) put(pictures, cards);
+    root.dataset.settled = now.settled;
+    if (changed && before && !ownStep && root.isConnected) {
+      pause(root.querySelectorAll("button"));
+      if (!now.kept) tell("That question was settled meanwhile.");
+    }
+  });
+
   function key({ key: name }) {
-    const step = { ArrowUp: -0.06, ArrowDown: 0.06 }[name];
-    if (step) cards?.slide(step);
-    return Boolean(step);
+    const share = { ArrowUp: -SLIDE, ArrowDown: SLIDE }[name];
+    if (share) cards?.slide?.(share);
+    return Boolean(share && cards?.slide);
   }
 
-  reload();
-  // A question stays until it is answered.
-  return { update: () => question || busy || reload(), reload, key };
+  update();
+  return { update, key, recall: (undone) => { recalled = undone; } };
 }

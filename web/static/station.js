@@ -8,7 +8,8 @@ export class Refusal extends Error {
   }
 }
 
-export const station = { state: null, listeners: [] };
+// `showNow` brings the view up to date. While `stepping`, that comes before all else.
+export const station = { state: null, listeners: [], showNow: null, stepping: false };
 
 export async function ask(method, url, body) {
   const response = await fetch(url, { method, body: body instanceof FormData ? body : JSON.stringify(body) }).catch(() => {
@@ -38,12 +39,3 @@ export async function refresh() {
   station.state = state;
   for (const listener of station.listeners) listener(state, before);
 }
-
-// `seen` is the latest decision at the time when what is on show was fetched.
-export async function record(path, body, seen) {
-  const decision = await ask("POST", api(path), { ...body, seen, operator: operator() });
-  await refresh();
-  return decision;
-}
-
-export const decide = (action, targets, seen) => record("/decisions", { action, targets }, seen);

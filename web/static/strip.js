@@ -1,97 +1,96 @@
 // What can be done with the chosen strip of a page.
 
 import { button, byId, field, form, html, keyed, openDialog, percent, put, select } from "./dom.js";
+import { isDoubtful } from "./page-drawing.js";
 import { outlined } from "./passes.js";
 import { seamCards } from "./seams.js";
 import { api, get } from "./station.js";
+import { makeStand, step } from "./steps.js";
+import { WHY_ASIDE } from "./trays.js";
 
-export const SURE = 0.95;
+// A side's heading, and the way to it, as the page is shown.
+const wordsFor = (page, hand) =>
+  (page.sideways ? { left: ["Above", "above it"], right: ["Below", "below it"] } : { left: ["Left", "to the left"], right: ["Right", "to the right"] })[hand];
 
-async function findNeighbour(side, name, act) {
-  const found = await get(api(`/suggestions/${side}`));
-  const choose = (action, targets) => act(action, targets).then(() => byId("dialog").close());
-  const cards = found.map((rival) => ({ ...rival, action: button("Join", () => choose("join", [side, rival.side])) }));
+async function findNeighbour(table, side, hand) {
+  const [basis, found] = [table.basis(), await get(api(`/suggestions/${side}`))];
+  const choose = (action, other, offset) => {
+    byId("dialog").close();
+    return step(action, [side, other], { ...basis, offset });
+  };
+  const cards = found.map((rival) => ({ ...rival, action: button(rival.joined ? "Confirm" : "Join", () => choose("join", rival.side)) }));
   const label = html("input", { required: true, placeholder: "37-12", size: 8 });
   const how = select([["join", "Join it"], ["place", "Set it beside, across a gap"]], "join");
   const byHand = async () => {
     // The side of the other strip that faces this one, as its own page stands.
     const other = (await get(api(`/pages/${encodeURIComponent(label.value.trim())}`))).strips;
     const strip = other.find((each) => [each.label, each.id].includes(label.value.trim()));
-    const facing = name === "left" ? "right" : "left";
-    const end = name === "left" ? other.at(-1) : other[0];
-    await choose(how.value, [side, (how.value === "place" ? end : strip)[facing]]);
+    const end = hand === "left" ? other.at(-1) : other[0];
+    await choose(how.value, (how.value === "place" ? end : strip)[hand === "left" ? "right" : "left"]);
   };
   openDialog(
-    `What lies to the ${name}?`,
+    `What lies ${wordsFor(table.page, hand)[1]}?`,
     found.length ? await seamCards(side, cards) : html("p", {}, "There are no suggestions for this side."),
     form(byHand, { class: "row end" }, field("Or name a strip", label), field("and", how), html("button", {}, "Apply")),
   );
 }
 
-function moveStrip(strip, act) {
-  const label = html("input", { required: true, placeholder: "37-12", size: 8 });
-  const where = select([["right", "To the right of"], ["left", "To the left of"]], "right");
-  const move = async () => {
-    const name = label.value.trim();
-    const target = (await get(api(`/pages/${encodeURIComponent(name)}`))).strips.find((each) => [each.label, each.id].includes(name));
-    await act("move", [strip[where.value === "right" ? "left" : "right"], target[where.value]]);
-    byId("dialog").close();
-  };
-  openDialog(`Move strip ${strip.label}`, form(move, { class: "row end" }, field("Where", where), field("strip", label), html("button", {}, "Move")));
-}
-
-function joinRow(page, side, join, open, act, undo) {
-  const doubtful = join.by === "machine" && join.confidence < SURE;
-  const other = page.strips.find(({ left, right }) => [left, right].includes(join.sides.find((each) => each !== side)));
+function joinRow(table, side, join) {
+  const other = table.page.strips.find(({ left, right }) => [left, right].includes(join.sides.find((each) => each !== side)));
   const verdict = {
-    machine: `${doubtful ? "? Doubtful" : "Sure"}: ${percent(join.confidence)} likely`,
+    machine: `${isDoubtful(join) ? "? Doubtful" : "Sure"}: ${percent(join.confidence)} likely`,
     operator: "✓ Joined by the operator",
     placed: "Set beside, across a gap",
   }[join.by];
+  const like = (what) => ({ "data-like": `${what} ${join.sides}` });
   return [
-    html("p", {}, html("span", { class: doubtful && "warn" }, verdict), html("span", { class: "quiet" }, ` · ${other.label}`)),
-    open && html(
+    html("p", {}, html("span", { class: isDoubtful(join) && "warn" }, verdict), html("span", { class: "quiet" }, ` · ${other.label}`)),
+    table.isOpen() && html(
       "div", { class: "row" },
-      join.decision
-        ? button("Take it back", () => undo(join.decision))
-        : [button("Confirm join", () => act("join", join.sides)), button("Cut", () => act("cut", join.sides))],
+      join.decision ? button("Take it back", () => makeStand(join.decision, false), like("say")) : button("Confirm join", () => table.act("join", join.sides), like("say")),
+      button("Cut", () => table.act("cut", join.sides), like("cut")),
     ),
   ];
 }
 
-// A side meets several neighbours where strips are broken or cut across. They are listed from the top.
-function sideSection(page, name, side, open, act, undo) {
+// A side meets several neighbours where strips are broken or cut across.
+function sideSection(table, hand) {
+  const { page } = table;
+  const side = table.chosen()[hand];
   const joins = page.joins.filter(({ sides }) => sides.includes(side));
   const room = page.ends.includes(side);
-  const search = button(room ? "Find a neighbour…" : "Rivals…", () => findNeighbour(side, name, act));
+  const search = button(room ? "Find a neighbour…" : "Rivals…", () => findNeighbour(table, side, hand), { "data-like": `search ${hand}` });
+  const searches = table.isOpen() && page.whole && (room || joins.some(({ decision }) => !decision));
   return html(
-    "section", { "aria-label": `${name} side` },
-    html("p", { class: "row spread" }, html("strong", {}, name === "left" ? "Left" : "Right"), open && (room || joins.some(({ decision }) => !decision)) && search),
-    joins.length ? joins.flatMap((join) => joinRow(page, side, join, open, act, undo)) : html("p", {}, "No neighbour"),
+    "section", { "aria-label": `${hand} side` },
+    html("p", { class: "row spread" }, html("strong", {}, wordsFor(page, hand)[0]), searches && search),
+    joins.length ? joins.flatMap((join) => joinRow(table, side, join)) : html("p", {}, "No neighbour"),
   );
 }
 
-export function stripPanel(page, place, act, undo) {
-  const strip = page.strips[place];
+// `instead` offers other strips for this one's place.
+export function stripPanel(table, instead) {
+  const [{ page }, strip] = [table, table.chosen()];
   const number = strip.label.split("-")[0];
   const map = html("a", { href: `#/pass/${number}`, class: "where" });
   get(api(`/passes/${number}`)).then((pass) =>
     put(map, outlined(pass, { chosen: strip.id }), html("span", {}, `In pass ${number}`, pass.note && `: ${pass.note}`)));
-  const heading = html("h2", {}, `Strip ${strip.label}`, page.size > 1 && html("span", { class: "quiet" }, " ← → choose another"));
+  const heading = html("h2", {}, `Strip ${strip.label} `, page.size > 1 && html("span", { class: "quiet" }, "Arrow keys choose another"));
   if (page.aside) {
-    return [heading, html("p", {}, `Set aside (${page.aside}).`), button("Put back in play", () => act("put-back", [strip.id])), map];
+    const back = page.aside === "repeat" ? html("a", { href: `#/repeat/${strip.id}` }, "Compare the two scans") : button("Put back in play", () => table.act("put-back", [strip.id]));
+    return [heading, html("p", {}, `Set aside: ${WHY_ASIDE[page.aside]}.`), back, map];
   }
-  const open = page.state !== "confirmed";
+  const inHand = () => table.mode === "hand";
   return [
     heading,
-    sideSection(page, "left", strip.left, open, act, undo),
-    sideSection(page, "right", strip.right, open, act, undo),
-    open && html(
+    table.isOpen() && html(
       "section", { class: "row" },
-      keyed("Turn strip", "r", () => act("turn-strip", [strip.id])),
-      keyed("Move…", "m", () => moveStrip(strip, act)),
-      button("Set aside", () => act("set-aside", [strip.id])),
+      keyed("Turn strip", "r", () => inHand() || table.act("turn-strip", [strip.id])),
+      page.size > 1 && keyed("Others here", "o", () => inHand() || instead(strip), { title: "The best other strips for this place" }),
+      button("Set aside", () => table.act("set-aside", [strip.id])),
     ),
+    sideSection(table, "left"),
+    sideSection(table, "right"),
     map,
   ];
 }

@@ -1,43 +1,56 @@
 // Strips that are in no page.
 
-import { button, html, put, sync } from "./dom.js";
-import { api, decide, get, pictureOf, station, ui } from "./station.js";
+import { button, coalesced, html, put, sync } from "./dom.js";
+import { api, get, pictureOf, station, ui } from "./station.js";
+import { step } from "./steps.js";
 
+const AT_A_TIME = 100;
+export const WHY_ASIDE = {
+  blank: "it is blank", repeat: "it was scanned before", crossed: "it lay across another", short: "it is too short",
+  superseded: "a better reading of its pass replaced it", operator: "the operator chose so", discarded: "its pass is discarded",
+};
 const TRAYS = [
-  ["Loose", "In play, with no neighbour yet.", [null]],
+  ["Loose", "In play, with no neighbour yet. They are also in the tray beside each page.", [null]],
   ["Blank", "Perhaps lying the wrong side up.", ["blank"]],
-  ["Scanned before", "Only one scan of a strip is used. A repeat can take the place of the first, with its joins.", ["repeat"]],
+  ["Scanned before", "Only one scan of a strip is used. Compare the two to swap them, or to say that they differ.", ["repeat"]],
   ["Set aside", "Crossed, too short, replaced by a better reading of its pass, or put here by the operator.", ["crossed", "short", "superseded", "operator"]],
 ];
 
 export function traysView(root) {
   let seen;
-  const lists = TRAYS.map(() => html("ul", { class: "tray" }));
-  const counts = TRAYS.map(() => html("span", { class: "quiet" }));
-  put(root, TRAYS.map(([title, text], n) => html("section", {}, html("h2", {}, `${title} `, counts[n]), html("p", { class: "quiet" }, text), lists[n])));
+  const trays = TRAYS.map(([title, text, reasons]) => {
+    const tray = { reasons, most: AT_A_TIME, list: html("ul", { class: "tray" }), count: html("span", { class: "quiet" }) };
+    tray.more = button("Show more", () => {
+      tray.most += AT_A_TIME;
+      return update();
+    }, { hidden: true });
+    return Object.assign(tray, { node: html("section", {}, html("h2", {}, `${title} `, tray.count), html("p", { class: "quiet" }, text), tray.list, tray.more) });
+  });
+  put(root, trays.map(({ node }) => node));
 
   function item(strip) {
-    const act = (label, action) => button(label, () => decide(action, [strip.id], seen), { "aria-label": `${label}: ${strip.label}` });
     const image = html("img", { loading: "lazy", src: pictureOf(strip, "small"), alt: "" });
+    const putBack = button("Put back", () => step("put-back", [strip.id], { seen }), { "aria-label": `Put back: ${strip.label}` });
     return html(
       "li", {},
       html("a", { href: `#/page/${strip.id}` }, image, strip.label),
-      strip.repeat_of && [html("span", { class: "quiet" }, `is ${strip.repeat_of}`), act("Use this", "use-repeat")],
-      strip.aside && act("Put back", "put-back"),
+      strip.repeat_of ? html("a", { href: `#/repeat/${strip.id}` }, `Compare with ${strip.repeat_of}`) : strip.aside && putBack,
     );
   }
 
-  async function update() {
-    seen = station.state.decisions;
+  const update = coalesced(async () => {
+    const { decisions } = station.state;
     const [pages, aside] = await Promise.all([get(api("/pages")), get(ui("/aside"))]);
     const loose = pages.filter((page) => page.size === 1 && page.state !== "confirmed");
     const strips = [...loose.map(({ strip, label, key }) => ({ id: strip, label, key, aside: null })), ...aside];
-    TRAYS.forEach(([, , reasons], n) => {
+    seen = decisions;
+    for (const { reasons, most, list, count, more } of trays) {
       const held = strips.filter((strip) => reasons.includes(strip.aside));
-      counts[n].textContent = held.length;
-      sync(lists[n], held, item);
-    });
-  }
+      count.textContent = held.length;
+      more.hidden = held.length <= most;
+      sync(list, held.slice(0, most), item);
+    }
+  });
 
   update();
   return { update };

@@ -84,7 +84,7 @@ async function add(finding) {
   });
 }
 
-const picked = (file) => ({ name: file.name, read: async () => file });
+const picked = (file) => ({ name: file.name, read: () => file });
 const unusable = (name, reason) => ({ name, read: () => Promise.reject(new Error(reason)) });
 
 // Every file at or below an entry of a drop, by name.

@@ -1,52 +1,63 @@
-// Zoom and pan for an SVG, by wheel, drag and keys.
+// Zoom and pan for an SVG. `scale` is the screen's pixels for one of the picture's.
 
-const CLOSEST = 40;
+import { isNarrow } from "./dom.js";
 
-export function zoomable(canvas, width, height, from) {
-  const place = from ?? { x: width / 2, y: height / 2, zoom: 1 };
+const CLOSEST = 6;
+const CLOSEST_FIT = 0.6; // a lone piece does not fill the screen
+const FARTHEST = 0.5; // of the scale that fits
+const EDGE = 0.15; // share of the view in which a point counts as out of sight
+
+export function zoomable(canvas) {
+  const place = { x: 0, y: 0, scale: 1, fitted: true };
+  let picture = { width: 1, height: 1, margin: 0 };
   const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+  const room = () => canvas.getBoundingClientRect();
+  // There is room round the page for its open edges, and above it for the labels of its seams.
+  const fit = () => Math.min(room().width / (picture.width + 2 * picture.margin), room().height / Math.max(1.09 * picture.height, picture.height + picture.margin), CLOSEST_FIT);
 
   function show() {
-    place.zoom = clamp(place.zoom, 1, CLOSEST);
-    place.x = place.zoom === 1 ? width / 2 : clamp(place.x, 0, width);
-    place.y = place.zoom === 1 ? height / 2 : clamp(place.y, 0, height);
-    // There is room above the page for the labels of its seams.
-    const [across, down] = [(1.04 * width) / place.zoom, (1.09 * height) / place.zoom];
+    if (!room().width) return;
+    if (place.fitted) Object.assign(place, { x: picture.width / 2, y: picture.height / 2, scale: fit() });
+    const [across, down] = [room().width / place.scale, room().height / place.scale];
+    place.x = clamp(place.x, -across / 3, picture.width + across / 3);
+    place.y = clamp(place.y, -down / 3, picture.height + down / 3);
     canvas.setAttribute("viewBox", `${place.x - across / 2} ${place.y - down / 2} ${across} ${down}`);
   }
 
+  function set(changes) {
+    Object.assign(place, { fitted: false }, changes);
+    show();
+  }
+
   function zoom(factor, about = place) {
-    factor = clamp(place.zoom * factor, 1, CLOSEST) / place.zoom;
-    Object.assign(place, { x: about.x + (place.x - about.x) / factor, y: about.y + (place.y - about.y) / factor, zoom: place.zoom * factor });
-    show();
+    factor = clamp(place.scale * factor, FARTHEST * fit(), CLOSEST) / place.scale;
+    set({ x: about.x + (place.x - about.x) / factor, y: about.y + (place.y - about.y) / factor, scale: place.scale * factor });
   }
 
-  function pan(right, down) {
-    const scale = canvas.getScreenCTM().a;
-    Object.assign(place, { x: place.x + right / scale, y: place.y + down / scale });
-    show();
-  }
+  const pointAt = ({ clientX, clientY }) => new DOMPoint(clientX, clientY).matrixTransform(canvas.getScreenCTM().inverse());
 
+  // In a narrow window the wheel scrolls on past the picture, unless Ctrl is held.
   canvas.addEventListener("wheel", (event) => {
+    if (isNarrow() && !event.ctrlKey) return;
     event.preventDefault();
-    const about = new DOMPoint(event.clientX, event.clientY).matrixTransform(canvas.getScreenCTM().inverse());
-    zoom(Math.exp(-event.deltaY / 400), about);
+    zoom(Math.exp(-event.deltaY / 400), pointAt(event));
   }, { passive: false });
+  new ResizeObserver(show).observe(canvas);
 
-  let dragged = 0;
-  canvas.addEventListener("pointerdown", () => { dragged = 0; });
-  canvas.addEventListener("pointermove", (event) => {
-    if (event.buttons !== 1) return;
-    dragged += Math.hypot(event.movementX, event.movementY);
-    pan(-event.movementX, -event.movementY);
-  });
-  canvas.addEventListener("click", (event) => dragged > 5 && event.stopPropagation(), true);
-
-  function centre(x, y, leastZoom = 1) {
-    Object.assign(place, { x, y, zoom: Math.max(place.zoom, leastZoom) });
-    show();
-  }
-
-  show();
-  return { place, zoom, pan, centre };
+  return {
+    place, zoom, pointAt,
+    fit: () => set({ fitted: true }),
+    pan: (right, down) => set({ x: place.x + right / place.scale, y: place.y + down / place.scale }),
+    centre: ({ x, y }, leastZoom = 0) => set({ x, y, scale: Math.max(place.scale, leastZoom * fit()) }),
+    closeIn: ({ x, y }, leastScale) => set({ x, y, scale: Math.max(place.scale, leastScale) }),
+    reveal({ x, y }) {
+      const [across, down] = [room().width, room().height].map((size) => ((0.5 - EDGE) * size) / place.scale);
+      if (!place.fitted) set({ x: clamp(place.x, x - across, x + across), y: clamp(place.y, y - down, y + down) });
+    },
+    // `middle` is where the middle of the view lies in the new picture, if that is known.
+    showing(shown, middle) {
+      picture = shown;
+      set(middle && !place.fitted ? { x: middle.x, y: middle.y } : { fitted: true });
+    },
+  };
 }

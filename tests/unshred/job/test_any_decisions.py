@@ -9,10 +9,19 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from tests.making import job_of, narrow_pass
 from unshred import Job, UnshredError
+from unshred.job.decisions.actions import ACTIONS
+from unshred.job.decisions.check import ContradictionError
 from unshred.pictures import save_picture
 from unshred.synth.chopping import break_strips
 from unshred.synth.pages import make_page
@@ -43,7 +52,7 @@ class Examiner(RuleBasedStateMachine):
         super().__init__()
         self.job = Job(shutil.copytree(start, Path(mkdtemp(dir=start.parent), "job")))
         self.late, self.steps = list(late), steps
-        self.standing, self.undone = {}, {}
+        self.standing, self.undone, self.replaced = {}, {}, {}
         self.look()
 
     def look(self):
@@ -52,6 +61,8 @@ class Examiner(RuleBasedStateMachine):
         self.open = [page for page in self.pages if page["state"] != "confirmed"]
         self.joins = [join for page in self.open for join in page["joins"] if join["by"] == "machine"]
         self.strips = [strip for page in self.open for strip in page["strips"]]
+        rows = (page for page in self.open if page["strips"][-1]["column"] == page["size"] - 1)
+        self.in_rows = [strip for page in rows for strip in page["strips"]]
 
     def attempt(self, kind, step):
         before = self.pages
@@ -65,10 +76,25 @@ class Examiner(RuleBasedStateMachine):
         return decision
 
     def decide(self, action, *targets):
-        if decision := self.attempt(action, lambda: self.job.decide(action, *targets)):
+        def step():
+            try:
+                return self.job.decide(action, *targets)
+            except ContradictionError as error:
+                if not (self.replaces and error.contradicts):
+                    raise
+                decision = self.job.decide(action, *targets, replace=error.contradicts)
+                self.replaced[decision.number] = {number: self.standing.pop(number) for number in error.contradicts}
+                self.steps["replace", True] += 1
+                return decision
+
+        if decision := self.attempt(action, step):
             shown = next((p for p in self.pages if p["confirmed_by"] == decision.number), None)
             self.standing[decision.number] = action, decision.targets, shown and self.shape(shown)
             self.undone.clear()
+
+    @initialize(replaces=st.booleans())
+    def choose_a_habit(self, replaces):
+        self.replaces = replaces
 
     def shape(self, page):
         """A swap of scans is asked for by name, and changes no strip's place."""
@@ -89,6 +115,16 @@ class Examiner(RuleBasedStateMachine):
     @rule(rng=randoms, action=st.sampled_from(["set-aside", "turn-strip", "turn-page"]))
     def handle_a_strip(self, rng, action):
         self.decide(action, pick(rng, self.strips)["id"])
+
+    @precondition(lambda self: self.joins)
+    @rule(rng=randoms)
+    def lift(self, rng):
+        self.decide("lift", *(side[:-2] for side in pick(rng, self.joins)["sides"]))
+
+    @precondition(lambda self: self.in_rows)
+    @rule(rng=randoms)
+    def insert(self, rng):
+        self.decide("insert", pick(rng, self.in_rows)["left"], pick(rng, self.in_rows)["right"])
 
     @precondition(lambda self: self.open)
     @rule(rng=randoms)
@@ -114,12 +150,15 @@ class Examiner(RuleBasedStateMachine):
         number = pick(rng, sorted(self.standing))
         if self.attempt("undo", lambda: self.job.undo(number)):
             self.undone[number] = self.standing.pop(number)
+            self.standing |= self.replaced.get(number, {})
 
     @precondition(lambda self: self.undone)
     @rule()
     def redo(self):
         if decision := self.attempt("redo", self.job.redo):
             self.standing[int(decision.targets[0])] = self.undone.pop(int(decision.targets[0]))
+            for number in self.replaced.get(int(decision.targets[0]), ()):
+                self.standing.pop(number, None)
 
     @rule(new_pass=st.booleans())
     def solve(self, new_pass):
@@ -140,7 +179,7 @@ class Examiner(RuleBasedStateMachine):
         for number, (action, targets, shape) in sorted(self.standing.items()):
             # Once another scan stands for a strip, or none does, the sides that were named are not on show.
             on_show = not any(self.aside.get(t[:-2], {}).get("reason") in ("repeat", "discarded") for t in targets)
-            if action in ("join", "move", "place") and on_show:
+            if action in ("join", "move", "insert", "place") and on_show:
                 assert joins[frozenset(targets)] == ("placed" if action == "place" else "operator")
             elif action == "cut":
                 assert joins.get(frozenset(targets)) in (None, "placed")
@@ -162,8 +201,8 @@ def test_every_standing_decision_holds_whatever_is_done(passes, tmp_path):
     assert [entry["reason"] for entry in start.result()["set_aside"]] == ["repeat"] * 2
     run_state_machine_as_test(
         lambda: Examiner(start.folder, passes[4:], steps),
-        settings=settings(max_examples=15, stateful_step_count=30, suppress_health_check=list(HealthCheck)),
+        settings=settings(max_examples=20, stateful_step_count=30, suppress_health_check=list(HealthCheck)),
     )
     accepted = {kind: count for (kind, was_accepted), count in steps.items() if was_accepted}
     assert sum(accepted.values()) > 0.6 * steps.total() > 100
-    assert len(accepted) == 14
+    assert accepted.keys() == {*ACTIONS, "undo", "redo", "replace"} - {"skip", "upright"}

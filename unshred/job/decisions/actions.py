@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from unshred.errors import DecisionError, NotFoundError, UnshredError
+from unshred.job.decisions.check import ContradictionError
 from unshred.job.decisions.log import Effect
 from unshred.job.view import View
 from unshred.model.join import Join, even_shifts
@@ -19,10 +20,16 @@ Align = Callable[[Side, Side, float | None], bytes]
 
 
 class Actions:
-    """`passes` is how many the job has. `offset` is the operator's, for the actions that take one."""
+    """`passes` is how many the job has. `offset` is the operator's, for the actions that take one.
 
-    def __init__(self, view: View, align: Align, passes: int, offset: float | None = None) -> None:
+    `replaced` are decisions that are about to be undone. The action still means what it does with them on show.
+    """
+
+    def __init__(
+        self, view: View, align: Align, passes: int, offset: float | None = None, replaced: Collection[int] = ()
+    ) -> None:
         self._view, self._rules, self._align, self._passes, self._offset = view, view.rules, align, passes, offset
+        self._replaced = replaced
 
     def resolve(self, action: str, targets: Sequence[str]) -> tuple[str, ...]:
         """The targets by their lasting names."""
@@ -81,6 +88,33 @@ class Actions:
         leaving = [seam for seam in (*leaving, *displaced) if seam.pair not in arriving]
         return Effect(joins=[*moved, join], cuts=self._cuts(leaving))
 
+    def insert(self, side: Side, to: Side, *others: str) -> Effect:
+        """Whole strips go in beside `to`, and its neighbour moves over. Within one page, the hole they left closes."""
+        strips = {side.strip_id, *others}
+        source, target = self._view.find_page(side.strip_id), self._view.find_page(to.strip_id)
+        source = source if side in source.lefts else source.turned()
+        target = target.turned() if to in target.lefts else target
+        run = source.lefts[source.place_of[side.strip_id] :][: len(strips)]
+        if not (source.is_row and target.is_row and self._are_whole(side, to)):
+            raise DecisionError("Only whole strips can be put between others.", "Move it instead.")
+        if {left.strip_id for left in run} != strips or to.strip_id in strips:
+            raise DecisionError("The strips to be moved must hang together, and be moved to another.")
+        row = [left for left in target.lefts if left.strip_id not in strips]
+        place = row.index(to.opposite) + 1
+        seams = {frozenset((a.opposite, b)): (a.opposite, b) for a, b in pairwise([*row[:place], *run, *row[place:]])}
+        touching = (join for join in source.joins if any(each.strip_id in strips for each in join.pair))
+        shown = {join.pair: join for join in (*target.joins, *touching)}
+        joins = [self._joined(a, b, None) for pair, (a, b) in seams.items() if pair not in shown or to in pair]
+        return Effect(joins=joins, cuts=self._cuts([join for pair, join in shown.items() if pair not in seams]))
+
+    def lift(self, *strips: str) -> Effect:
+        """They leave all other neighbours. What they make of each other is still for the solver to say."""
+        lifted = set(strips)
+        seams = [seam for strip in sorted(lifted) for seam in self._view.joins_of(strip)]
+        if not (border := [seam for seam in seams if seam.second.strip_id not in lifted]):
+            raise DecisionError("These are joined to nothing else, so there is nothing to lift them out of.")
+        return Effect(cuts=self._cuts(border))
+
     def turn_strip(self, strip: str) -> Effect:
         page, seams = self._view.find_page(strip), self._view.joins_of(strip)
         if not seams:
@@ -128,7 +162,7 @@ class Actions:
         return Effect(aside={strip: True})
 
     def put_back(self, strip: str) -> Effect:
-        why, row = self._view.aside.get(strip), self._rules.strips[strip]
+        why, row = self._view.why_aside(strip), self._rules.strips[strip]
         if why is None:
             raise DecisionError(f"Strip {row.label} is in play already.")
         if why == "discarded":
@@ -203,18 +237,19 @@ class Actions:
             raise UnshredError("At that offset the two strips miss each other.", f"Give one within ±{most:.0f} mm.")
 
     def _check_not_held(self, a: Side, b: Side) -> None:
-        if held := self._rules.joins.get(frozenset((a, b))):
+        if (held := self._rules.joins.get(frozenset((a, b)))) and held.number not in self._replaced:
             raise self._contradiction(f"{self._rules.name(a)} stands beside {self._rules.name(b)}", held.number)
 
     def _check_in_play(self, strip: str) -> None:
         label = self._rules.strips[strip].label
-        if strip in self._rules.confirmed:
+        if strip in self._rules.confirmed and self._rules.confirmed[strip] not in self._replaced:
             raise self._contradiction(f"strip {label} is in a confirmed page", self._rules.confirmed[strip])
         if not self._rules.can_join(strip):
             raise DecisionError(f"Strip {label} is set aside ({self._rules.aside[strip]}).", "Put it back first.")
 
     def _contradiction(self, fact: str, number: int) -> DecisionError:
-        return DecisionError(f"That contradicts {self._rules.log.credit(number)}: {fact}.", "Undo that one first.")
+        cause = f"That contradicts {self._rules.log.credit(number)}: {fact}."
+        return ContradictionError(cause, "Undo that one first.", [number])
 
 
 def _part_listed(page: Page, lefts: Sequence[Side]) -> Page | None:
@@ -252,4 +287,6 @@ ACTIONS = {
     "discard": Action(Actions.discard, ("pass",)),
     "restore": Action(Actions.restore, ("pass",)),
     "turn-page": Action(Actions.turn_page, ("strip",)),
+    "insert": Action(Actions.insert, ("side", "side"), "strip"),
+    "lift": Action(Actions.lift, ("strip",), "strip"),
 }

@@ -1,12 +1,24 @@
 """The one check that standing decisions can hold together. Every decision, undo and redo goes through it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from unshred.errors import DecisionError
-from unshred.job.decisions.log import Decision, Effect, Log
+from unshred.job.decisions.log import Decision, Log
 from unshred.job.decisions.rules import Asked, Rules
 from unshred.model.side import Side
+
+
+class ContradictionError(DecisionError):
+    """`contradicts` has the numbers of the standing decisions that are in the way."""
+
+    def __init__(self, cause: str, remedy: str = "", contradicts: Iterable[int] = ()) -> None:
+        super().__init__(cause, remedy)
+        self.contradicts = sorted(contradicts)
+
+
+class StaleError(DecisionError):
+    """A decision that was made on a view which is out of date."""
 
 
 class Contradiction(NamedTuple):
@@ -20,12 +32,12 @@ def check_fresh(log: Log, seen: int | None, sides: Sequence[Side] | None) -> Non
     """Refuse if any of these sides, or with None anything at all, was decided after decision `seen`."""
     for number in () if seen is None else (number for number in log.entries if number > seen):
         if sides is None or set(sides) & set(log.effects[number].sides):
-            raise DecisionError(f"This view is out of date: {log.credit(number)} came since.", "Look again.")
+            raise StaleError(f"This view is out of date: {log.credit(number)} came since.", "Look again.")
 
 
-def check_holds(before: Rules, entry: Decision, effect: Effect) -> None:
-    """Refuse an entry that adds a contradiction. Older releases let some through, and those must block nothing."""
-    after = Rules(before.strips, before.log.followed_by(entry, effect))
+def check_holds(before: Rules, log: Log, entry: Decision) -> None:
+    """Refuse `entry` if the longer `log` adds a contradiction. Those that older releases let through block nothing."""
+    after = Rules(before.strips, log)
     old = {each.numbers for each in contradictions(before)}
     for numbers, fact in (*contradictions(after), *_swaps(before, after, entry)):
         if numbers not in old:
@@ -34,7 +46,7 @@ def check_holds(before: Rules, entry: Decision, effect: Effect) -> None:
                 raise DecisionError(f"That cannot be: {fact}.")
             credits = " and ".join(map(after.log.credit, others))
             remedy = "Undo that one first." if len(others) == 1 else "Undo one of those first."
-            raise DecisionError(f"That contradicts {credits}: {fact}.", remedy)
+            raise ContradictionError(f"That contradicts {credits}: {fact}.", remedy, others)
 
 
 def contradictions(rules: Rules) -> Iterator[Contradiction]:

@@ -35,6 +35,8 @@ class Effect:
     aside: by strip, whether it is set aside or put back. use: the scan of a strip that is to stand for it.
     distinct: scans that were taken for repeats, and are paper of their own.
     discard: by pass, whether it is discarded or restored. sides: all that the decision is about.
+    replaces: the decisions that were undone to make way for it, and that come back if it is undone.
+    implied: it is such an undo or redo, which nobody asked for by itself.
     """
 
     joins: list[Join] = field(default_factory=list)
@@ -48,6 +50,8 @@ class Effect:
     distinct: list[str] = field(default_factory=list)
     discard: dict[str, bool] = field(default_factory=dict)
     sides: list[Side] = field(default_factory=list)
+    replaces: list[int] = field(default_factory=list)
+    implied: bool = False
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Effect":
@@ -93,10 +97,11 @@ class Log:
 
     def _append(self, entry: Decision, effect: Effect) -> None:
         if entry.action == "undo":
-            self.undone.append(int(entry.targets[0]))
-            self.standing.remove(self.undone[-1])
+            self.standing.remove(int(entry.targets[0]))
+            self.undone += [] if effect.implied else [int(entry.targets[0])]
         elif entry.action == "redo":
-            self.standing = sorted([*self.standing, self.undone.pop()])
+            self.standing = sorted([*self.standing, int(entry.targets[0])])
+            self.undone = [number for number in self.undone if number != int(entry.targets[0])]
         elif entry.action == "move-pass":  # a record, which cannot be undone
             self.undone.clear()
         else:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -48,18 +48,32 @@ class Review:
     def questions(self, most: int | None) -> list[Question]:
         return list(islice(self._questions(), most))
 
+    def question_on(self, sides: Collection[str]) -> Question | None:
+        """The one about these sides, as it now stands, if it is still in the queue."""
+        wanted = set(sides)
+        for _, contact, chance in self._doubts:
+            if set(contact[:2]) == wanted:
+                contact = contact if contact.first == next(iter(sides)) else _reversed(contact)
+                return self._seam(contact, chance, self._rivals_of(contact))
+        others = self._other_questions([side for side in self._leftovers if side in wanted])
+        return next((each for each in others if set(each["sides"]) == wanted), None)
+
     def suggestions(self, side: Side, most: int) -> list[dict[str, Any]]:
         """The likeliest neighbours of a side that the operator has not ruled out."""
         ranked = [*self._view.solution.rivals(side), *(self._ranked_ends(side) if side in self._left_over else ())]
-        best: dict[Side, tuple[Contact, float]] = {}
+        joins = (join for join in self._view.joins_of(side.strip_id) if join.first == side and join.by != "placed")
+        best = {join.second: (Contact(side, join.second, join.offset_mm), join.confidence) for join in joins}
         for contact, chance in sorted(ranked, key=lambda each: -each[1]):
             best.setdefault(contact.second, (contact, chance))
-        return self._offers(best.values(), most)
+        return self._offers(sorted(best.values(), key=lambda each: -each[1]), most)
 
     def _questions(self) -> Iterator[Question]:
         for _, contact, chance in self._doubts:
             yield self._seam(contact, chance, self._rivals_of(contact))
-        for side in self._leftovers:
+        yield from self._other_questions(self._leftovers)
+
+    def _other_questions(self, leftovers: Iterable[Side]) -> Iterator[Question]:
+        for side in leftovers:
             if unseen := self._unseen_ends(side):
                 yield self._seam(*unseen[0], unseen[1:])
         for left in self._ways_up:
@@ -67,6 +81,7 @@ class Review:
 
     def _seam(self, contact: Contact, chance: float, rivals: Ranked) -> Question:
         side, other, offset = contact
+        others = (rival for rival in rivals if rival[0].second != other)
         return {
             "kind": "seam",
             "sides": [side, other],
@@ -74,7 +89,7 @@ class Review:
             "joined": self._view.join_between(side, other) is not None,
             "chance": round(chance, 4),
             "offset": round(offset, 1),
-            "rivals": self._offers((rival for rival in rivals if rival[0].second != other), RIVALS_SHOWN),
+            "rivals": self._offers(others, RIVALS_SHOWN, (contact, chance)),
         }
 
     def _rivals_of(self, contact: Contact) -> Ranked:
@@ -87,25 +102,31 @@ class Review:
         sizes = self._rules.sizes[contact.second.strip_id], self._rules.sizes[rival.second.strip_id]
         return shared_length(*sizes, contact.offset - rival.offset) > min(size.length for size in sizes) / 4
 
-    def _offers(self, ranked: Ranked, most: int) -> list[dict[str, Any]]:
-        possible = (
+    def _offers(self, ranked: Ranked, most: int, *shown: tuple[Contact, float]) -> list[dict[str, Any]]:
+        """Rivals for one stretch exclude each other, so each gets at most the chance that those before it leave."""
+        view, before = self._view, list(shown)
+        possible = (each for each in ranked if self._is_askable(each[0].second) and self._could_be_joined(each[0]))
+        for contact, chance in islice(possible, most):
+            left = 1 - sum(share for other, share in before if self._compete(contact, other))
+            before.append((contact, max(0, min(chance, left))))
+        return [
             {
                 "side": contact.second,
-                "label": self._view.label(contact.second),
-                "chance": round(chance, 4),
+                "label": view.label(contact.second),
+                "chance": math.floor(round(10_000 * chance, 2)) / 10_000,
                 "offset": round(contact.offset, 1),
                 "taken": self._is_taken(contact),
+                "joined": view.join_between(*contact[:2]) is not None,
+                "turned": len({side in view.find_page(side.strip_id).lefts for side in contact[:2]}) == 1,
             }
-            for contact, chance in ranked
-            if self._is_askable(contact.second) and self._could_be_joined(contact)
-        )
-        return list(islice(possible, most))
+            for contact, chance in before[len(shown) :]
+        ]
 
     def _is_taken(self, contact: Contact) -> bool:
-        """Whether that stretch of its second side is joined already."""
-        seen_back = Contact(contact.second, contact.first, contact.offset)
+        """Whether that stretch of its second side is joined to another strip."""
         joins = (join for join in self._view.joins_of(contact.second.strip_id) if join.first == contact.second)
-        return any(self._compete(seen_back, Contact(join.first, join.second, join.offset_mm)) for join in joins)
+        others = (Contact(join.first, join.second, join.offset_mm) for join in joins if join.second != contact.first)
+        return any(self._compete(_reversed(contact), other) for other in others)
 
     def _could_be_joined(self, contact: Contact) -> bool:
         """Whether no decision stands in its way, and it would not join a page's two outer sides."""
@@ -235,7 +256,11 @@ class Review:
 
 def _larger_first(contact: Contact, strips: int, other_strips: int) -> Contact:
     """The rivals shown are those of the first side, which should belong to the part that is surer."""
-    return contact if strips >= other_strips else Contact(contact.second, contact.first, contact.offset)
+    return contact if strips >= other_strips else _reversed(contact)
+
+
+def _reversed(contact: Contact) -> Contact:
+    return Contact(contact.second, contact.first, contact.offset)
 
 
 def _stake(strips: int, other_strips: int) -> float:

@@ -1,0 +1,49 @@
+// The other pages and the loose strips, a few at a time, to be dragged onto the page.
+
+import { button, coalesced, html, plural, sync } from "./dom.js";
+import { follow } from "./gestures.js";
+import { boxOf, middleOf, sketchUrl } from "./sketch.js";
+import { get, ui } from "./station.js";
+
+const AT_A_TIME = 12;
+const MOST_SKETCHED = 30; // a larger group is shown by its page's picture, which is kept on disk
+
+export function drawer(table, hand) {
+  let from = 0;
+  const list = html("ul", {});
+  const count = html("span", { class: "quiet grow" });
+  const turnTo = (place) => {
+    from = place;
+    return update();
+  };
+  const search = html("input", { type: "search", size: 9, placeholder: "Strip 37-12", "aria-label": "Find a strip by its label", oninput: () => turnTo(0) });
+  const [back, on] = [["‹", "Larger groups", -1], ["›", "Smaller groups", 1]].map(([sign, label, way]) =>
+    button(sign, () => turnTo(from + way * AT_A_TIME), { class: "small", "aria-label": label, "data-repeats": true }));
+  const node = html("section", { class: "drawer", "aria-label": "Tray" }, html("div", { class: "row" }, count, search, back, on), list);
+
+  function item({ strips, key, pitch }) {
+    const { x, y, width, height } = boxOf(strips, pitch);
+    const away = (strip) => Math.hypot((strip.column + 0.5) * pitch - x - width / 2, middleOf(strip) - y - height / 2);
+    const held = strips.toSorted((a, b) => away(a) - away(b))[0];
+    const name = strips.length > 1 ? plural(strips.length, "strip") : held.label;
+    const src = strips.length > MOST_SKETCHED ? ui(`/pages/${held.id}/${key}/small`) : sketchUrl(strips, pitch);
+    const dragOut = () => {
+      hand.pickUp(strips, held);
+      return hand.drag();
+    };
+    return html("li", {}, button([html("img", { src, alt: "", draggable: "false" }), name], () => hand.pickUp(strips, held), {
+      "aria-label": `Pick up ${name}`, onpointerdown: (down) => down.button === 0 && follow(down, dragOut),
+    }));
+  }
+
+  const update = coalesced(async () => {
+    const query = new URLSearchParams({ beside: table.page.strip, search: search.value, from, most: AT_A_TIME });
+    const found = await get(ui(`/tray?${query}`));
+    if (from && from >= found.count) return void turnTo(0);
+    sync(list, found.groups, item);
+    count.textContent = `Tray: ${found.count}`;
+    [back.disabled, on.disabled] = [!from, from + AT_A_TIME >= found.count];
+  });
+  search.addEventListener("keydown", ({ key }) => key === "Enter" && update().then(() => list.querySelector("button")?.click()));
+  return { node, update, focus: () => search.focus() };
+}
