@@ -1,6 +1,8 @@
 """What the browser tests share."""
 
+import numpy as np
 from playwright.sync_api import expect
+from scipy.sparse.csgraph import connected_components
 
 from benchmarks.running import wait_for
 
@@ -26,6 +28,11 @@ def middle_of(locator):
 
 
 def inner_piece(page):
-    """The strip of a page in detail that has most joins."""
-    sides = [side[:-2] for join in page["joins"] for side in join["sides"]]
-    return max(page["strips"], key=lambda strip: sides.count(strip["id"]))
+    """Of the strips without which a page in detail would still hang together, the one that has most joins."""
+    places = {strip["id"]: place for place, strip in enumerate(page["strips"])}
+    joined = np.zeros((len(places), len(places)))
+    for join in page["joins"]:
+        a, b = (places[side[:-2]] for side in join["sides"])
+        joined[a, b] = joined[b, a] = 1
+    spare = (n for n in places.values() if connected_components(np.delete(np.delete(joined, n, 0), n, 1))[0] == 1)
+    return page["strips"][max(spare, key=lambda place: joined[place].sum())]
