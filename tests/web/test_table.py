@@ -1,6 +1,7 @@
 """The light table in real Chromium. What is on screen is checked once the solver has settled."""
 
 import re
+from contextlib import suppress
 
 import pytest
 from filelock import FileLock
@@ -9,6 +10,8 @@ from playwright.sync_api import expect
 from benchmarks.running import Running, station
 from tests.making import job_of, largest_page, letter_pieces, narrow_pass
 from tests.web.screen import inner_piece, middle_of, press, settled
+from unshred import UnshredError
+from unshred.model.layout import LOOP_MM
 from unshred.pictures import save_picture
 
 JOB = "/api/jobs/default"
@@ -127,8 +130,12 @@ def test_a_piece_is_offered_for_its_hole_and_dragged_into_it(tab, pieces):
     page, errors = tab
     whole = largest_page(pieces)
     piece = inner_piece(whole)
-    (side, _), *_ = (join["sides"] for join in whole["joins"] if join["sides"][1] == piece["left"])
+    side = next(join["sides"][0] for join in whole["joins"] if join["sides"][1] == piece["left"])
     neighbour = next(strip for strip in whole["strips"] if strip["right"] == side)
+    for join in whole["joins"]:
+        if {piece["left"], piece["right"]}.isdisjoint(join["sides"]):
+            with suppress(UnshredError):  # a long loop of joins may not close
+                pieces.decide("join", *join["sides"])
     pieces.decide("upright", neighbour["left"])
     pieces.decide("set-aside", piece["id"])
     pieces.run()
@@ -165,7 +172,7 @@ def test_a_piece_is_offered_for_its_hole_and_dragged_into_it(tab, pieces):
         expect(size).to_have_text(f"{holed + 1} strips")
         laid = next(strip for strip in pieces.page(neighbour["id"])["strips"] if strip["id"] == piece["id"])
         assert (laid["left"], laid["column"]) == (piece["left"], column)
-        assert sum(laid["span"]) / 2 == pytest.approx(down, abs=1.5)
+        assert sum(laid["span"]) / 2 == pytest.approx(down, abs=LOOP_MM)
         assert errors == []
 
 
@@ -209,3 +216,9 @@ def test_a_repeat_is_shown_beside_its_first_scan(tab, job, tmp_path):
         press(page, "Use 4-1 instead")
         expect(page.locator("main h2")).to_have_text("Strip 4-1 is in play")
         assert errors == []
+
+
+def test_a_page_of_pieces_is_confirmed_with_all_its_joins(pieces):
+    page = largest_page(pieces)
+    pieces.decide("confirm", *(strip["left"] for strip in page["strips"]), key=page["key"])
+    assert (largest_page(pieces)["state"], largest_page(pieces)["key"]) == ("confirmed", page["key"])

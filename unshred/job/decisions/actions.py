@@ -78,8 +78,9 @@ class Actions:
         """The strips that move keep their joins with each other, and leave all other neighbours."""
         strips, join = {side.strip_id, *others}, self._joined(side, to, self._offset)
         seams = [seam for strip in sorted(strips) for seam in self._view.joins_of(strip)]
-        inner = [seam for seam in seams if seam.second.strip_id in strips and seam.first < seam.second]
-        layout = laid_out(self._rules.sizes, inner)
+        within = [seam for seam in seams if seam.second.strip_id in strips and seam.first < seam.second]
+        layout = laid_out(self._rules.sizes, self._as_laid(within))
+        inner = list(layout.group(side.strip_id).joins.values())
         if layout.group(side.strip_id).spots.keys() != strips or to.strip_id in strips:
             raise DecisionError("The strips to be moved must hang together, and be moved to another.")
         leaving = [seam for seam in seams if seam.second.strip_id not in strips and seam.pair != join.pair]
@@ -149,7 +150,7 @@ class Actions:
             self._check_in_play(strip)
         page = self._view.find_page(ids[0])
         if shown := _part_listed(page, lefts):
-            joins = list(shown.joins)
+            joins = self._as_laid(shown.joins)
         else:
             seams = [(a.opposite, b) for a, b in pairwise(lefts)]
             joins = [self._view.join_between(a, b) or self._joined(a, b, None) for a, b in seams]
@@ -220,6 +221,12 @@ class Actions:
         in_the_way = {strip for pair in layout.overlaps(move) for strip in pair if strip not in strips}
         meeting = {frozenset(contact[:2]) for contact in layout.contacts(move)}
         return meeting, [seam for strip in sorted(in_the_way) for seam in self._view.joins_of(strip)]
+
+    def _as_laid(self, joins: Sequence[Join]) -> list[Join]:
+        """Joins of one page, in the order that laid it out. In another, a loop of them may not close."""
+        laid = self._view.layout.group(joins[0].first.strip_id).joins if joins else {}
+        order = {pair: number for number, pair in enumerate(laid)}
+        return sorted(joins, key=lambda join: order.get(join.pair, 0))
 
     def _cuts(self, seams: Sequence[Join]) -> list[tuple[Side, Side]]:
         return [cut for seam in seams for cut in self.cut(seam.first, seam.second).cuts]

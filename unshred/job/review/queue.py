@@ -159,7 +159,13 @@ class Review:
             else:
                 counts = len(parts[part_of[join.first.strip_id]].ids), len(parts[part_of[join.second.strip_id]].ids)
             contact = _larger_first(Contact(join.first, join.second, join.offset_mm), *counts)
-            yield Doubt((1 - join.confidence) * _stake(*counts), contact, join.confidence)
+            yield Doubt((1 - join.confidence) * self._stake(contact, *counts), contact, join.confidence)
+
+    def _stake(self, contact: Contact, strips: int, other_strips: int) -> float:
+        """How much an answer settles. Pieces that join a large group also give the solver more border to go by."""
+        if are_whole(*(self._rules.sizes[side.strip_id].length for side in contact[:2])):
+            return math.log(2 + min(strips, other_strips))
+        return math.sqrt(strips * other_strips)
 
     def _seam_length(self, join: Join) -> float:
         sizes = self._rules.sizes
@@ -183,7 +189,7 @@ class Review:
                 asked |= {a, b}
                 merges.add(merge)
                 counts = len(view.page_of[a.strip_id].ids), len(view.page_of[b.strip_id].ids)
-                yield Doubt(chance * _stake(*counts), _larger_first(contact, *counts), chance)
+                yield Doubt(chance * self._stake(contact, *counts), _larger_first(contact, *counts), chance)
 
     @cached_property
     def _left_over(self) -> list[Side]:
@@ -261,8 +267,3 @@ def _larger_first(contact: Contact, strips: int, other_strips: int) -> Contact:
 
 def _reversed(contact: Contact) -> Contact:
     return Contact(contact.second, contact.first, contact.offset)
-
-
-def _stake(strips: int, other_strips: int) -> float:
-    """A seam between two large parts matters more than one beside a lone strip."""
-    return math.log(2 + min(strips, other_strips))
