@@ -75,7 +75,7 @@ export function stripPanel(table, instead) {
   const map = html("a", { href: `#/pass/${number}`, class: "where" });
   get(api(`/passes/${number}`)).then((pass) =>
     put(map, outlined(pass, { chosen: strip.id }), html("span", {}, `In pass ${number}`, pass.note && `: ${pass.note}`)));
-  const heading = html("h2", {}, `Strip ${strip.label} `, page.size > 1 && html("span", { class: "quiet" }, "Arrow keys choose another"));
+  const heading = html("h2", {}, `Strip ${strip.label} `, page.size > 1 && html("div", { class: "quiet" }, "Arrow keys choose another"));
   if (page.aside) {
     const back = page.aside === "repeat" ? html("a", { href: `#/repeat/${strip.id}` }, "Compare the two scans") : button("Put back in play", () => table.act("put-back", [strip.id]));
     return [heading, html("p", {}, `Set aside: ${WHY_ASIDE[page.aside]}.`), back, map];

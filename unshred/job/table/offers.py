@@ -54,13 +54,13 @@ def worth_filling(view: View, page: Page) -> list[Opening]:
     """The page's openings. Holes that print runs into come first, and then edges by how much print may."""
     ground = Ground(page, ())
 
-    def worth(opening: Opening) -> tuple[bool, float]:
+    def worth(opening: Opening) -> tuple[bool, bool, float]:
         walls = walls_of(ground, opening)
         rows = ((each, side, view.rules.strips[side.strip_id]) for each, side in walls)
         inked = [each for each, side, row in rows if (row.ink_left if side.is_left else row.ink_right)]
         enclosed = len({each.column for each, _ in walls}) == 2
         beside_mm = sum(min(each.bottom, opening.bottom) - max(each.top, opening.top) for each in inked)
-        return enclosed and bool(inked), beside_mm
+        return opening.column in ground.columns and bool(inked), enclosed, beside_mm
 
     return sorted(openings(page), key=worth, reverse=True)
 
