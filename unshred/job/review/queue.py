@@ -21,6 +21,7 @@ RIVALS_SHOWN = 4
 WORTH_ASKING = 0.01  # the chance of a join that was not made
 WORTH_ASKING_AT_INK = 0.0001  # where print runs into both cuts of whole strips, so that both pages go on
 WORTH_ASKING_AGAIN = 0.2  # about a side whose likeliest neighbour was refused, with its rivals on show
+CHECKING = 0.5  # what checking a merge of pieces is worth, beside making one. Chosen on corpus/darpa.
 LONG_SHOTS = 5  # questions about one side of a leftover
 
 Question = dict[str, Any]
@@ -159,13 +160,16 @@ class Review:
             else:
                 counts = len(parts[part_of[join.first.strip_id]].ids), len(parts[part_of[join.second.strip_id]].ids)
             contact = _larger_first(Contact(join.first, join.second, join.offset_mm), *counts)
-            yield Doubt((1 - join.confidence) * self._stake(contact, *counts), contact, join.confidence)
+            yield Doubt(self._use(contact, 1 - join.confidence, counts, joined=True), contact, join.confidence)
 
-    def _stake(self, contact: Contact, strips: int, other_strips: int) -> float:
-        """How much an answer settles. Pieces that join a large group also give the solver more border to go by."""
+    def _use(self, contact: Contact, change: float, counts: tuple[int, int], *, joined: bool) -> float:
+        """How much an answer settles. `change` is the chance that it changes a page, between parts of these sizes.
+
+        Among pieces the true merge is often one of the rivals on show, so an unlikely one is still worth asking.
+        """
         if are_whole(*(self._rules.sizes[side.strip_id].length for side in contact[:2])):
-            return math.log(2 + min(strips, other_strips))
-        return math.sqrt(strips * other_strips)
+            return change * math.log(2 + min(counts))
+        return math.sqrt(math.prod(counts)) * (CHECKING * change if joined else math.sqrt(change))
 
     def _seam_length(self, join: Join) -> float:
         sizes = self._rules.sizes
@@ -181,15 +185,16 @@ class Review:
                 break
             a, b, _ = contact
             whole = are_whole(rules.sizes[a.strip_id].length, rules.sizes[b.strip_id].length)
-            least = WORTH_ASKING_AT_INK if whole and view.goes_on(a) and view.goes_on(b) else WORTH_ASKING
+            counts = len(view.page_of[a.strip_id].ids), len(view.page_of[b.strip_id].ids)
+            least = WORTH_ASKING if whole else WORTH_ASKING / min(counts)
+            least = WORTH_ASKING_AT_INK if whole and view.goes_on(a) and view.goes_on(b) else least
             least = WORTH_ASKING_AGAIN if a in refused and b in refused else least
             if chance < least or asked & {a, b} or frozenset((a, b)) in rules.skipped or not self._fits(contact):
                 continue
             if (merge := view.layout.move(contact)[:4]) not in merges:
                 asked |= {a, b}
                 merges.add(merge)
-                counts = len(view.page_of[a.strip_id].ids), len(view.page_of[b.strip_id].ids)
-                yield Doubt(chance * self._stake(contact, *counts), _larger_first(contact, *counts), chance)
+                yield Doubt(self._use(contact, chance, counts, joined=False), _larger_first(contact, *counts), chance)
 
     @cached_property
     def _left_over(self) -> list[Side]:
