@@ -11,7 +11,7 @@ from unshred.job.decisions.wording import told
 from unshred.job.pipeline import is_solved
 from unshred.job.review.merge import merge_picture
 from unshred.model.layout import Contact
-from unshred.model.paper import are_whole
+from unshred.model.shreds import LONGEST_CROSS_CUT_MM
 from web.desk import desk
 from web.job_api import DECISION_FIELDS, decide_as_sent
 from web.requests import Json, body, most, optional, required
@@ -101,7 +101,7 @@ def question(name: str) -> Json:
         asked |= {"strip": page.ids[0], "key": page.key}
     elif asked:
         first, second = asked["sides"]
-        if not are_whole(*(view.rules.sizes[side.strip_id].length for side in (first, second))):
+        if min(view.rules.sizes[side.strip_id].length for side in (first, second)) <= LONGEST_CROSS_CUT_MM:
             for each, side in ((asked, second), *((rival, rival["side"]) for rival in asked["rivals"])):
                 each["merge"] = merge_picture(view, Contact(first, side, each["offset"]))
     return found | {"question": asked}

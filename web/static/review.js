@@ -22,8 +22,8 @@ export function reviewView(root) {
     [answering, recalled] = [true, null];
     await step(action, targets, { seen, key: question.key, offset }, question).finally(() => { answering = false; });
   };
-  // A seam that is on show is joined as it lies.
-  const join = (other, { joined, offset }) => answer("join", [question.sides[0], other], joined ? undefined : offset);
+  // What is joined is what the picture shows. Only that of a new merge is drawn at the question's offset.
+  const join = (other, { joined, offset, merge }) => answer("join", [question.sides[0], other], merge && !joined ? offset : undefined);
 
   function heading(left) {
     const { kind, sides, labels, chance, joined, merge } = question;

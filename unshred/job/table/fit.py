@@ -16,7 +16,7 @@ from unshred.model.layout import Contact
 from unshred.model.side import Side, SideIndex
 from unshred.units import Array, millimetres, pixels
 
-KEPT = 1500  # descriptions
+KEPT = 500  # descriptions
 SAMPLE = 40  # of the solver's joins, from which the judge learns the shredder's habits
 
 

@@ -14,18 +14,20 @@ from unshred.errors import UnshredError
 from unshred.job.store.folder import Folder
 from unshred.job.table.openings import pitch_mm
 from unshred.model.page import Page, Placement
+from unshred.model.shreds import LONGEST_CROSS_CUT_MM
 from unshred.render.extent import paper_extent
 from unshred.render.page import ABSENT
 from unshred.units import DPI, Array, pixels
 
 SCALE = 0.5  # of 300 dpi
-KEPT = 1500  # strips' pictures
+KEPT_PIECES, KEPT_STRIPS = 1500, 100  # pictures, of which a long strip's is the larger by far
 MOST_PIXELS = 40_000_000
 
 
 class Sketcher:
     def __init__(self, folder: Folder) -> None:
-        self._folder, self._cutout = folder, lru_cache(KEPT)(self._cut_out)
+        self._folder = folder
+        self._piece, self._strip = lru_cache(KEPT_PIECES)(self._cut_out), lru_cache(KEPT_STRIPS)(self._cut_out)
 
     def picture(self, placements: Sequence[Placement], pitch: float, *, opaque: bool, sideways: bool = False) -> bytes:
         """A JPEG on grey, or else a PNG that is clear round the paper. It starts at the first column and the top."""
@@ -38,7 +40,8 @@ class Sketcher:
         clear_grey = int.from_bytes(bytes([ABSENT] * 3), "little")
         canvas: Array = np.full((height, width, 1), clear_grey, "<u4").view(np.uint8)
         for each in placements:
-            picture, paper = self._cutout(each.left.strip_id, each.left.is_left, round(each.length, 1))
+            cut_out = self._piece if each.length <= LONGEST_CROSS_CUT_MM else self._strip
+            picture, paper = cut_out(each.left.strip_id, each.left.is_left, round(each.length, 1))
             x = round((each.column - first + 0.5) * step - picture.shape[1] / 2)
             y = round(SCALE * pixels(each.top - top))
             place = canvas[y : y + len(picture), max(x, 0) : x + picture.shape[1]]
@@ -48,7 +51,7 @@ class Sketcher:
         return cv2.imencode(".jpg" if opaque else ".png", canvas)[1].tobytes()
 
     def _cut_out(self, strip_id: str, upright: bool, _length: float) -> tuple[Array, Array]:
-        """BGRA, straightened about the strip's middle, and a mask of its paper."""
+        """BGRA, centred on the strip, and a mask of its paper. `_length` changes if its pass is cut again."""
         strip = self._folder.load_strip(strip_id)
         strip = (strip if upright else strip.turned()).at(DPI)
         columns = np.arange(strip.picture.shape[1])
