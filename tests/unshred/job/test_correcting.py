@@ -81,6 +81,15 @@ def test_lifted_strips_stay_out_and_keep_the_solvers_joins(job):
     assert [join["by"] for join in job.page(ids[0])["joins"]] == ["machine"] * 2
 
 
+def test_moving_a_group_makes_no_doubtful_join_sure(scans, tmp_path):
+    job = job_of(scans[:1], tmp_path / "job", matcher="template")  # whose every join is doubtful
+    first, second, _, last = largest_page(job)["strips"]
+    job.decide("move", first["left"], last["right"], second["id"])
+    joins = {frozenset(join["sides"]): join["by"] for join in largest_page(job)["joins"]}
+    assert joins[frozenset((first["left"], last["right"]))] == "operator"
+    assert joins[frozenset((first["right"], second["left"]))] == "machine"
+
+
 def test_a_page_that_a_pass_has_grown_cannot_be_confirmed_unseen(scans, tmp_path):
     job = job_of(scans[:1], tmp_path / "job")
     seen, key = lefts(job), largest_page(job)["key"]

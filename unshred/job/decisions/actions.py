@@ -75,7 +75,10 @@ class Actions:
         return Effect(cuts=[(a, b)])
 
     def move(self, side: Side, to: Side, *others: str) -> Effect:
-        """The strips that move keep their joins with each other, and leave all other neighbours."""
+        """The strips that move keep their joins with each other, and leave all other neighbours.
+
+        A doubtful join among them stays the solver's: carrying a group is no judgement of each of its seams.
+        """
         strips, join = {side.strip_id, *others}, self._joined(side, to, self._offset)
         seams = [seam for strip in sorted(strips) for seam in self._view.joins_of(strip)]
         within = [seam for seam in seams if seam.second.strip_id in strips and seam.first < seam.second]
@@ -84,7 +87,8 @@ class Actions:
         if layout.group(side.strip_id).spots.keys() != strips or to.strip_id in strips:
             raise DecisionError("The strips to be moved must hang together, and be moved to another.")
         leaving = [seam for seam in seams if seam.second.strip_id not in strips and seam.pair != join.pair]
-        moved = [seam if seam.by == "placed" else seam._replace(by="operator", confidence=1.0) for seam in inner]
+        kept = (seam for seam in inner if not seam.doubtful)
+        moved = [seam if seam.by == "placed" else seam._replace(by="operator", confidence=1.0) for seam in kept]
         arriving, displaced = self._arrival(join, strips, inner)
         leaving = [seam for seam in (*leaving, *displaced) if seam.pair not in arriving]
         return Effect(joins=[*moved, join], cuts=self._cuts(leaving))
