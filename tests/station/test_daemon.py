@@ -55,8 +55,8 @@ def test_a_pass_that_crashes_the_worker_is_set_aside(scans, tmp_path):
 import os, sys
 if "station.worker" in sys.orig_argv:
     import unshred.job.cutting as cutting
-    read = cutting.read_scan
-    cutting.read_scan = lambda data, frame: os._exit(9) if len(data) == {scans[0].stat().st_size} else read(data, frame)
+    read = reconstruct.read_scan
+    reconstruct.read_scan = lambda data, frame: os._exit(9) if len(data) == {scans[0].stat().st_size} else read(data, frame)
 """
     with station(tmp_path, environment=with_site(tmp_path, crash)) as running:
         for scan in scans[:2]:

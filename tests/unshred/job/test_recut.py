@@ -14,7 +14,6 @@ from PIL import Image
 from tests.making import job_of, largest_page, narrow_pass, sizes
 from tests.unshred.job.test_repeats import add, form, glass, repeats
 from unshred import Job, UnshredError, reconstruct
-from unshred.job import cutting
 from unshred.job.decisions.log import Log
 from unshred.job.intake import planner
 from unshred.job.intake.heirs import succession
@@ -130,10 +129,10 @@ def test_false_repeats_are_freed_and_true_ones_stay(tmp_path, monkeypatch):
 
 
 def test_strips_are_known_by_their_print_if_the_file_was_read_otherwise(tmp_path, monkeypatch):
-    read = cutting.read_scan
+    read = reconstruct.read_scan
     with older_finder(list), monkeypatch.context() as patch:
         turned = lambda scan: replace(scan, picture=cv2.flip(scan.picture, -1))  # noqa: E731
-        patch.setattr(cutting, "read_scan", lambda *file: turned(read(*file)))
+        patch.setattr(reconstruct, "read_scan", lambda *file: turned(read(*file)))
         job = add(Job(tmp_path / "job"), glass(form(), 1))
     job.decide("confirm", *(strip["left"] for strip in largest_page(job)["strips"]))
     before = largest_page(job)["strips"]
