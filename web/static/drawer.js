@@ -31,7 +31,7 @@ export function drawer(table, hand) {
       hand.pickUp(strips, held);
       return hand.drag();
     };
-    return html("li", {}, button([html("img", { src, alt: "", draggable: "false" }), name], () => hand.pickUp(strips, held), {
+    return html("li", {}, button([html("img", { loading: "lazy", src, alt: "", draggable: "false" }), name], () => hand.pickUp(strips, held), {
       "aria-label": `Pick up ${name}`, onpointerdown: (down) => down.button === 0 && follow(down, dragOut),
     }));
   }
