@@ -23,7 +23,6 @@ from web.desk import SAMPLES_JOB
 from web.shown_job import ShownJob, checked_title
 
 FIRST_JOB = "default"
-Taken = Entry
 
 
 class Home:

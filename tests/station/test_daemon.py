@@ -54,9 +54,9 @@ def test_a_pass_that_crashes_the_worker_is_set_aside(scans, tmp_path):
     crash = f"""
 import os, sys
 if "station.worker" in sys.orig_argv:
-    import unshred.job.cutting as cutting
-    read = reconstruct.read_scan
-    reconstruct.read_scan = lambda data, frame: os._exit(9) if len(data) == {scans[0].stat().st_size} else read(data, frame)
+    import unshred.reconstruct as recipe
+    read = recipe.read_scan
+    recipe.read_scan = lambda data, frame: os._exit(9) if len(data) == {scans[0].stat().st_size} else read(data, frame)
 """
     with station(tmp_path, environment=with_site(tmp_path, crash)) as running:
         for scan in scans[:2]:

@@ -218,5 +218,5 @@ class Merger:
         chances = log_odds + np.log(doubt[keys[:, :2]]).sum(axis=1)
         chances[list(self._beliefs)] = logit(np.clip(list(self._beliefs.values()), 1e-12, MOST_CONFIDENCE))
         chances[made] = logit(confidences.clip(min=1e-4))
-        weighed = np.union1d(np.arange(self._candidates), made)
+        weighed = np.union1d(np.arange(self._candidates), np.array([*made, *self._beliefs], int))
         return Assembly(keys[made], confidences, keys[weighed], chances[weighed])

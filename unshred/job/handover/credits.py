@@ -16,6 +16,8 @@ WORDING = {
     "cut": "Ruled out a join of {0} and {1}",
     "place": "Placed {0} beside {1}, across a gap",
     "move": "Moved {0} to join {1}{more}",
+    "insert": "Inserted {0} beside {1}{more}",
+    "lift": "Lifted {all} out of their page",
     "skip": "Skipped a question on {all}",
     "upright": "Set the page upright, with {0} facing left",
     "confirm": "Confirmed the page of {all}",
