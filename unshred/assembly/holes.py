@@ -12,6 +12,7 @@ from unshred.matching.learned.coarse import CELLS_A_MM
 from unshred.matching.learned.holes import REACH, Wall, hole_scores
 from unshred.matching.votes import way_up_agreement
 from unshred.model.layout import CONTACT_MM, Contact, Group, Layout
+from unshred.model.paper import WHOLE_MM
 from unshred.model.side import Side, sides_of
 from unshred.units import Array
 
@@ -44,12 +45,17 @@ class HoleSeeker:
     def __init__(self, problem: Problem, layout: Layout, votes: GroupVotes) -> None:
         self._votes = votes
         self._problem, self._layout, self._lengths = problem, layout, problem.lengths()
+        self._spanning = max(
+            WHOLE_MM, self._lengths.max() - LEAST_WALL_MM
+        )  # such a strip leaves no hole, and fills none
         self._tried: set[tuple[Side, frozenset[Side]]] = set()
 
     def seeds(self) -> list[Contact]:
         """For each hole that has not been tried with the borders that it has now, its likeliest few strips."""
         scores = self._problem.scores
         numbers = scores.index.numbers
+        if self._lengths.min() >= WHOLE_MM:
+            return []
         groups = list(map(self._layout.group, scores.index.ids))
         every = [hole for group in dict.fromkeys(groups) for hole in self._holes(group)]
         holes = [hole for hole in every if self._is_new(hole)]
@@ -91,7 +97,7 @@ class HoleSeeker:
     def _holes(self, group: Group) -> Iterator[Hole]:
         numbers, sizes = self._problem.scores.index.numbers, self._layout.sizes
         for strip, spot in group.spots.items():
-            for down in (1, -1) if sides_of(strip)[0] in numbers else ():
+            for down in (1, -1) if sizes[strip].length < self._spanning and sides_of(strip)[0] in numbers else ():
                 start = down * spot.middle + sizes[strip].length / 2 + GAP_MM
 
                 def ends(other: str, down: int = down, start: float = start) -> tuple[float, float]:

@@ -33,7 +33,7 @@ class Weighed(NamedTuple):
 
 def reconsidered(weighed: Weighed, made: Array, confidences: Array) -> Array:
     """The confidences of the contacts `made`, once look-alikes have been heard."""
-    pairs, _, log_odds, whole = weighed
+    pairs, whole, log_odds = weighed.pairs, weighed.whole, weighed.log_odds.tolist()
     rivals = _rivals(weighed, made)
     row_of = {frozenset(pair): row for row, pair in enumerate(pairs.tolist()) if log_odds[row] > NEGLIGIBLE}
     displaced = defaultdict(list)  # by a rival's claim, the joins that hold that stretch
@@ -57,7 +57,7 @@ def reconsidered(weighed: Weighed, made: Array, confidences: Array) -> Array:
                     # The two sides that the rival would leave over could join each other instead.
                     rest = row_of.get(frozenset((int(pairs[join, 1]), int(pairs[other, 1 - other_end]))))
                     if rest is not None and other != join:
-                        trades += np.exp(min(log_odds[[rival, rest]].sum() - log_odds[[join, other]].sum(), 50))
+                        trades += np.exp(min(log_odds[rival] + log_odds[rest] - log_odds[join] - log_odds[other], 50))
         unswapped = 1 / (1 + trades)
         if alike[0] != alike[1] or not settled:
             # One sheet's strip is missing here, or stands for several: a lead could be that of any sheet.

@@ -167,6 +167,7 @@ class Merger:
             grown.update(proposal.move[:2])
             self._merges += 1
             self._make(proposal, float(belief[place]))
+        self.proposer.close(np.array(list(self.made), int))
         changed = np.zeros(len(self._number), bool)
         changed[[self._number[strip] for group in grown for strip in group.spots if strip in self._number]] = True
         return changed

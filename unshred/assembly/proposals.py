@@ -12,6 +12,7 @@ from unshred.model.layout import Contact, Group, Layout, Move
 from unshred.units import Array
 
 GAP_MM = 0.4  # between pieces of one column, whose ends were crushed
+WEAK, FAR_BETTER = 3.0, 12.0  # log-ratios
 FLUSH_MM = 2.0  # ends this close have met
 
 
@@ -45,12 +46,16 @@ class Proposer:
         length = contacts.judge.cross_cut_mm
         self._period = length and length + GAP_MM
         self._proposals: list[Proposal] = []
+        self._waiting = np.empty(0, int)
 
     def proposals(self, changed: Array) -> list[Proposal]:
         """`changed` says of each strip whether its group has changed since the last call."""
         strips = self._contacts.keys[:, :2] // 2
         stale = changed[strips].any(axis=1)
+        stale[self._waiting] = True
+        self._waiting = self._outshone()
         kept = [proposal for proposal in self._proposals if not stale[proposal.seed]]
+        stale[self._waiting] = False
         seen: dict[tuple[Group, Group, int, int], list[tuple[float, bool]]] = defaultdict(list)
         dead = []
         for seed in self._seeds[stale[self._seeds]].tolist():
@@ -67,6 +72,21 @@ class Proposer:
         self._contacts.look()
         self._proposals = kept
         return kept
+
+    def close(self, rows: Array) -> None:
+        """These contacts have been made. A seam of whole strips leaves no room on its sides for another."""
+        pairs, whole = self._contacts.keys[:, :2], self._contacts.verdicts.whole
+        taken = np.isin(pairs[self._seeds], pairs[rows[whole[rows]]]).any(axis=1)
+        self.drop(self._seeds[taken & whole[self._seeds]])
+
+    def _outshone(self) -> Array:
+        """Weak seams of whole strips that can wait while a side of theirs has a far better one. Most never wake."""
+        verdicts = self._contacts.verdicts
+        seeds = self._seeds[verdicts.whole[self._seeds]]
+        pairs, odds = self._contacts.keys[seeds, :2], verdicts.log_ratio[seeds]
+        best = np.full(2 * len(self._problem.scores.strips), -np.inf)
+        np.maximum.at(best, pairs.ravel(), odds.repeat(2))
+        return seeds[(odds < WEAK) & (best[pairs].max(axis=1, initial=-np.inf) > odds + FAR_BETTER)]
 
     def sow(self, contacts: list[Contact]) -> list[Proposal]:
         """Take more seeds, and return all the proposals that there then are."""
