@@ -144,7 +144,9 @@ class Layout:
         if join.by != "placed" and join.pair in self._apart:
             return strips
         if move.moved is move.fixed:
-            return [] if (move.turn, move.columns) == (1, 0) and abs(move.down) <= LOOP_MM else strips
+            # The operator confirms seams in any order, and along a longer way round the errors add up.
+            play = LOOP_MM if join.by == "machine" else 2 * LOOP_MM
+            return [] if (move.turn, move.columns) == (1, 0) and abs(move.down) <= play else strips
         if overlap := next(self.overlaps(move), None):
             return list(overlap)
         if join.by != "placed" and not self._wary.isdisjoint(move.moved.spots):

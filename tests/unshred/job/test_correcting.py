@@ -128,7 +128,8 @@ def test_a_page_with_a_hole_or_without_its_lower_half_lacks_paper():
     assert lacks_paper(page_of(whole, holed, whole), A4)
     assert Opening(1, 100, 140) in openings(page_of(whole, holed, whole))
     assert lacks_paper(page_of(whole, whole[:1], whole), A4)
-    assert lacks_paper(page_of(*[[(0, 200)]] * 20), A4)
+    assert lacks_paper(page_of(*[[(0, 200)], [(0, 185)]] * 10), A4)
+    assert not lacks_paper(page_of(*[[(0, 70)]] * 22), A4)
     assert not lacks_paper(page_of(*[[(0, 210)]] * 42), A4)
 
 

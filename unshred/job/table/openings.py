@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from unshred.model.page import OPEN_MM, Page, Placement
 from unshred.model.paper import CLIPPED, OVERLAP_MM, SHORTEST_SHEET_MM, Paper
+from unshred.model.shreds import LONGEST_CROSS_CUT_MM
 
+EVEN = 0.96  # share of the page's height that all its strips have
 LEAST_HOLE_MM = 7.0  # a smaller gap may be no more than two crushed ends
 
 
@@ -47,13 +49,15 @@ def openings(page: Page) -> list[Opening]:
 
 
 def lacks_paper(page: Page, papers: Sequence[Paper]) -> bool:
-    """Whether it has a hole or a loose end, or is too short to be any of these sheets."""
+    """Whether it has a hole or a loose end, or is too short to be any of these sheets or a smaller one."""
     last = page.placements[-1].column
     if any(0 <= opening.column <= last for opening in openings(page)):
         return True
     if any(len(_runs(column)) > 1 for column in by_column(page.placements).values()):
         return True
     height, width = max(each.bottom for each in page.placements), (last + 1) * pitch_mm(page.placements)
+    if page.is_row and height > LONGEST_CROSS_CUT_MM and min(each.length for each in page.placements) > EVEN * height:
+        return False  # strips never break so evenly: it is a small sheet, such as a cheque
     # Strips as short as a sheet is wide show that it was fed sideways only if the print or the width says so too.
     sides = (
         each.short_mm if page.sideways or width > each.short_mm * (1 + CLIPPED) else each.long_mm for each in papers
