@@ -29,6 +29,7 @@ LEVELS = (0.99, 0.98, 0.9, 0.75, 0.5)  # a round makes the merges above the firs
 HOPELESS_WHOLE, HOPELESS_PIECES = -14.0, 0.0  # a seam's log-odds, and a contact's log-ratio
 TOO_LARGE = -12.0  # log-odds against a group that fits none of the job's papers
 CAUTION = 1.0  # log-odds taken off the confidence of pieces, whose weights were fitted on rightly made groups
+CROSS_CUT_TRUST = 0.6  # share of the remaining log-odds that holds for cross-cut pieces, by results on mixed pages
 GUESS = SURE - 0.01
 UNLIKELY = -12.0  # log-odds below which a merge is no rival to any other
 
@@ -208,6 +209,9 @@ class Merger:
         )
         made, confidences = np.array(list(self.made), int), np.array(list(self.made.values()))
 
+        if self.contacts.judge.cross_cut_mm:
+            trusted = np.minimum(confidences, expit(CROSS_CUT_TRUST * logit(confidences)))
+            confidences = np.where(verdicts.whole[made], confidences, trusted)
         claims = claims_of(keys[:, :2], verdicts.offset, self.lengths)
         confidences = rounded_down(
             reconsidered(Weighed(keys[:, :2], claims, log_odds, verdicts.whole), made, confidences)
