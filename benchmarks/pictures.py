@@ -56,7 +56,7 @@ def dashboard(work: Path) -> None:
         page.locator(".gallery a").last.click()
         # These name a temporary folder and the virtual scanner.
         page.locator("#watching, #notices, #scanner").evaluate_all("all => all.map(e => e.style.display = 'none')")
-        page.wait_for_timeout(3000)
+        page.wait_for_timeout(9000)
         page.screenshot(path=PICTURES / "dashboard.jpg", quality=85)
 
 
