@@ -1,4 +1,4 @@
-"""Put strip-shredded paper back together.
+"""Put shredded paper back together.
 
     job = unshred.Job("case-17")
     job.add("pass-001.jpg")
