@@ -113,7 +113,9 @@ class Listener(Merger):
         terms = {
             name: np.bincount(offered.owners, term) for name, term in piece_terms(seams, judge.piece_habits).items()
         }
-        terms = {name: term * ~offered.whole for name, term in (terms | offered.terms | self.job_terms()).items()}
+        terms = {
+            name: term * ~offered.whole for name, term in (terms | offered.terms | self.job_terms(self.joined)).items()
+        }
         log_odds = offered.log_odds + self.prior(offered, self.joined)
         fixed = log_odds - sum(judge.piece_weights[name] * term for name, term in terms.items())
         heard = log_odds > UNHEARD

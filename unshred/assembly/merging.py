@@ -22,7 +22,7 @@ from unshred.matching.learned.traits import Terms
 from unshred.matching.learned.whole_odds import fullness, whole_job_terms
 from unshred.matching.votes import way_up_agreement
 from unshred.model.join import SURE, Join, even_shifts
-from unshred.model.layout import Group
+from unshred.model.layout import Group, shared_length
 from unshred.units import Array
 
 LEVELS = (0.99, 0.98, 0.9, 0.75, 0.5)  # a round makes the merges above the first of these that any merge reaches
@@ -106,12 +106,14 @@ class Merger:
 
     def prior(self, offered: Round, joined: float) -> Array:
         layout = np.bincount(offered.owners, self.contacts.verdicts.layout[offered.rows])
-        of_pieces = weighted(self.job_terms(joined), self.contacts.judge.piece_weights)
-        return np.where(offered.whole, self._whole_prior(joined, layout), of_pieces)
+        return self._prior(offered.whole, layout, joined)
 
-    def job_terms(self, joined: float | None = None) -> Terms:
+    def _prior(self, whole: Array, layout: Array, joined: float) -> Array:
+        of_pieces = weighted(self.job_terms(joined), self.contacts.judge.piece_weights)
+        return np.where(whole, self._whole_prior(joined, layout), of_pieces)
+
+    def job_terms(self, joined: float) -> Terms:
         """The terms of the prior for pieces."""
-        joined = self.joined if joined is None else joined
         counts = {"strips": np.log([len(self._number)]), "groups": np.log([max(1, len(self._number) - self._merges)])}
         return counts | {"constant": np.ones(1), "joined": np.array([fullness(joined)])}
 
@@ -196,17 +198,13 @@ class Merger:
         return (claims.bottom - claims.top)[: len(rows)]
 
     def _shared_by(self, join: Join) -> float:
-        a, b = (self.problem.decided.sizes[side.strip_id].length for side in join.pair)
-        in_play = join.first.strip_id in self._number and join.second.strip_id in self._number
-        return in_play * min(a, b, (a + b) / 2 - abs(join.offset_mm))
+        a, b = (self.layout.sizes[side.strip_id] for side in join.pair)
+        return self.problem.has(join.pair) * shared_length(a, b, join.offset_mm)
 
     def _assembly(self) -> Assembly:
         self.contacts.look()
         keys, verdicts = self.contacts.keys, self.contacts.verdicts
-        of_pieces = weighted(self.job_terms(), self.contacts.judge.piece_weights)
-        log_odds = verdicts.log_ratio + np.where(
-            verdicts.whole, self._whole_prior(self.joined, verdicts.layout), of_pieces
-        )
+        log_odds = verdicts.log_ratio + self._prior(verdicts.whole, verdicts.layout, self.joined)
         made, confidences = np.array(list(self.made), int), np.array(list(self.made.values()))
 
         if self.contacts.judge.cross_cut_mm:

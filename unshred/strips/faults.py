@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from unshred.model.paper import Paper
 from unshred.model.strip import Strip
 from unshred.strips.find import PassContents
 from unshred.strips.ink import PIECE_MM
@@ -40,8 +39,8 @@ class Remark:
     outline: list[list[int]]  # in the scan's pixels
 
 
-def strip_faults(strips: Sequence[Strip], papers: Sequence[Paper] = ()) -> list[str | None]:
-    """For each strip: "crossed" or None. A strip of any length is usable, so `papers` makes no difference."""
+def strip_faults(strips: Sequence[Strip]) -> list[str | None]:
+    """For each strip: "crossed" or None."""
     faults: list[str | None] = [None] * len(strips)
     if not strips:
         return faults

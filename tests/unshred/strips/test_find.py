@@ -5,13 +5,10 @@ import numpy as np
 import pytest
 
 from tests.making import letter_page, letter_pieces, narrow_pass
-from unshred.model.paper import parse_paper
 from unshred.strips import find_strips
 from unshred.strips.faults import remarks, strip_faults
 from unshred.strips.ink import is_blank, marks
 from unshred.synth.shredder import Shredder, shred
-
-PAPERS = [parse_paper("A4")]
 
 
 def five(**options):
@@ -40,7 +37,7 @@ def check(picture, count, length_mm=297, within_mm=3):
     for strip in finding.strips:
         assert strip.width_mm == pytest.approx(7, abs=0.5)
         assert strip.length_mm == pytest.approx(length_mm, abs=within_mm)
-    assert strip_faults(finding.strips, PAPERS) == [None] * count
+    assert strip_faults(finding.strips) == [None] * count
     assert remarks(finding) == []
 
 
@@ -113,7 +110,7 @@ def test_a_doodle_is_not_blank():
 
 def faults_of(picture):
     finding = find_strips(picture, 300)
-    return strip_faults(finding.strips, PAPERS), [remark.kind for remark in remarks(finding)]
+    return strip_faults(finding.strips), [remark.kind for remark in remarks(finding)]
 
 
 def test_crossed_strips_are_not_matched_as_if_whole():
