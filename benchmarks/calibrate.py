@@ -7,6 +7,7 @@ lost, and single pages. The seeds differ from those of the benchmarks.
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 from pathlib import Path
 
 import click
@@ -18,14 +19,18 @@ from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.described import Described
 from unshred.assembly.beliefs import beliefs, claims_of, rivalries
-from unshred.assembly.merging import LEVELS, Merger, Round
+from unshred.assembly.growing import Grower
+from unshred.assembly.merging import grow_and_regrow, sureness_terms
 from unshred.assembly.problem import Problem
+from unshred.assembly.proposals import Proposals
 from unshred.assembly.search import RIVALS_OF_PIECES
+from unshred.assembly.weighing import Round
 from unshred.matching.learned import weights
-from unshred.matching.learned.odds import Judge
+from unshred.matching.learned.odds import Judge, weighted
 from unshred.matching.learned.piece_odds import piece_terms
 from unshred.matching.learned.traits import Terms
 from unshred.matching.learned.whole_odds import whole_job_terms, whole_terms
+from unshred.model.shreds import cross_cut_length
 from unshred.units import Array
 
 SEED = 900
@@ -36,17 +41,22 @@ GENERATED = (
     Bin(("form", "prose"), 6, twins="filled in"),
     Bin(("prose", "table"), 4, sideways=True),
 )
+GENERATED_PIECES = (
+    Bin(("handwritten", "prose"), 2, widths_mm=(4,), length_mm=38),
+    Bin(("prose", "prose", "form"), 3, cut="clean", widths_mm=(11,), length_mm=27, aligned=True),
+)
 # The options of chop.py for the bins that each table of weights is fitted on.
 CHOPPED = {
     "BROKEN": (("--pages", "6", "--break", "1"), ("--pages", "4", "--break", "0.4")),
     "CROSS_CUT": (("--pages", "2"), ("--pages", "2", "--backing", "pink")),
 }
-TABLES = {"WHOLE": weights.WHOLE, "BROKEN": weights.BROKEN, "CROSS_CUT": weights.CROSS_CUT}
+KINDS = ("WHOLE", *CHOPPED)
+TABLES: dict[str, dict[str, float]] = {name: table for name, table in vars(weights).items() if name.isupper()}
 RIDGE = 0.5
 RIVALS_OF_WHOLE = 8
 HEARD_EVERY = 3  # rounds; each offers much the same merges as the one before
-UNHEARD = -9.0  # log-odds
-REFITS = 3  # the merges on offer depend on the weights, so assembling and fitting take turns
+UNHEARD = -5.0  # log-odds
+REFITS = 2  # the merges on offer depend on the weights, so assembling and fitting take turns
 
 
 @dataclass(frozen=True)
@@ -85,50 +95,54 @@ def whole_cases(described: Described, rng: np.random.Generator) -> Iterator[Case
         yield Case(rivals, terms | whole_job_terms(len(kept), true.sum() / len(kept), terms["layout"]), none, true)
 
 
-class Listener(Merger):
-    """Assembles as usual, but makes only true merges and goes on to the least likely. It notes those on offer."""
-
-    levels = (*LEVELS, 0.15)
+class Listener(Grower):
+    """Grows groups as usual, but can tell which of its contacts are true."""
 
     def __init__(self, described: Described, kept: Array) -> None:
         problem = described.problem(kept)
         super().__init__(problem, candidates(problem, RIVALS_OF_PIECES[0]))
-        self.cases: list[Case] = []
-        self._described, self._kept, self._rounds = described, kept, 0
+        self._described, self._kept = described, kept
 
-    def merge(self, offered: Round, belief: Array, level: float) -> Array:
-        rows, owners = offered.rows, offered.owners
+    def are_true(self, rows: Array) -> Array:
         offsets = self.contacts.verdicts.offset[rows].tolist()
-        right = self._described.are_true(self._kept, self.contacts.keys[rows, :2], offsets)
-        true = np.bincount(owners, right) > np.bincount(owners) / 2
+        return self._described.are_true(self._kept, self.contacts.keys[rows, :2], offsets)
+
+    def sureness_case(self) -> Case:
+        """The contacts of pieces that it has made. They have no rivals."""
+        pieces = ~self.contacts.verdicts.whole[self.rows()]
+        terms, count = {name: term[pieces] for name, term in sureness_terms(self).items()}, pieces.sum()
+        return Case(csr_array((2 * count, 2 * count)), terms, np.zeros(count), self.are_true(self.rows()[pieces]))
+
+
+class Oracle(Listener):
+    """Makes only true merges, and notes those on offer. Wrong ones would blur what a whole border says."""
+
+    def __init__(self, described: Described, kept: Array) -> None:
+        super().__init__(described, kept)
+        self.cases: list[Case] = []
+        self._rounds = 0
+
+    def merge(self, offered: Round, chosen: Array) -> None:
         if self._rounds % HEARD_EVERY == 0:
-            self.cases.append(self._case(offered, true))
+            self.cases.append(self._case(offered))
         self._rounds += 1
-        self.proposer.drop(np.array([offered.proposals[n].seed for n in np.flatnonzero(~true & (belief > level))], int))
-        return super().merge(offered, belief * true, level)
+        wrong = chosen.copy()
+        wrong[chosen] = ~self._are_right(offered.proposals.where(chosen))
+        self.proposer.drop(offered.proposals.seed[wrong])
+        super().merge(offered, chosen & ~wrong)
 
-    def _case(self, offered: Round, true: Array) -> Case:
-        rows, judge = offered.rows, self.contacts.judge
-        seams = judge.traits.seams(self.contacts.keys[rows, :2], self.contacts.evidence[rows])
-        terms = {
-            name: np.bincount(offered.owners, term) for name, term in piece_terms(seams, judge.piece_habits).items()
-        }
-        terms = {
-            name: term * ~offered.whole for name, term in (terms | offered.terms | self.job_terms(self.joined)).items()
-        }
-        log_odds = offered.log_odds + self.prior(offered, self.joined)
-        fixed = log_odds - sum(judge.piece_weights[name] * term for name, term in terms.items())
-        heard = log_odds > UNHEARD
-        terms = {name: term[heard] for name, term in terms.items()}
-        return Case(self.rivals(offered, heard), terms, fixed[heard], true[heard])
+    def _are_right(self, proposals: Proposals) -> Array:
+        return proposals.summed(2.0 * self.are_true(proposals.rows) - 1) > 0
 
-
-def piece_cases(described: Described, table: Mapping[str, float], rng: np.random.Generator) -> Iterator[Case]:
-    for kept in parts(described, (0, 0.2, 0.4), rng):
-        listener = Listener(described, kept)
-        if listener.contacts.judge.piece_weights is table:
-            listener.run()
-            yield from listener.cases
+    def _case(self, offered: Round) -> Case:
+        heard, judge = offered.log_odds > UNHEARD, self.contacts.judge
+        proposals = offered.proposals.where(heard)
+        seams = judge.traits.seams(self.contacts.keys[proposals.rows, :2], self.contacts.evidence[proposals.rows])
+        terms = {name: proposals.summed(term) for name, term in piece_terms(seams, judge.piece_habits).items()}
+        terms |= {name: np.broadcast_to(term, heard.shape)[heard] for name, term in offered.terms.items()}
+        terms = {name: term * ~offered.whole[heard] for name, term in terms.items()}
+        fixed = offered.log_odds[heard] - weighted(terms, judge.piece_weights)
+        return Case(self.weigher.rivals(proposals), terms, fixed, self._are_right(proposals))
 
 
 def fit(every: Sequence[Case], start: Mapping[str, float]) -> dict[str, float]:
@@ -166,26 +180,43 @@ def fit_whole(corpus: Path, work: Path) -> None:
     weights.WHOLE |= fit([case for folder in folders for case in whole_cases(Described.of(folder), rng)], weights.WHOLE)
 
 
-def fit_pieces(bins: Sequence[Described], table: dict[str, float], refits: int = REFITS) -> None:
-    for _ in range(refits):
-        rng = np.random.default_rng(SEED)
-        table |= fit([case for each in bins for case in piece_cases(each, table, rng)], table)
+def fit_pieces(corpus: Path, work: Path, name: str) -> None:
+    table, sureness, rng = TABLES[name], TABLES[f"{name}_SURENESS"], np.random.default_rng(SEED)
+    jobs = [
+        (described, kept)
+        for described in map(Described.of, piece_bins(corpus, work, name))
+        for kept in parts(described, (0, 0.3), rng)
+        if bool(cross_cut_length([described.strips[strip]["size"][1] for strip in kept])) == (name == "CROSS_CUT")
+    ]
+    for _ in range(REFITS):
+        cases = []
+        for oracle in starmap(Oracle, jobs):
+            oracle.grow()
+            cases += oracle.cases
+        table |= fit(cases, table)
+    cases = []
+    for listener in starmap(Listener, jobs):
+        grow_and_regrow(listener)
+        cases += [listener.sureness_case()] if listener.made else []
+    sureness |= fit(cases, sureness)
 
 
-def chopped_bins(corpus: Path, work: Path, name: str) -> Iterator[Path]:
+def piece_bins(corpus: Path, work: Path, name: str) -> Iterator[Path]:
     for number, options in enumerate(CHOPPED[name], len(CHOPPED["BROKEN"]) * (name != "BROKEN")):
         yield run.chop(corpus, run.SETS, work / f"chopped-{number}", "--seed", str(SEED + number), *options)
+    for number, generated in enumerate(GENERATED_PIECES if name == "CROSS_CUT" else ()):
+        yield generated.write(work / f"generated-pieces-{number}", (SEED, number))
 
 
 @click.command(help=__doc__)
 @run.corpus_argument
 @run.keep_option
-@click.option("--only", type=click.Choice(TABLES), help="Fit only this table of weights.")
+@click.option("--only", type=click.Choice(KINDS), help="Fit only this table of weights.")
 def main(corpus: Path, keep: Path | None, only: str | None) -> None:
     with run.workspace(keep) as work, threadpool_limits(1):
-        for name in [only] if only else TABLES:
+        for name in [only] if only else KINDS:
             if name in CHOPPED:
-                fit_pieces([Described.of(folder) for folder in chopped_bins(corpus, work, name)], TABLES[name])
+                fit_pieces(corpus, work, name)
             else:
                 fit_whole(corpus, work)
     write_weights()

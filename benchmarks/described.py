@@ -11,10 +11,11 @@ from benchmarks.truth import Place, Truth
 from unshred.assembly.problem import Decided, Problem
 from unshred.export.result import Source
 from unshred.job.cutting import is_matched
-from unshred.job.pool import BATCH, BLOCK
+from unshred.job.pool import BLOCK
 from unshred.matching.base import Description, Matcher, Seam
 from unshred.matching.learned import LearnedMatcher
 from unshred.matching.rivals import KEPT, Rivals
+from unshred.matching.scores import in_batches
 from unshred.model.join import pack_shifts
 from unshred.model.layout import Size
 from unshred.model.paper import DEFAULT_PAPER, parse_paper
@@ -108,8 +109,8 @@ class PartScores:
     def _seams(self, contacts: Array) -> list[Seam]:
         keys = list(map(tuple, np.column_stack([self._sides[contacts[:, :2]], contacts[:, 2]]).tolist()))
         known, strips = self._described.seams, dict(enumerate(self._described.strips))
-        new = [key for key in keys if key not in known]
-        for batch in (new[start : start + BATCH] for start in range(0, len(new), BATCH)):
+        new = [place for place, key in enumerate(keys) if key not in known]
+        for batch in ([keys[place] for place in places] for places in in_batches(self.strips, contacts, new)):
             known.update(
                 zip(batch, self.matcher.refine(strips, [((a, b), shift) for a, b, shift in batch]), strict=True)
             )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from unshred.assembly.blanks import without_idle_blanks
 from unshred.assembly.problem import Assembly, Decided, Problem
 from unshred.assembly.search import machine_joins, search
+from unshred.assembly.stacking import corner_joins
 from unshred.assembly.upright import Ask, WaysUp, find_ways_up, strip_vote
 from unshred.matching.scores import Scores
 from unshred.model.join import Join
@@ -52,11 +53,13 @@ def find(data: bytes, frame: int, papers: Sequence[Paper], each: Mapper = map) -
 def rebuild(scores: Scores, decided: Decided, papers: Sequence[Paper], ask: Ask) -> Reconstruction:
     """`scores` has described the strips in play and compared all their sides. `ask` shows pages to Tesseract."""
     # Look closely at each side's best rivals, and merge groups of strips, surest first.
-    assembly = search(Problem(scores, decided, papers))
+    problem = Problem(scores, decided, papers)
+    assembly = search(problem)
     joins = machine_joins(scores, assembly)
 
-    # Lay the joins out as pages. A blank strip stays only where it surely lies between others.
+    # Lay the joins out as pages, and stack the rows of a grid. A blank stays only where it surely lies between others.
     layout = laid_out(decided.sizes, [*decided.joins, *joins], decided.apart)
+    joins += corner_joins(problem, layout, joins)
     pages = [part for page in layout.pages(scores.index.ids) for part in without_idle_blanks(page, decided.blanks)]
     kept = {join.pair for page in pages for join in page.joins}
 

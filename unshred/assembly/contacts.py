@@ -1,7 +1,5 @@
 """The contacts that have been looked at closely, in one table."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from unshred.assembly.problem import Problem
@@ -11,45 +9,52 @@ from unshred.model.layout import Contact
 from unshred.units import Array, millimetres, pixels
 
 SAME_MM = 1.6  # offsets closer than this are one contact: it is how far a close look searches
+OFFSETS = 2048.0  # millimetres; two sides and an offset fit into one number that sorts by all three
 
 
 class Contacts:
     """`keys` has a row for each, as Scores describes, and `verdicts` what the judge made of it."""
 
     def __init__(self, problem: Problem, candidates: Array) -> None:
-        self._problem, self.keys = problem, candidates
+        self._scores, self.keys = problem.scores, candidates
         self.evidence = problem.scores.look(candidates)
         self.judge = Judge(problem.scores.strips, candidates[:, :2], self.evidence)
         self.verdicts = self.judge.verdicts(candidates[:, :2], self.evidence)
-        self._rows: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
-        for row, ((a, b, _), offset) in enumerate(zip(candidates.tolist(), self.verdicts.offset.tolist(), strict=True)):
-            self._rows[a, b].append((offset, row))
-        self._waiting: list[tuple[int, int, int]] = []
+        self._codes, self._rows = np.array([-np.inf, np.inf]), np.zeros(2, int)
+        self._enter(self._code(candidates[:, :2], self.verdicts.offset), np.arange(len(candidates)))
 
     def contact(self, row: int) -> Contact:
-        sides = self._problem.scores.index.sides
+        sides = self._scores.index.sides
         return Contact(sides[self.keys[row, 0]], sides[self.keys[row, 1]], float(self.verdicts.offset[row]))
 
-    def row(self, contact: Contact) -> int | None:
-        """Its row, which is empty until `look` if it is new. None if a strip is not being matched."""
-        numbers = self._problem.scores.index.numbers
-        if contact.first not in numbers or contact.second not in numbers:
-            return None
-        a, b = sorted((numbers[contact.first], numbers[contact.second]))
-        for offset, row in self._rows[a, b]:
-            if abs(offset - contact.offset) < SAME_MM:
-                return row
-        shift = CELL * round(pixels(contact.offset) / CELL)
-        row = len(self.keys) + len(self._waiting)
-        self._rows[a, b].append((millimetres(shift), row))
-        self._waiting.append((a, b, shift))
-        return row
+    def rows(self, pairs: Array, offsets: Array) -> Array:
+        """The row of each of these contacts. Those that are new are looked at."""
+        pairs = np.sort(pairs, axis=1)
+        codes = self._code(pairs, offsets)
+        new = np.flatnonzero(np.abs(self._codes[self._nearest(codes)] - codes) >= SAME_MM)
+        if len(new):
+            new = new[np.unique(np.floor(codes[new] / SAME_MM), return_index=True)[1]]
+            self._look(np.column_stack([pairs[new], CELL * np.round(offsets[new] * pixels(1) / CELL).astype(int)]))
+        return self._rows[self._nearest(codes)]
 
-    def look(self) -> None:
-        """Fill in the new rows."""
-        if self._waiting:
-            keys, self._waiting = np.array(self._waiting), []
-            evidence = self._problem.scores.look(keys)
-            verdicts = self.judge.verdicts(keys[:, :2], evidence)
-            self.keys, self.evidence = np.concatenate([self.keys, keys]), np.concatenate([self.evidence, evidence])
-            self.verdicts = Verdicts(*map(np.concatenate, zip(self.verdicts, verdicts, strict=True)))
+    def _look(self, keys: Array) -> None:
+        evidence = self._scores.look(keys)
+        verdicts = self.judge.verdicts(keys[:, :2], evidence)
+        self._enter(self._code(keys[:, :2], keys[:, 2] * millimetres(1)), len(self.keys) + np.arange(len(keys)))
+        self.keys, self.evidence = np.concatenate([self.keys, keys]), np.concatenate([self.evidence, evidence])
+        self.verdicts = Verdicts(*map(np.concatenate, zip(self.verdicts, verdicts, strict=True)))
+
+    def _code(self, pairs: Array, offsets: Array) -> Array:
+        return (pairs[:, 0] * 2.0 * len(self._scores.strips) + pairs[:, 1]) * OFFSETS + offsets
+
+    def _enter(self, codes: Array, rows: Array) -> None:
+        order = np.argsort(codes, kind="stable")
+        places = np.searchsorted(self._codes, codes[order])
+        self._codes, self._rows = (
+            np.insert(self._codes, places, codes[order]),
+            np.insert(self._rows, places, rows[order]),
+        )
+
+    def _nearest(self, codes: Array) -> Array:
+        after = np.searchsorted(self._codes, codes)
+        return after - (codes - self._codes[after - 1] < self._codes[after] - codes)

@@ -16,7 +16,7 @@ from unshred.units import Array, millimetres, pixels
 
 ASSEMBLERS: dict[str, Assembler] = {"learned": merge_groups, "template": stitch}  # by the matcher's name
 # How many rivals of each side are looked at, and then how many more of those that are unsettled.
-RIVALS_OF_WHOLE, RIVALS_OF_PIECES = (4, 10), (20, 0)
+RIVALS_OF_WHOLE, RIVALS_OF_PIECES = (4, 10), (28, 0)
 SETTLED = 0.999
 
 

@@ -1,10 +1,10 @@
-"""Whether two groups would fit on one sheet, and whether their strips' ends would fit each other."""
+"""Whether two groups would fit on one sheet."""
 
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from unshred.model.layout import Group, Layout, Move, Spot
+from unshred.model.layout import Group, Layout, Move
 from unshred.model.page import OPEN_MM
 from unshred.model.paper import OVERLAP_MM, STRETCH, WHOLE_MM, Paper, widest_page_mm
 
@@ -30,16 +30,10 @@ class Sheets:
     def __init__(self, layout: Layout, papers: Sequence[Paper]) -> None:
         self._layout, self._extents = layout, dict[Group, Extent]()
         self._widest = cache(lambda length: widest_page_mm(length, papers) + SLACK_MM)
-        self._last: tuple[Move, tuple[float, float, float]] | None = None
-        self._tallest = max(paper.long_mm for paper in papers)
+        self.tallest_mm = max(paper.long_mm for paper in papers)
 
     def size_after(self, move: Move) -> tuple[float, float, float]:
         """The merged group's width and height, and the length of its longest strip."""
-        if self._last is None or self._last[0] is not move:  # one move is asked about several times
-            self._last = move, self._measure(move)
-        return self._last[1]
-
-    def _measure(self, move: Move) -> tuple[float, float, float]:
         fixed, moved = self._extent(move.fixed), self._extent(move.moved)
         columns = [fixed.first, fixed.last, *(move.turn * column + move.columns for column in moved[1:3])]
         heights = [fixed.top, fixed.bottom, *(move.turn * height + move.down for height in moved[3:5])]
@@ -52,7 +46,7 @@ class Sheets:
 
     def fits_the_papers(self, move: Move) -> bool:
         width, height, longest = self.size_after(move)
-        if height > max(self._tallest, longest) * (1 + STRETCH) + SLANT * width + 5 * SLACK_MM:
+        if height > max(self.tallest_mm, longest) * (1 + STRETCH) + SLANT * width + 5 * SLACK_MM:
             return False
         return self.fits_across(move, 0)
 
@@ -67,19 +61,6 @@ class Sheets:
         return (
             sum((size.width - OVERLAP_MM) * min(1, size.length / (FULL_LENGTH * longest)) for size in sizes) <= widest
         )
-
-    def end_gaps(self, move: Move) -> list[float]:
-        """For each column that holds strips of both groups: the smallest gap between one of each."""
-        gaps: dict[int, float] = {}
-        for strip, spot in move.spots():
-            for other in move.fixed.columns.get(spot.column, ()):
-                gap = self._gap(strip, spot, other, move.fixed.spots[other])
-                gaps[spot.column] = min(gap, gaps.get(spot.column, gap))
-        return list(gaps.values())
-
-    def _gap(self, strip: str, spot: Spot, other: str, there: Spot) -> float:
-        sizes = self._layout.sizes
-        return abs(spot.middle - there.middle) - (sizes[strip].length + sizes[other].length) / 2
 
     def _extent(self, group: Group) -> Extent:
         known = self._extents.get(group)

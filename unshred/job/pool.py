@@ -13,12 +13,12 @@ from unshred.job.store.folder import Folder
 from unshred.job.work import Workers
 from unshred.matching.base import Description, Matcher, Seam
 from unshred.matching.rivals import Rivals, score_block
+from unshred.matching.scores import in_batches
 from unshred.model.join import pack_shifts
 from unshred.model.side import Side, SideIndex, side_numbers
 from unshred.units import Array, pixels
 
 BLOCK = 192  # strips scored at once
-BATCH = 256  # seams refined at once
 CHECKPOINT_SECONDS = 15
 SERIAL_BITS, SHIFT_BITS = 24, 14  # of the number under which a contact is stored
 
@@ -58,7 +58,7 @@ class Pool:
         codes = self._codes(contacts)
         self._used.update(codes)
         missing = [place for place, code in enumerate(codes) if code not in self._evidence]
-        batches = [missing[start : start + BATCH] for start in range(0, len(missing), BATCH)]
+        batches = in_batches(self.strips, contacts, missing)
         results = self._workers.map("Checking seams", len(batches), self._refine, ((contacts[b],) for b in batches))
         rows = [
             (codes[place], seam.evidence.astype("<f4").tobytes(), pack_shifts(seam.shifts))

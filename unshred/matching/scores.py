@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+import numpy as np
+
 from unshred.matching.base import Description, Matcher
 from unshred.matching.rivals import Rivals
 from unshred.model.side import SideIndex
 from unshred.units import Array
+
+BATCH_MM = 150_000  # of sides that are looked at closely at once
 
 
 class Scores(Protocol):
@@ -28,3 +32,10 @@ class Scores(Protocol):
 
     def shifts(self, contacts: Array) -> Sequence[bytes]:
         """As Join.shifts."""
+
+
+def in_batches(strips: Sequence[Description], contacts: Array, places: Sequence[int]) -> list[Array]:
+    """These places in `contacts`, in batches that take about as much memory as each other to look at."""
+    lengths = [sum(strips[strip]["size"][1] for strip in pair) for pair in (contacts[places, :2] // 2).tolist()]
+    batch = np.cumsum(lengths) // BATCH_MM
+    return [np.compress(batch == number, places) for number in np.unique(batch)]

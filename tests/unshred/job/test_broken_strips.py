@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks import run
 from benchmarks.truth import Truth
-from tests.making import job_of, largest_page, letter_pieces, sizes
+from tests.making import job_of, largest_page, letter_page, letter_pieces, sizes
 from unshred import Job, UnshredError
 from unshred.model.join import SURE
 from unshred.synth.chopping import break_strips, cross_cut
@@ -140,6 +140,31 @@ def test_cross_cut_pieces_are_joined_rightly(tmp_path):
     assert sizes(job)[0] >= 0.8 * sum(sizes(job))
     assert {right for right, confidence in found if confidence >= SURE} == {True}
     assert np.mean([right for right, _ in found]) >= 0.9
+
+
+def test_cross_cut_pages_do_not_depend_on_the_order_of_arrival(tmp_path):
+    rng = np.random.default_rng(3)
+    pieces = cross_cut(letter_pieces()[9:15], 38, rng)
+    write_bin((laid for half in (pieces[::2], pieces[1::2]) for laid in lay([half], rng)), tmp_path)
+    first, second = sorted((tmp_path / "scans").iterdir())
+    job_of([second], tmp_path / "in turn")
+    jobs = job_of([first], tmp_path / "in turn"), job_of([first, second], tmp_path / "at once")
+    in_turn, at_once = ({(*j["sides"], j["confidence"]) for j in largest_page(job)["joins"]} for job in jobs)
+    assert len(in_turn) > 20
+    assert in_turn == at_once
+
+
+def test_the_rows_of_an_aligned_grid_are_stacked_where_the_cut_runs_through_print(tmp_path):
+    rng = np.random.default_rng(2)
+    strips = shred(letter_page()[600:2520], Shredder(11), rng)
+    job = rebuilt([cross_cut(strips, 27, rng, aligned=True, clean=True)], tmp_path, rng)
+    page = largest_page(job)
+    assert np.ptp([strip["span"] for strip in page["strips"]]) > 50
+    assert {right for right, confidence in judged(job, tmp_path) if confidence >= SURE} == {True}
+    job.decide("confirm", page["strips"][0]["id"])
+    job.run()
+    confirmed = job.page(page["strips"][0]["id"])
+    assert np.allclose(*([strip["span"] for strip in each["strips"]] for each in (page, confirmed)), atol=0.3)
 
 
 def test_real_broken_strips(corpus, tmp_path):

@@ -6,16 +6,15 @@ from itertools import islice
 from unshred.job.table.fit import Fitter
 from unshred.job.table.laying import Ground, Laying, beside, carried, judge, middle, shared
 from unshred.job.table.openings import Opening, openings
-from unshred.job.table.snapping import END_GAP_MM, FOR_FLUSH_ENDS
+from unshred.job.table.snapping import FOR_FLUSH_ENDS
 from unshred.job.view import View
-from unshred.model.layout import CONTACT_MM
+from unshred.model.layout import CONTACT_MM, END_GAP_MM, FLUSH_MM
 from unshred.model.page import Page, Placement
 from unshred.model.side import Side, sides_of
 
 OFFERED = 6
 RIVALS = 25  # of each side that faces the opening
 MOST_TRIED = 150  # strips from the smallest other pages, which are tried whatever the solver thought of them
-FLUSH_MM = 2.0
 
 
 def offers(fitter: Fitter, view: View, page: Page, opening: Opening, without: Collection[str] = ()) -> list[Laying]:

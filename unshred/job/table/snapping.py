@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator
 from unshred.job.table.fit import Fitter
 from unshred.job.table.laying import Ground, Laying, beside, carried, judge
 from unshred.job.view import View
+from unshred.model.layout import END_GAP_MM
 from unshred.model.page import Page, Placement
 from unshred.model.paper import are_whole
 from unshred.model.side import Side
 
 STEPS_MM = (0, -3, 3, -6, 6)  # a close look searches half-way to the next
 REACH_MM = 12.0  # within which ends are brought flush
-END_GAP_MM = 0.4
 # In units of the log-ratio: what is nearer to how the operator holds it wins, unless another fits clearly better.
 COST_A_MM, COST_A_COLUMN, COST_OF_TURNING, COST_OF_COVERING, FOR_FLUSH_ENDS = 0.15, 5.0, 2.0, 3.0, 2.5
 

@@ -17,4 +17,5 @@ LAYOUT_SIGNS = np.tile(np.array([1, 1, 1, 1, 1, 1, -1, -1], np.float32), 2)
 
 def facing(cells: Array) -> Array:
     """(..., cells, channels) as seen from the other side of the cut."""
-    return np.roll(cells[..., ::-1, :], cells.shape[-1] // 2, axis=-1)
+    half = cells.shape[-1] // 2
+    return np.concatenate([cells[..., ::-1, half:], cells[..., ::-1, :half]], axis=-1)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.fft import rfft
 
 from unshred.matching.base import Description
-from unshred.matching.learned.channels import INK
+from unshred.matching.learned.channels import INK, LAYOUT_SIGNS, facing
 from unshred.matching.learned.edge_view import CELL
 from unshred.matching.learned.outline import FULL_SIDE
 from unshred.matching.votes import way_up_agreement
@@ -24,13 +24,14 @@ LENGTH = 960  # of a longer strip the middle counts
 FREQUENCIES = 240  # of 481: the net's description is smooth
 WHOLE = round(WHOLE_MM * CELLS_A_MM)
 # Strips are scored in classes by length, each up to one of these. Short ones need fewer frequencies and shifts.
-CLASSES = (120, 160, 240, WHOLE, LENGTH)
+PIECE = 240
+CLASSES = (120, PIECE, WHOLE, LENGTH)
 WHOLE_REACH = 45  # how far two whole strips may be shifted, where the glass clipped them
 SHEET = 915  # two pieces together are no longer than a sheet
 LEAST_SHARED = 15
 LEVEL = 6  # ends this close are level
 PAIRS = 16_000  # scored at once, for each WHOLE_REACH shifts
-OUTLINE_WEIGHT = 250.0
+OUTLINE_WEIGHT, LAYOUT_WEIGHT = 250.0, 0.6
 SHIFT_COST = 10.0
 # How much of that cost is waived where ends are level: in strips of one length, and in strips that broke.
 LEVEL_WHOLE, LEVEL_BROKEN = 10.0, 4.0
@@ -39,13 +40,24 @@ LEVEL_WHOLE, LEVEL_BROKEN = 10.0, 4.0
 def spectrum(ink: Array, outline: Array) -> Description:
     """For a strip's cells: both sides' spectra in eight bits, which is all that `score` needs in memory."""
     weight = np.sqrt(OUTLINE_WEIGHT * outline.shape[1] / FULL_SIDE)
-    sides = np.concatenate([ink, weight * outline], axis=2).transpose(0, 2, 1)
+    return _in_eight_bits("spectrum", np.concatenate([ink, weight * outline], axis=2), 1)
+
+
+def layout_spectrum(layout: Array) -> Description:
+    """For pieces only. A short side has so few strokes that the layout of its lines must help to choose its rivals."""
+    if len(layout) > PIECE + 2 * LEVEL:
+        return {}
+    return _in_eight_bits("layout spectrum", np.array([facing(layout), layout]), 2)
+
+
+def _in_eight_bits(name: str, sides: Array, nth: int) -> Description:
+    sides = sides.transpose(0, 2, 1)
     spare = (LENGTH - sides.shape[2]) // 2
     cells = np.pad(sides, ((0, 0), (0, 0), (spare, spare))) if spare >= 0 else sides[..., -spare:spare]
-    waves = rfft(cells.astype(np.float32))[..., :FREQUENCIES].transpose(2, 0, 1)
+    waves = rfft(cells.astype(np.float32))[..., :FREQUENCIES:nth].transpose(2, 0, 1)
     parts = np.ascontiguousarray(waves).view(np.float32)
     step = np.abs(parts).max(axis=2, keepdims=True) / 127 + np.float32(1e-9)
-    return {"spectrum": np.round(parts / step).astype(np.int8), "spectrum step": step}
+    return {name: np.round(parts / step).astype(np.int8), f"{name} step": step}
 
 
 def score(these: Sequence[Description], those: Sequence[Description]) -> tuple[Array, Array]:
@@ -76,23 +88,27 @@ def _lengths(strips: Sequence[Description]) -> Array:
     return np.array([strip["size"][1] * CELLS_A_MM for strip in strips], np.float32).repeat(2)
 
 
-def _spectra(strips: Sequence[Description], nth: int) -> Array:
+def _spectra(strips: Sequence[Description], kind: str, nth: int) -> Array:
     """(frequencies, 2 × strips, channels), complex."""
-    levels, steps = (np.concatenate([s[name][::nth] for s in strips], axis=1) for name in ("spectrum", "spectrum step"))
+    levels, steps = (np.concatenate([s[name][::nth] for s in strips], axis=1) for name in (kind, f"{kind} step"))
     waves = levels.astype(np.float32)
     waves *= steps
     return waves.view(np.complex64)
 
 
 def _correlate(these: Sequence[Description], those: Sequence[Description], nth: int, reach: int) -> tuple[Array, Array]:
-    near = _spectra(these, nth)
+    near, far = (_spectra(strips, "spectrum", nth) for strips in (these, those))
     near = np.concatenate([near[..., INK // 2 : INK], near[..., : INK // 2], -near[..., INK:]], axis=2)
+    if nth > 1:  # both are pieces
+        own, other = (_spectra(strips, "layout spectrum", nth // 2) for strips in (these, those))
+        own = np.roll(own, own.shape[2] // 2, axis=2) * (LAYOUT_WEIGHT / 4 * LAYOUT_SIGNS)
+        near, far = np.concatenate([near, own], axis=2), np.concatenate([far, other], axis=2)
     turns, cosines, sines = _waves(nth, reach)
     # Reversed, the middles meet one cell before the start.
     near = (near * np.exp(-1j * turns).astype(np.complex64)[:, None, None]).conj()
     # Real and imaginary parts side by side make the complex product one real one.
     left = np.stack([near.view(np.float32), (1j * near).view(np.float32)], axis=1)
-    right = _spectra(those, nth).view(np.float32).transpose(0, 2, 1)
+    right = far.view(np.float32).transpose(0, 2, 1)
     lengths, other_lengths = _lengths(these), _lengths(those)
     found, step = [], max(1, PAIRS * WHOLE_REACH // reach // len(other_lengths))
     for start in range(0, len(lengths), step):

@@ -5,12 +5,12 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from unshred.matching.learned.channels import INK, facing
-from unshred.matching.learned.coarse import spectrum
+from unshred.matching.learned.coarse import layout_spectrum, spectrum
 from unshred.matching.learned.edge_view import CELL, INSIDE, side_bands
 from unshred.matching.learned.net import run_net
 from unshred.matching.learned.outline import describe_outline
 from unshred.model.strip import Strip
-from unshred.strips.ends import feed_log_odds
+from unshred.strips.ends import feed_log_odds, ink_at_ends
 from unshred.strips.ink import marked_rows, marks, paper_colour
 from unshred.units import DPI, Array
 
@@ -34,19 +34,25 @@ def describe(strip: Strip) -> dict[str, Array]:
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
     marked = marks(strip)[rows]
     near_cut = marked_rows(marked, edges, NEAR_CUT)
-    return spectrum(cells[..., :INK], outline) | {
-        "ink": cells[..., :INK].astype(np.float16),
-        "outline": outline.astype(np.float16),
-        "layout": (right[:, INK:-1] + facing(left[:, INK:-1])).astype(np.float16),
-        "way_up": np.array((right[:, -1] - left[:, -1]).sum() / 4),
-        "feed": np.array(feed_log_odds(strip)),
-        "roughness": roughness,
-        "marked": np.array([near_cut[0, ::-1], near_cut[1]]).reshape(2, -1, CELL).any(axis=2),
-        "inked_rows": near_cut.sum(axis=1),
-        "inked_band": marked_rows(marked, edges, INSIDE).sum(axis=1),
-        "paper": paper_colour(strip),
-        "size": np.array([strip.width_mm, strip.length_mm]),
-    }
+    layout = right[:, INK:-1] + facing(left[:, INK:-1])
+    return (
+        spectrum(cells[..., :INK], outline)
+        | layout_spectrum(layout)
+        | {
+            "ink": cells[..., :INK].astype(np.float16),
+            "outline": outline.astype(np.float16),
+            "layout": layout.astype(np.float16),
+            "way_up": np.array((right[:, -1] - left[:, -1]).sum() / 4),
+            "feed": np.array(feed_log_odds(strip)),
+            "ends": ink_at_ends(strip),
+            "roughness": roughness,
+            "marked": np.array([near_cut[0, ::-1], near_cut[1]]).reshape(2, -1, CELL).any(axis=2),
+            "inked_rows": near_cut.sum(axis=1),
+            "inked_band": marked_rows(marked, edges, INSIDE).sum(axis=1),
+            "paper": paper_colour(strip),
+            "size": np.array([strip.width_mm, strip.length_mm]),
+        }
+    )
 
 
 def _cells(band: Array, seen: Array, paper: float) -> Array:

@@ -3,21 +3,22 @@
 A hole is seen with its one known end at the top. A strip is named by the side that would then face left.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from unshred.matching.base import Description
 from unshred.matching.learned.channels import LAYOUT_SIGNS
-from unshred.matching.learned.coarse import OUTLINE_WEIGHT
+from unshred.matching.learned.coarse import LAYOUT_WEIGHT, OUTLINE_WEIGHT
 from unshred.matching.learned.refine import side_cells
+from unshred.matching.scores import Scores
 from unshred.units import Array
 
 REACH = 96  # of a longer strip only the top counts
 PLAY = 3  # either way, since crushed ends do not meet exactly
-STRIPS_AT_ONCE, HOLES_AT_ONCE = 512, 128
-LAYOUT_WEIGHT, MARKED_WEIGHT = 0.6, 0.1
+STRIPS_AT_ONCE, HOLES_AT_ONCE = 512, 256
+MARKED_WEIGHT = 0.1
 
 
 class Wall(NamedTuple):
@@ -28,25 +29,37 @@ class Wall(NamedTuple):
     top: int
 
 
-def hole_scores(strips: Mapping[int, Description], holes: Sequence[Sequence[Wall]], lefts: Array) -> Array:
-    """(holes, lefts), in the units of the quick score."""
-    scores = np.empty((len(holes), len(lefts)), np.float32)
-    tops = [
-        np.array([_top_of(strips[left // 2], left % 2) for left in lefts[start : start + STRIPS_AT_ONCE]], np.float16)
-        for start in range(0, len(lefts), STRIPS_AT_ONCE)
-    ]
-    for first in range(0, len(holes), HOLES_AT_ONCE):
-        walls = np.array([_walls_of(strips, hole) for hole in holes[first : first + HOLES_AT_ONCE]])
-        shifted = np.array([walls[:, shift : shift + REACH].reshape(len(walls), -1) for shift in range(2 * PLAY + 1)])
-        products = [shifted.reshape(-1, shifted.shape[2]) @ some.astype(np.float32).T for some in tops]
-        scores[first : first + len(walls)] = np.hstack(products).reshape(*shifted.shape[:2], -1).max(axis=0)
-    return scores
+class HoleScorer:
+    def __init__(self, scores: Scores) -> None:
+        self._scores, self._tops = scores, dict[int, Array]()
+
+    def scores(self, holes: Sequence[Sequence[Wall]], lefts: Array) -> Iterator[Array]:
+        """For each hole: a score for each of the strips `lefts`, in the units of the quick score."""
+        new = [left for left in lefts.tolist() if left not in self._tops]
+        for start in range(0, len(new), STRIPS_AT_ONCE):
+            some = new[start : start + STRIPS_AT_ONCE]
+            strips = self._scores.described(sorted({left // 2 for left in some}))
+            self._tops |= {left: _top_of(strips[left // 2], left % 2) for left in some}
+        for first in range(0, len(holes), HOLES_AT_ONCE):
+            batch = holes[first : first + HOLES_AT_ONCE]
+            strips = self._scores.described(sorted({wall.side // 2 for hole in batch for wall in hole}))
+            walls = np.array([_walls_of(strips, hole) for hole in batch])
+            paired = walls[:, :-1] + walls[:, 1:]
+            shifted = np.array([paired[:, shift : shift + REACH : 2] for shift in range(2 * PLAY + 1)])
+            shifted = shifted.reshape(len(shifted) * len(batch), -1)
+            products = [
+                shifted @ np.array([self._tops[left] for left in lefts[start : start + STRIPS_AT_ONCE]], np.float32).T
+                for start in range(0, len(lefts), STRIPS_AT_ONCE)
+            ]
+            yield from np.hstack(products).reshape(-1, len(batch), len(lefts)).max(axis=0)
 
 
 def _top_of(strip: Description, left_hand: int) -> Array:
-    """The first cells of its left side and of its right, as one row of numbers."""
-    sides = np.hstack([*side_cells(strip, left_hand, True), *side_cells(strip, 1 - left_hand, False)])[:REACH]
-    return np.pad(sides, ((0, REACH - len(sides)), (0, 0))).ravel()
+    """The first cells of its left side and of its right, as one row. They change slowly, so pairs are averaged."""
+    kinds = [kind[:REACH] for kind in (*side_cells(strip, left_hand, True), *side_cells(strip, 1 - left_hand, False))]
+    top = np.zeros((REACH, sum(kind.shape[1] for kind in kinds)), np.float32)
+    np.concatenate(kinds, axis=1, out=top[: len(kinds[0])])
+    return ((top[::2] + top[1::2]) / 2).astype(np.float16).ravel()
 
 
 def _walls_of(strips: Mapping[int, Description], hole: Sequence[Wall]) -> Array:

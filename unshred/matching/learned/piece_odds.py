@@ -15,6 +15,7 @@ STRETCH_MM = 30.0  # the unit of a contact's length
 CLEAR_INK = 15.0  # for each square root of a stretch
 INTERLOCKING = 0.45  # the agreement of outlines that tore apart
 LEVEL_MM = 1.5
+FEWEST_CONTACTS = 20
 INK_A_MARK = 0.2  # about what neighbours score for each cell with ink at both cuts
 
 
@@ -23,18 +24,21 @@ class PieceHabits(NamedTuple):
 
     tears: 1 if rough edges interlock, falling to 0 if they are only frayed.
     level: the share of contacts with level ends. Broken strips keep the sheet's edge; cross-cut ends are staggered.
+    aligned: they are cross-cut and yet level, as in a grid.
     """
 
     tears: float
     level: float
+    aligned: bool
 
     @classmethod
-    def of(cls, seams: Seams) -> "PieceHabits":
+    def of(cls, seams: Seams, *, cross_cut: bool) -> "PieceHabits":
         clear = seams.found["ink"] > CLEAR_INK * np.sqrt(1 + seams.shared / STRETCH_MM)
         # Each estimate starts from a few imagined contacts, so that a small job cannot sway it.
         fits = np.append(seams.agreement[clear & (seams.attainable > TORN)], [INTERLOCKING] * 5)
         level = np.append(_levelness(seams)[clear], [0.3] * 5)
-        return cls(float(np.clip(np.percentile(fits, 70) / INTERLOCKING, 0, 1)), float(level.mean().clip(max=0.95)))
+        tears = float(np.clip(np.percentile(fits, 70) / INTERLOCKING, 0, 1))
+        return cls(tears, float(level.mean().clip(max=0.95)), cross_cut and bool(len(clear)) and _is_grid(seams))
 
 
 def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
@@ -48,6 +52,9 @@ def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
     return {
         "ink": saturated(found["ink"], 25),
         "first ink": saturated(found["ink"], 3),
+        "ink at a sharp cut": saturated(found["ink"], 25) * (1 - attainable),
+        "layout at a sharp cut": saturated(found["layout"], 5) * (1 - attainable),
+        "sharp cut": 1 - attainable,
         "ink against": saturated(found["ink against"], 3),
         "layout": saturated(found["layout"], 5),
         "layout against": saturated(found["layout against"], 3),
@@ -62,6 +69,9 @@ def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
         "length": np.sqrt(stretches),
         "contact": np.ones(len(stretches)),
         "level ends": np.log(1 - habits.level + habits.level * _levelness(seams) / chance_level),
+        "level in a grid": habits.aligned * _levelness(seams),
+        "in a grid": np.full(len(stretches), habits.aligned),
+        "ink in a grid": habits.aligned * saturated(found["ink"], 25),
         "way up": seams.way_up_agreement,
         "unlike roughness": tears * np.abs(np.subtract(*np.log(seams.traits["roughness"][:, 1] + 0.15))),
         "unlike width": np.log1p(np.maximum(seams.unlike("width") - 0.5, 0)),
@@ -83,6 +93,13 @@ def border_terms(sums: Terms) -> Terms:
         "all marks": np.log1p(marked / 4),
         "ink short of the marks": saturated(np.maximum(INK_A_MARK * marked - np.maximum(sums["ink"], 0), 0), 3),
     }
+
+
+def _is_grid(seams: Seams) -> bool:
+    """Whether many of the contacts whose ink agrees best are level. With staggered ends a tenth are, by chance."""
+    best = np.argsort(-seams.found["ink"], kind="stable")[: max(FEWEST_CONTACTS, len(seams.offset) // 100)]
+    pointed = np.mean(seams.traits["feed"] != 0) > 0.5  # as a real shredder's are, which staggers them too
+    return len(best) >= FEWEST_CONTACTS and bool(np.mean(seams.steps[1, best] < LEVEL_MM) > (0.5 if pointed else 0.25))
 
 
 def _levelness(seams: Seams) -> Array:

@@ -15,7 +15,7 @@ from unshred.model.join import SHIFT_STEP
 from unshred.units import Array
 
 BLOCK = SHIFT_STEP // CELL  # cells that share one shift
-BLOCKS = 80  # enough for A3
+BLOCKS, FEW_BLOCKS = 80, 12  # enough for A3, and for cross-cut pieces
 DRIFT = 5  # cells either way from the shift that was given
 DRIFT_COST = 2.5
 PAD = BLOCK + 2 * DRIFT  # empty cells round each side, so that no block reads another side's
@@ -33,21 +33,32 @@ EVIDENCE = (
 def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float]]) -> list[Seam]:
     pairs = np.array([pair for pair, _ in rivals])
     middle = np.array([round(shift / CELL) for _, shift in rivals])
-    scores, marked, shared = _by_shift(strips, pairs, middle)
+    short = (
+        np.array([max(len(strips[side // 2]["layout"]) for side in pair) for pair, _ in rivals]) <= FEW_BLOCKS * BLOCK
+    )
+    evidence, shifts = np.empty((len(pairs), len(EVIDENCE))), np.empty((len(pairs), BLOCKS))
+    for some, blocks in ((short, FEW_BLOCKS), (~short, BLOCKS)):
+        if some.any():
+            evidence[some], shifts[some] = _refined(strips, pairs[some], middle[some], blocks)
+    return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
+
+
+def _refined(strips: Mapping[int, Description], pairs: Array, middle: Array, blocks: int) -> tuple[Array, Array]:
+    scores, marked, shared = _by_shift(strips, pairs, middle, blocks)
     gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
     path = _best_paths(gain)
     on_path = np.take_along_axis(scores, path[:, None, :, None], axis=3)[..., 0]
     shifts = CELL * (middle[:, None] + DRIFT - _between_cells(gain, path))
     # Beyond the stretch that the sides share, the nearest shift within it holds.
-    shifts = np.take_along_axis(shifts, np.arange(BLOCKS).clip(shared[:, :1], shared[:, 1:] - 1), axis=1)
+    every = np.arange(BLOCKS) - (BLOCKS - blocks) // 2
+    shifts = np.take_along_axis(shifts, every.clip(shared[:, :1], shared[:, 1:] - 1), axis=1)
     total, against = on_path.sum(axis=2), np.minimum(on_path, 0).sum(axis=2)
     found = total[:, INK], against[:, INK], total[:, LAYOUT], against[:, LAYOUT], total[:, OUTLINE], total[:, MARKED]
-    evidence = np.column_stack([*found, marked, shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)])
-    return [Seam(*seam) for seam in zip(evidence, shifts, strict=True)]
+    return np.column_stack([*found, marked, shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)]), shifts
 
 
-def _by_shift(strips: Mapping[int, Description], pairs: Array, shifts: Array) -> tuple[Array, Array, Array]:
-    """Scores (pairs, KINDS, BLOCKS, 2 × DRIFT + 1); each side's marked cells (pairs, 2); the blocks shared (pairs, 2).
+def _by_shift(strips: Mapping[int, Description], pairs: Array, shifts: Array, count: int) -> tuple[Array, Array, Array]:
+    """Scores (pairs, KINDS, count, 2 × DRIFT + 1); each side's marked cells (pairs, 2); the blocks shared (pairs, 2).
 
     Blocks are centred half-way between the two strips' middles, as a join's shifts are.
     """
@@ -57,14 +68,14 @@ def _by_shift(strips: Mapping[int, Description], pairs: Array, shifts: Array) ->
     far_ahead = near_ahead - shifts
     top = np.maximum(-near_halves - near_ahead, -far_halves - far_ahead)
     bottom = np.minimum(near_halves - near_ahead, far_halves - far_ahead)
-    first = (top // BLOCK + BLOCKS // 2).clip(0, BLOCKS - 1)
-    stop = (-(-bottom // BLOCK) + BLOCKS // 2).clip(first + 1, BLOCKS)
-    pair, block = np.nonzero((first[:, None] <= np.arange(BLOCKS)) & (np.arange(BLOCKS) < stop[:, None]))
-    start = (block - BLOCKS // 2) * BLOCK
+    first = (top // BLOCK + count // 2).clip(0, count - 1)
+    stop = (-(-bottom // BLOCK) + count // 2).clip(first + 1, count)
+    pair, block = np.nonzero((first[:, None] <= np.arange(count)) & (np.arange(count) < stop[:, None]))
+    start = (block - count // 2) * BLOCK
     near_at = near_middles[pair] + (start + near_ahead[pair]).clip(-near_halves[pair] - BLOCK, near_halves[pair])
     far_at = far_middles[pair] + (start + far_ahead[pair]).clip(-far_halves[pair] - BLOCK, far_halves[pair]) - DRIFT
 
-    scores = np.zeros((len(pairs), KINDS, BLOCKS, 2 * DRIFT + 1), np.float32)
+    scores = np.zeros((len(pairs), KINDS, count, 2 * DRIFT + 1), np.float32)
     for kind in range(KINDS):
         channels = near[kind].shape[1]
         blocks = sliding_window_view(near[kind].ravel(), BLOCK * channels)[::channels]
@@ -109,13 +120,13 @@ def side_cells(strip: Description, hand: int, turned: bool) -> tuple[Array, ...]
 def _best_paths(gain: Array) -> Array:
     """Viterbi over (pairs, blocks, shifts), where a step of one shift costs DRIFT_COST."""
     total = np.pad(gain, ((0, 0), (0, 0), (1, 1)), constant_values=-np.inf)
-    for block in range(1, BLOCKS):
+    for block in range(1, gain.shape[1]):
         before = total[:, block - 1]
         total[:, block, 1:-1] += np.maximum(before[:, 1:-1], np.maximum(before[:, :-2], before[:, 2:]) - DRIFT_COST)
     path = np.empty(gain.shape[:2], int)
     path[:, -1] = total[:, -1].argmax(axis=1)
     steps, pairs = np.array([0, -1, 1]), np.arange(len(gain))[:, None]
-    for block in range(BLOCKS - 2, -1, -1):
+    for block in range(gain.shape[1] - 2, -1, -1):
         options = total[pairs, block, path[:, [block + 1]] + steps] - DRIFT_COST * np.abs(steps)
         path[:, block] = path[:, block + 1] + steps[options.argmax(axis=1)]
     return path - 1

@@ -57,6 +57,10 @@ class Seams(NamedTuple):
         return level | (shorter >= WHOLE_MM) & clipped
 
     @property
+    def alike_and_long(self) -> Array:
+        return (self.traits["length"].min(axis=0) >= SHORTEST_SHEET_MM) & (self.unlike("length") <= LEVEL_MM)
+
+    @property
     def attainable(self) -> Array:
         """About what the outlines' correlation would be if they were the same: 1 if both are torn, 0 if straight."""
         return attainable_agreement(*self.traits["roughness"].transpose(0, 2, 1))
@@ -80,7 +84,7 @@ class Traits:
     def __init__(self, strips: Sequence[Description]) -> None:
         of_sides = ("roughness", "inked_rows", "inked_band")
         self.of = {name: np.concatenate([strip[name] for strip in strips]).astype(float) for name in of_sides}
-        for name in ("size", "paper", "way_up"):
+        for name in ("size", "paper", "way_up", "feed"):
             self.of[name] = np.array([strip[name] for strip in strips], float).repeat(2, axis=0)
         self.of["width"], self.of["length"] = self.of.pop("size").T
         # The log-odds that a side is a right side on its page.

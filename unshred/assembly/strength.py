@@ -1,0 +1,44 @@
+"""How firmly each join is held, once the joins round it are counted too.
+
+A join that alone holds two parts together is as strong as its own evidence. In a mesh the joins share the load, and
+their strength is the least evidence that would have to be wrong for each further part that the mesh fell into.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from unshred.units import Array
+
+TREES = 60
+FEWEST = 4  # trees that a join must be in, for its own load to tell its strength
+STEP = 0.05  # share to which the strength of the others is known
+
+
+def strengths(pairs: Array, evidence: Array) -> Array:
+    """For joins between (n, 2) numbered parts, each with evidence above 0.
+
+    Spanning trees are laid over the joins, each by those that bear least for their evidence (Thorup's tree packing).
+    """
+    links, which = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
+    evidence, load = np.bincount(which, evidence), np.zeros(len(links))
+    for _ in range(TREES):
+        order = np.argsort((load + 0.5) / evidence, kind="stable")
+        tree = minimum_spanning_tree(_graph(links[order], np.arange(1.0, len(order) + 1), links.max() + 1))
+        load[order[tree.data.astype(int) - 1]] += 1
+    own = np.where(load >= FEWEST, TREES * evidence / load.clip(min=1), 0)
+    # A join that bears next to nothing is as firm as the firmest way round it.
+    found, levels = own.copy(), np.unique(np.exp(STEP * np.floor(np.log(own[own > 0]) / STEP)))
+    for level in levels:
+        found[(own == 0) & hold_together(links, own >= level)] = level
+    return found[which]
+
+
+def hold_together(pairs: Array, kept: Array) -> Array:
+    """For each pair: whether the `kept` ones link it, directly or by a way round."""
+    part = connected_components(_graph(pairs[kept], np.ones(kept.sum()), pairs.max() + 1), directed=False)[1]
+    return part[pairs[:, 0]] == part[pairs[:, 1]]
+
+
+def _graph(pairs: Array, weights: Array, count: int) -> csr_array:
+    return csr_array((weights, pairs.T.astype(np.int32)), shape=(count, count))
