@@ -13,7 +13,7 @@ from benchmarks.running import QUIET, Running
 from unshred.synth.noise import texture, wave
 from unshred.synth.pages import make_page
 from unshred.synth.passes import cut_out, write_bin
-from unshred.synth.samples import sample_passes
+from unshred.synth.samples import cross_cut_passes, sample_passes
 from unshred.synth.shredder import Shredder, shred
 from unshred.units import Array
 
@@ -40,6 +40,13 @@ def samples(work: Path) -> None:
     run.reconstruct(work / "samples", work / "Sample passes")
     before, after = opened(work / "samples/scans")[:2], opened(work / "Sample passes/pages")
     side_by_side(before + after, 560).save(PICTURES / "before-and-after.jpg", quality=82)
+
+
+def cross_cut(work: Path) -> None:
+    write_bin(cross_cut_passes(), work / "cross-cut")
+    run.reconstruct(work / "cross-cut", work / "cross-cut job")
+    before, after = opened(work / "cross-cut/scans")[:2], opened(work / "cross-cut job/pages")[:1]
+    side_by_side(before + after, 640).save(PICTURES / "cross-cut.jpg", quality=80)
 
 
 def dashboard(work: Path) -> None:
@@ -92,5 +99,5 @@ def template_method(work: Path) -> None:
 if __name__ == "__main__":
     PICTURES.mkdir(exist_ok=True)
     with run.workspace(None) as scratch:
-        for draw in (samples, dashboard, template_method):
+        for draw in (samples, cross_cut, dashboard, template_method):
             draw(scratch)

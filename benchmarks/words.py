@@ -21,6 +21,7 @@ from unshred.units import DPI, Array
 
 SEED = 6
 REAL = ("isri", "isri laid", "cdip", "cdip laid")
+CROSS_CUT = (("cdip", "letter-aal23c00"), ("isri", "D009"))
 
 
 def share_of_words(intact: str, rebuilt: str) -> float:
@@ -67,6 +68,13 @@ def real_figures(corpus: Path, row: str, work: Path) -> dict[str, Any]:
     return score_text(corpus / name, Job(job).export("txt", work / f"{run.slug(row)}.txt"))
 
 
+def cross_cut_figures(corpus: Path, name: str, page: str, work: Path) -> dict[str, Any]:
+    """For one page, chopped and laid on pink."""
+    folder = run.chop(corpus, [name], work / f"{name}-{page}-pink", "--page", page, "--backing", "pink")
+    run.reconstruct(folder, job := work / f"{folder.name}-job")
+    return score_text(corpus / name, Job(job).export("txt", work / f"{folder.name}.txt"), page)
+
+
 @click.command(help=__doc__)
 @run.corpus_argument
 @run.only_option
@@ -75,6 +83,9 @@ def main(corpus: Path, only: str, keep: Path | None) -> None:
     with run.workspace(keep) as work:
         real = ((row, real_figures(corpus, row, work)) for row in REAL if only in row)
         run.print_table("Real shreds", ("words", "numbers", "worst_page", "pages"), real)
+        pages = ((f"cross-cut: {name}, {page}", name, page) for name, page in CROSS_CUT)
+        cut = ((row, cross_cut_figures(corpus, name, page, work)) for row, name, page in pages if only in row)
+        run.print_table("One page", ("words", "numbers"), cut)
         rows = ((kind, shares(Bin((kind,), 5), work / kind)) for kind in TYPESET if only in kind)
         run.print_table("Five pages of", ("uncut", "torn", "ragged", "worst ragged"), rows)
 

@@ -166,10 +166,10 @@ class StationDesk:
     def export_folder(self, job: str) -> Path:
         return self._home.export_folder(job)
 
-    def show_samples(self, shown: bool) -> None:
+    def show_samples(self, kind: str | None) -> None:
         self._check_station()
-        if shown:
-            self._samples.show()
+        if kind:
+            self._samples.show(kind)
         else:
             self._home.leave_samples()
 

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template
 
 from unshred.job.decisions.wording import told
 from unshred.job.intake import again
@@ -71,7 +71,8 @@ def retry_files() -> Json:
     return {}
 
 
-@routes.route("/ui/samples", methods=["POST", "DELETE"])
-def samples() -> Json:
-    desk().show_samples(request.method == "POST")
+@routes.delete("/ui/samples")
+@routes.post("/ui/samples/<any(sample, 'cross-cut'):kind>")
+def samples(kind: str | None = None) -> Json:
+    desk().show_samples(kind)
     return {}

@@ -18,7 +18,7 @@ from station import disk, live_settings
 from station.cli import main
 from station.daemon import apply_to_current_job
 from station.desk import StationDesk
-from station.samples import Samples
+from station.samples import PASSES, Samples
 from station.scanner import Scanner
 from station.settings import load_settings
 from station.supervisor import Supervisor
@@ -160,17 +160,29 @@ def test_a_new_paper_reaches_the_current_job(home, solved_folder):
     assert not Job(home.jobs / "default").status().idle
 
 
+def test_each_kind_of_samples_is_added_only_when_asked_for(bench, home, monkeypatch):
+    for shade, kind in enumerate(PASSES):
+        laid = SimpleNamespace(picture=np.full((40, 40, 3), shade, np.uint8))
+        monkeypatch.setitem(PASSES, kind, lambda laid=laid: [laid])
+    samples = Samples(home)
+    for kind, names in (("cross-cut", ["cross-cut-1.jpg"]), ("sample", ["cross-cut-1.jpg", "sample-1.jpg"])):
+        samples.show(kind)
+        wait_for(lambda: not samples.arriving())
+        assert sorted(each.name for each in home.job("samples").passes()) == names
+
+
 def test_interrupted_samples_finish(bench, home, monkeypatch):
     passes = [SimpleNamespace(picture=np.full((40, 40, 3), shade, np.uint8)) for shade in (1, 2, 3)]
     interrupted = Samples(home)
-    monkeypatch.setattr(
-        "station.samples.sample_passes",
+    monkeypatch.setitem(
+        PASSES,
+        "sample",
         lambda: (each for each in passes if each is passes[0] or not interrupted.stop()),
     )
-    interrupted.show()
+    interrupted.show("sample")
     wait_for(lambda: not interrupted.arriving())
     assert len(home.job("samples").passes()) == 1
-    monkeypatch.setattr("station.samples.sample_passes", lambda: passes)
+    monkeypatch.setitem(PASSES, "sample", lambda: passes)
     desk = StationDesk(home, None, {"device": "none"})
     desk.start()
     wait_for(lambda: len(home.job("samples").passes()) == 3)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from PIL import Image, ImageDraw
 
+from unshred.synth.chopping import cross_cut
 from unshred.synth.materials import Materials, font
 from unshred.synth.pages import BLUE_INK, TONER, make_page
 from unshred.synth.passes import Laid, lay
@@ -25,6 +26,21 @@ with a plain black sheet and press Scan. Pages will form while you lay out the n
 Strips from one clump were often neighbours, so work through a bag clump by clump. Keep every pass in a \
 flat sleeve, in case you need to find the paper again.
 With good wishes for the work,"""
+CROSS_CUT_LETTER = """\
+To whoever finds this page,
+This sheet was cut both ways, into more than four hundred pieces of four by thirty-eight millimetres. \
+None of them holds a whole word. They were shuffled, half of them were turned upside down, and all were laid \
+under a pink backing, which shows the true edge even where a letter runs into it.
+One short side says little, so the station lets pieces gather in groups, and counts all the sides along a \
+border together. It tries guesses too, and takes back those that no later piece bears out.
+Where it is still unsure, the page is tinted. Where no piece has a good claim it leaves a hole, because a \
+hole is better than a guess. The margins are missing, since bare paper has nothing to tell.
+You can finish the page by hand. Choose a hole to see the pieces that suit it best, or drag one from the \
+tray. After each step the station carries on from what you did.
+Real pieces are bent and creased, and come together less well than these. Scan one bag at a time, and \
+keep every pass in a flat sleeve.
+With good wishes for the work,"""
+PINK = (245, 110, 170)
 
 
 def sample_pages(rng: np.random.Generator) -> list[Array]:
@@ -36,13 +52,19 @@ def sample_passes() -> Iterator[Laid]:
     return lay([shred(page, Shredder.ragged(), rng) for page in sample_pages(rng)], rng)
 
 
-def _letter(rng: np.random.Generator) -> Array:
+def cross_cut_passes() -> Iterator[Laid]:
+    rng = np.random.default_rng(8)
+    strips = shred(_letter(rng, CROSS_CUT_LETTER), Shredder.ragged(4), rng)
+    return lay([cross_cut(strips, 38, rng)], rng, backing=PINK)
+
+
+def _letter(rng: np.random.Generator, text: str = LETTER) -> Array:
     page = Image.new("RGB", (2480, 3508), (250, 250, 248))
     draw, face = ImageDraw.Draw(page), Materials().font_file("latin", rng)
     draw.text((260, 280), "A letter from the shredder", TONER, font(face, 130))
     draw.line((260, 470, 2220, 470), TONER, 5)
     y = 620
-    for paragraph in LETTER.splitlines():
+    for paragraph in text.splitlines():
         for line in textwrap.wrap(paragraph, 66):
             draw.text((260, y), line, TONER, font(face, 60))
             y += 88

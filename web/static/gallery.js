@@ -30,6 +30,8 @@ function pageItem(page) {
   ));
 }
 
+const sampleButton = (kind, text, style = "") => button(text, () => ask("POST", `/ui/samples/${kind}`).then(refresh), { class: style });
+
 function welcome() {
   const steps = [
     "Lay strips face down on the glass, side by side and not touching. Either way up will do.",
@@ -42,7 +44,7 @@ function welcome() {
     html("h2", {}, "Lay out the first pass"),
     html("ol", {}, steps.map((step) => html("li", {}, step))),
     html("p", {}, "Pages form here while you lay out the next pass."),
-    station.state.watch && button("Try the sample passes", () => ask("POST", "/ui/samples").then(refresh), { class: "main" }),
+    station.state.watch && html("p", { class: "row" }, sampleButton("sample", "Try the sample passes", "main"), sampleButton("cross-cut", "Try a cross-cut page")),
   );
 }
 
@@ -59,8 +61,9 @@ export function galleryView(root) {
   );
   const first = welcome();
   const samples = station.state.job === "samples";
+  const more = [sampleButton("sample", "Add the strips"), sampleButton("cross-cut", "Add the cross-cut page")];
   const leave = button("Back to my job", () => ask("DELETE", "/ui/samples").then(refresh));
-  put(root, samples && html("p", { class: "banner row spread" }, "These are sample passes, kept apart from your own.", leave), first, tools, list);
+  put(root, samples && html("p", { class: "banner row spread" }, "These are sample passes, kept apart from your own.", html("span", { class: "row" }, more, leave)), first, tools, list);
   let turn = 0;
 
   async function update() {
