@@ -187,7 +187,7 @@ def test_an_area_is_drawn_round_by_touch_and_lifted_out(tab, pieces):
         press(page, "Area")
         screen = page.context.new_cdp_session(page)
         for kind, right, down in (("Start", -1, -1), ("Move", 1, -1), ("Move", 1, 1), ("Move", -1, 1)):
-            point = {"x": x + 24 * right, "y": y + 48 * down}
+            point = {"x": x + 36 * right, "y": y + 90 * down}
             screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [point]})
         screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         expect(page.get_by_role("toolbar")).to_contain_text("strips chosen")

@@ -156,12 +156,12 @@ def test_cross_cut_pages_do_not_depend_on_the_order_of_arrival(tmp_path):
 
 def test_the_rows_of_an_aligned_grid_are_stacked_where_the_cut_runs_through_print(tmp_path):
     rng = np.random.default_rng(2)
-    strips = shred(letter_page()[600:2520], Shredder(11), rng)
+    strips = shred(letter_page()[978:1935], Shredder(11), rng)  # three rows, each cut through a line
     job = rebuilt([cross_cut(strips, 27, rng, aligned=True, clean=True)], tmp_path, rng)
     page = largest_page(job)
     assert np.ptp([strip["span"] for strip in page["strips"]]) > 50
     assert {right for right, confidence in judged(job, tmp_path) if confidence >= SURE} == {True}
-    job.decide("confirm", page["strips"][0]["id"])
+    job.decide("confirm", *(strip["left"] for strip in page["strips"]))
     job.run()
     confirmed = job.page(page["strips"][0]["id"])
     assert np.allclose(*([strip["span"] for strip in each["strips"]] for each in (page, confirmed)), atol=0.3)
