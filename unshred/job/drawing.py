@@ -1,16 +1,18 @@
 """Pictures of a job's pages, drawn from its stored strips and kept in its cache."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from unshred.files import save_bytes
+from unshred.files import checksum, save_bytes
 from unshred.job.store.folder import Folder
+from unshred.job.work import Workers
 from unshred.model.page import Page
-from unshred.pictures import encode_picture
+from unshred.pictures import encode_picture, save_picture
 from unshred.reconstruct import draw
 from unshred.render.page import RENDERER_VERSION, Rendering
 from unshred.units import DPI, Array
@@ -41,6 +43,35 @@ def page_layout(folder: Folder, page: Page, dpi: float) -> dict[str, Any]:
     # Whoever asks for the layout is about to show the picture.
     _keep(_cache_path(folder, page, dpi, ".jpg"), encode_picture(drawn.picture, drawn.dpi, ".jpg"))
     return json.loads(_keep(path, _layout(drawn)))
+
+
+def save_pages(folder: Folder, pages: Sequence[Page], workers: Workers) -> None:
+    """Make pages/ hold just these, numbered from 1. A picture that is there already is kept, under its new number.
+
+    The cache holds each picture's checksum, and no second copy.
+    """
+    folder.pages.mkdir(exist_ok=True)
+    wanted = {folder.pages / f"page-{number:03}.png": page for number, page in enumerate(pages, 1)}
+    notes = {path: _cache_path(folder, page, DPI, ".sha256") for path, page in wanted.items()}
+    places = {note.read_bytes(): path for path, note in notes.items() if note.is_file()}
+    moving = {}
+    for path in list(folder.pages.glob("page-[0-9][0-9][0-9]*.png")):
+        place = places.get(checksum(path).encode())
+        if place is None:
+            path.unlink()
+        elif place != path:  # by way of the cache, since its new name may still be taken
+            moving[place] = path.replace(_cache_path(folder, wanted[place], DPI, ".png"))
+    for place, path in moving.items():
+        path.replace(place)
+    missing = [(folder, page, path, notes[path]) for path, page in wanted.items() if not path.exists()]
+    list(workers.map("Drawing pages", len(missing), _save_page, missing))
+
+
+def _save_page(folder: Folder, page: Page, path: Path, note: Path) -> None:
+    drawn = render(folder, page)
+    save_picture(path, drawn.picture, drawn.dpi)
+    _keep(_cache_path(folder, page, DPI, ".json"), _layout(drawn))
+    _keep(note, checksum(path).encode())
 
 
 def forget_pages_but(folder: Folder, keys: set[str]) -> None:

@@ -28,7 +28,6 @@ from unshred.matching import DEFAULT_MATCHER, make_matcher
 from unshred.matching.base import Matcher
 from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper
 from unshred.render.debug import page_stages, save_stages
-from unshred.units import DPI
 
 
 def chosen_matcher(db: sqlite3.Connection) -> Matcher:
@@ -81,19 +80,7 @@ class Pipeline:
         with self._folder.store.reading() as db:
             view = self._views.current(db)
             result = current_result(db, view)
-        self._folder.pages.mkdir(exist_ok=True)
-        pages = {self._folder.pages / f"page-{n:03}.png": page for n, (_, page) in enumerate(entries(view.pages), 1)}
-        pictures = workers.map(
-            "Drawing pages",
-            len(pages),
-            partial(drawing.page_picture, self._folder),
-            ((page, DPI, ".png") for page in pages.values()),
-        )
-        for path, picture in zip(pages, pictures, strict=True):
-            if not path.exists() or path.read_bytes() != picture:
-                save_bytes(path, picture)
-        for stale in set(self._folder.pages.glob("page-[0-9][0-9][0-9]*.png")) - pages.keys():
-            stale.unlink()
+        drawing.save_pages(self._folder, [page for _, page in entries(view.pages)], workers)
         save_bytes(self._folder.root / "result.json", json.dumps(result).encode())
 
     def _prepare(self) -> Matcher:
