@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
+from isal import isal_zlib
+from isal.igzip_lib import IsalError
 
 from unshred.errors import DamagedJobError, DiskFullError
 from unshred.units import Array
@@ -68,15 +70,21 @@ def pack(arrays: Mapping[str, Array]) -> bytes:
     return b"".join(part + bytes(-len(part) % ALIGNMENT) for part in parts)
 
 
+def pack_small(arrays: Mapping[str, Array]) -> bytes:
+    """As `pack`, but deflated."""
+    return isal_zlib.compress(pack(arrays), 1)
+
+
 def unpack(data: bytes) -> dict[str, Array]:
-    """The arrays that `pack` was given, read-only."""
+    """The arrays that `pack` or `pack_small` was given, read-only."""
     try:
+        data = data if data[:1] == b"[" else isal_zlib.decompress(data)
         start, arrays = data.index(b"\n") + 1, {}
         for name, kind, shape in json.loads(data[:start]):
             start += -start % ALIGNMENT
             arrays[name] = np.frombuffer(data, kind, math.prod(shape), start).reshape(shape)
             start += arrays[name].nbytes
-    except (ValueError, TypeError) as error:  # SQLite does not check what a row holds
+    except (ValueError, TypeError, IsalError) as error:  # SQLite does not check what a row holds
         raise DamagedJobError(
             "This job's job.sqlite is damaged: stored arrays cannot be read.",
             "Restore it from a backup, or reconstruct the job's scans/ into a new folder.",

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 
 from unshred.errors import ScanError
-from unshred.files import pack
+from unshred.files import pack_small
 from unshred.job.store.strip_pictures import pack_picture
 from unshred.job.store.strips import PackedStrip
 from unshred.matching.base import Matcher
@@ -106,4 +106,4 @@ def describe(strip: Strip, matcher: Matcher) -> tuple[bytes, bytes]:
     """A strip's description, packed in two parts: the one that is kept in memory, and the rest."""
     description = matcher.describe(strip)
     bulk = {name: description.pop(name) for name in matcher.bulky}
-    return pack(description), pack(bulk)
+    return pack_small(description), pack_small(bulk)

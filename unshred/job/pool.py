@@ -20,6 +20,7 @@ from unshred.units import Array, pixels
 
 BLOCK = 192  # strips scored at once
 CHECKPOINT_SECONDS = 15
+SMALL_BULK = 20_000  # bytes. A piece's whole description stays in memory, since it is asked for so often
 SERIAL_BITS, SHIFT_BITS = 24, 14  # of the number under which a contact is stored
 
 
@@ -50,8 +51,13 @@ class Pool:
             self._score(workers)
 
     def described(self, strips: Sequence[int]) -> dict[int, Description]:
-        bulks = _bulks(self.folder, (self.index.ids[strip] for strip in strips))
-        return {strip: self.strips[strip] | bulk for strip, bulk in zip(strips, bulks, strict=True)}
+        found = {strip: self.strips[strip] for strip in strips}
+        lacking = [strip for strip in strips if not found[strip].keys() >= set(self.matcher.bulky)]
+        for strip, bulk in zip(lacking, _bulks(self.folder, [self.index.ids[n] for n in lacking]), strict=True):
+            found[strip] = found[strip] | bulk
+            if sum(each.nbytes for each in bulk.values()) <= SMALL_BULK:
+                self.strips[strip] = found[strip]
+        return found
 
     def look(self, contacts: Array) -> Array:
         """Only contacts that have not been looked at are."""

@@ -17,6 +17,7 @@ MARGIN = 22  # pixels at 300 dpi kept on either side of the track
 SPINE_POINTS = 33
 STROKE = 9  # pixels at 300 dpi; print this thick at an end is still paper
 TIP = 0.3  # share of the width; crushing has shortened a piece's ends
+EDGE_STEPS = 32  # to a pixel. Finer digits are noise, and would triple the room that edges take
 SLIGHT = 4  # pixels by which a track overstates the width
 
 
@@ -76,7 +77,8 @@ def trace_strip(
     paper = np.flatnonzero(stretch(cover[None], len(flat))[0] > (TIP if short else 0.5))
     rows = slice(paper[0], paper[-1] + 1) if len(paper) > len(flat) / 20 else slice(0, len(flat))
     seen = stretch(np.array([left_seen, right_seen]), len(flat)) > 0.5
-    return rows, (stretch(edges, len(flat)) * scale)[:, rows], seen[:, rows]
+    edges = stretch(edges, len(flat))[:, rows] * scale
+    return rows, np.round(edges * EDGE_STEPS) / EDGE_STEPS, seen[:, rows]
 
 
 def _row_counts(mask: Array) -> Array:

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from unshred.errors import NotFoundError, ScanError, UnshredError
-from unshred.files import checksum, pack, save_bytes, unpack
+from unshred.files import checksum, pack_small, save_bytes, unpack
 from unshred.job.store.database import Store
 from unshred.job.store.troubles import damaged
 from unshred.model.strip import Strip
@@ -47,7 +47,7 @@ class LostPictureError(UnshredError):
 
 def pack_picture(strip: Strip) -> tuple[bytes, bytes]:
     """A strip's PNG, and its packed edges. Those of the first release lack "columns", and its PNGs the stamp."""
-    edges = pack({"edges": strip.edges, "seen": strip.seen, "columns": np.array([strip.picture.shape[1]])})
+    edges = pack_small({"edges": strip.edges, "seen": strip.seen, "columns": np.array([strip.picture.shape[1]])})
     return _stamped(strip.picture, strip.dpi, edges), edges
 
 

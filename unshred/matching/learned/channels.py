@@ -5,6 +5,7 @@ cells are reversed and the two halves of its channels swapped. The score is then
 is the same whichever side is turned.
 """
 
+import cv2
 import numpy as np
 
 from unshred.units import Array
@@ -13,9 +14,22 @@ INK = 32  # do strokes continue across the cut?
 LAYOUT = 16  # do the two strips come from the same lines of one page?
 # Without negative terms a strip could never resemble itself less than it resembles a blank.
 LAYOUT_SIGNS = np.tile(np.array([1, 1, 1, 1, 1, 1, -1, -1], np.float32), 2)
+# What each byte of a stored cell stands for. Steps are finest near 0, since small numbers multiply large ones.
+LARGEST = 16
+NUMBERS = (LARGEST * (np.arange(-128, 128) / 127) ** 3).astype(np.float32)
 
 
 def facing(cells: Array) -> Array:
     """(..., cells, channels) as seen from the other side of the cut."""
     half = cells.shape[-1] // 2
     return np.concatenate([cells[..., ::-1, half:], cells[..., ::-1, :half]], axis=-1)
+
+
+def to_bytes(cells: Array) -> Array:
+    """Return the net's numbers as uint8, for storing."""
+    return (np.round(127 * np.cbrt(cells / LARGEST).clip(-1, 1)) + 128).astype(np.uint8)
+
+
+def from_bytes(cells: Array) -> Array:
+    """Return float32 numbers for stored (cells, channels)."""
+    return cv2.LUT(cells, NUMBERS)

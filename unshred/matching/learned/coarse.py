@@ -136,9 +136,12 @@ def _shift_costs(lengths: Array, other_lengths: Array, reach: int) -> Array:
     shorter, longer = (extreme(lengths, other_lengths).ravel() for extreme in (np.minimum, np.maximum))
     mean, level_at = (shorter + longer) / 2, (longer - shorter) / 2
     farthest = np.minimum(mean - np.minimum(LEAST_SHARED, shorter / 2), np.maximum(SHEET, longer + WHOLE_REACH) - mean)
-    costs = np.where(shifts <= farthest, np.float32(SHIFT_COST), np.float32(np.inf))
-    # The ends of cross-cut pieces are staggered, so being level says nothing for those.
-    waived = np.where(level_at < LEVEL, LEVEL_WHOLE, LEVEL_BROKEN) * (longer > SHORTEST_SHEET_MM * CELLS_A_MM)
+    by_farthest = np.where(shifts <= shifts.T, np.float32(SHIFT_COST), np.float32(np.inf))
+    costs = by_farthest.take(farthest.astype(int), axis=1, mode="clip")
+    long = longer > SHORTEST_SHEET_MM * CELLS_A_MM
+    if not long.any():  # the ends of cross-cut pieces are staggered, so being level says nothing for those
+        return costs
+    waived = np.where(level_at < LEVEL, LEVEL_WHOLE, LEVEL_BROKEN) * long
     rows = (np.round(level_at) + np.arange(-LEVEL, LEVEL + 1)[:, None]).astype(int).clip(0, reach - 1)
     costs[rows, np.arange(len(mean))] -= waived * np.maximum(0, 1 - ((rows - level_at) / LEVEL) ** 2)
     return costs

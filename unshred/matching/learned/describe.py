@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from unshred.matching.learned.channels import INK, facing
+from unshred.matching.learned.channels import INK, facing, to_bytes
 from unshred.matching.learned.coarse import layout_spectrum, spectrum
 from unshred.matching.learned.edge_view import CELL, INSIDE, side_bands
 from unshred.matching.learned.net import run_net
@@ -39,9 +39,9 @@ def describe(strip: Strip) -> dict[str, Array]:
         spectrum(cells[..., :INK], outline)
         | layout_spectrum(layout)
         | {
-            "ink": cells[..., :INK].astype(np.float16),
+            "ink": to_bytes(cells[..., :INK]),
             "outline": outline.astype(np.float16),
-            "layout": layout.astype(np.float16),
+            "layout": to_bytes(layout),
             "way_up": np.array((right[:, -1] - left[:, -1]).sum() / 4),
             "feed": np.array(feed_log_odds(strip)),
             "ends": ink_at_ends(strip),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from unshred.matching.base import Description
+from unshred.matching.learned.channels import from_bytes, to_bytes
 from unshred.matching.learned.coarse import score, spectrum
 from unshred.matching.learned.odds import Judge
 from unshred.matching.learned.refine import refine
@@ -20,9 +21,9 @@ def long_shots(strips: Sequence[Description], side: int, ends: Array) -> tuple[A
     apart from bare paper is counted.
     """
     own = strips[side // 2]
-    ink = own["ink"].astype(np.float32)
+    ink = np.array([from_bytes(side) for side in own["ink"]])
     ink -= np.median(ink, axis=1, keepdims=True)
-    own = own | {"ink": ink} | spectrum(ink, own["outline"])
+    own = own | {"ink": to_bytes(ink)} | spectrum(ink, own["outline"])
     strips = [*strips[: side // 2], own, *strips[side // 2 + 1 :]]
     scores, shifts = (table[side % 2, ends] for table in score([own], strips))
     best = np.argsort(-scores, kind="stable")[:LOOKED_AT]

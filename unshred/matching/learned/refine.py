@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
 from unshred.matching.base import Description, Pair, Seam
-from unshred.matching.learned.channels import LAYOUT_SIGNS, facing
+from unshred.matching.learned.channels import LAYOUT_SIGNS, facing, from_bytes
 from unshred.matching.learned.coarse import OUTLINE_WEIGHT
 from unshred.matching.learned.edge_view import CELL
 from unshred.matching.learned.outline import FULL_SIDE
@@ -113,8 +113,10 @@ def side_cells(strip: Description, hand: int, turned: bool) -> tuple[Array, ...]
     """One side's (cells, channels) of each kind. A `turned` side faces left, to meet one that faces right."""
     ink, marked = strip["ink"][hand], strip["marked"][hand][:, None]
     outline = strip["outline"][hand] * np.float32(np.sqrt(len(ink) / FULL_SIDE))
-    layout = facing(strip["layout"]) if hand == turned else strip["layout"]
-    return (facing(ink), -outline[::-1], layout, marked[::-1]) if turned else (ink, outline, layout, marked)
+    layout = from_bytes(facing(strip["layout"]) if hand == turned else strip["layout"])
+    if turned:
+        return from_bytes(facing(ink)), -outline[::-1], layout, marked[::-1]
+    return from_bytes(ink), outline, layout, marked
 
 
 def _best_paths(gain: Array) -> Array:
