@@ -55,6 +55,11 @@ class Strip:
         return replace(self, picture=picture, edges=edges, seen=stretch(self.seen, len(picture)) > 0.5, dpi=dpi)
 
 
+def edges_at(edges: Array, scale: float) -> Array:
+    """Return a strip's edges at `scale` times their resolution."""
+    return stretch(edges, max(1, round(edges.shape[1] * scale))) * np.float32(scale)
+
+
 def resample(picture: Array, scale: float) -> Array:
     size = (max(1, round(picture.shape[1] * scale)), max(1, round(picture.shape[0] * scale)))
     if size == picture.shape[1::-1]:

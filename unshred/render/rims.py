@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from scipy.ndimage import maximum_filter1d, percentile_filter, uniform_filter1d
 
-from unshred.model.strip import BLACK, Strip, stretch
+from unshred.model.strip import BLACK, Strip, edges_at, stretch
 from unshred.units import DPI, Array
 
 DEPTHS = np.arange(-1, 9, 0.5)
@@ -88,7 +88,7 @@ def measure_rims(strip: Strip) -> Rims:
             blurs[hand] = min(max(half, 0), DEEPEST_BLUR)
             bevels.append(full - half - SHARP_SHOULDER / min(scale, 1))
             light[hand] = np.interp(DEPTHS + blurs[hand], DEPTHS, profile / profile[-1])
-    edges = stretch(strip.edges, max(1, round(len(strip.picture) / scale))) / np.float32(scale)
+    edges = edges_at(strip.edges, 1 / scale)
     edges[0] += blurs[0]
     edges[1] -= blurs[1]
     return Rims(edges, float(np.mean(bevels)) if bevels else None, light, _is_fringed(strip))

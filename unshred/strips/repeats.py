@@ -4,6 +4,7 @@ Two copies of a page have the same print, so a torn strip's outline must agree t
 stack have the same tears, so the print must agree everywhere. docs/intake.md says where the limits came from.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import cv2
@@ -27,6 +28,7 @@ LEAST_SHARED = 0.93
 # Limits on the fields of Agreement.
 SAME_OUTLINE = 0.62
 CLOSE_OUTLINE = 0.85
+OTHER_OUTLINE = 0.4  # well under SAME_OUTLINE, since it is measured more roughly
 SAME_INK = 0.6
 SAME_INK_ALONE = 0.9
 ENOUGH_DETAIL = 10
@@ -88,6 +90,17 @@ def are_of_a_size(widths_mm: Array, lengths_mm: Array, width_mm: float, length_m
     shorter, longer = np.minimum(lengths_mm, length_mm), np.maximum(lengths_mm, length_mm)
     as_long = np.where(shorter < PIECE_MM, longer - shorter <= PIECE_SLACK_MM, shorter >= LEAST_LENGTH * longer)
     return as_long & (np.abs(widths_mm - width_mm) <= WIDTH_SLACK_MM)
+
+
+def are_torn_differently(a: Array, b: Array) -> bool:
+    """Whether two strips' edges, at 300 dpi and the same way up, rule out a repeat. It saves loading their pictures."""
+    curves = [_without_slow_parts(edges[:, ::2]) for edges in (a, b)]
+    sizes = [np.abs(each).mean(axis=1, keepdims=True) for each in curves]
+    curves = [np.tanh(each / (2 * size + 1e-3)) for each, size in zip(curves, sizes, strict=True)]
+    length = next_fast_len(max(each.shape[1] for each in curves) + FARTHEST)
+    first, second = (rfft(each / (np.linalg.norm(each, axis=1, keepdims=True) + 1e-6), length) for each in curves)
+    best = irfft(first * second.conj(), length).max(axis=1)
+    return bool(np.any((best < OTHER_OUTLINE) & (np.maximum(*sizes)[:, 0] > 1.2 * ROUGH)))
 
 
 def is_same_strip(a: Strip, b: Strip) -> bool:
@@ -154,6 +167,7 @@ def _self_likeness(dark: Array) -> float:
     return float(np.max(products / np.sqrt(energy[-1 - lags] * (energy[-1] - energy[lags - 1]) + 1), initial=0))
 
 
+@lru_cache(2)  # a strip is compared with several others in turn
 def _print(strip: Strip) -> Array:
     """Darkness from 0 to 1, at half size, about the strip's own middle."""
     grey = cv2.blur(cv2.cvtColor(strip.picture, cv2.COLOR_RGB2GRAY), (2, 2))
@@ -173,6 +187,9 @@ def _curves(strip: Strip, dark: Array) -> Array:
     left, right = strip.edges[:, : 2 * len(dark) : 2]
     third = min(max(2, round(float(np.mean(right - left)) / 16)), COLUMNS // 4)
     lanes = np.split(dark, [COLUMNS // 2 - third, COLUMNS // 2 + third], axis=1)
-    curves = np.array([-left, *(lane.mean(axis=1) for lane in lanes), right], np.float32)
+    return _without_slow_parts(np.array([-left, *(lane.mean(axis=1) for lane in lanes), right], np.float32))
+
+
+def _without_slow_parts(curves: Array) -> Array:
     slow = uniform_filter1d(uniform_filter1d(curves, 41, axis=1), 41, axis=1)
     return gaussian_filter1d(curves, 1.5, axis=1) - slow

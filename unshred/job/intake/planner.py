@@ -107,10 +107,9 @@ class Planner:
             if scale != 1 or row.repeats or not can_be_recognised(row.length_mm, row.fault):
                 open_to_repeats.add(row.id)
         for index, entry in enumerate(plan.entries):
-            if entry.repeat.of and entry.id not in decided:
-                standard = entry.strip.unpacked(dpi).at(DPI)
-                if not self._recogniser.is_scan_of(standard, entry.repeat):
-                    plan.entries[index] = entry._replace(repeat=Repeat())
+            to_check = entry.repeat.of and entry.id not in decided
+            if to_check and not self._recogniser.is_scan_of(db, entry.strip, dpi, entry.repeat):
+                plan.entries[index] = entry._replace(repeat=Repeat())
         for place, index in enumerate(added, max(row.place for row in stored.values()) + 1):
             plan.entries.append(Entry(_id(taken, place), place, found(index)))
             open_to_repeats.add(_id(taken, place))

@@ -2,20 +2,36 @@
 
 import sqlite3
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 import numpy as np
 
+from unshred.files import unpack
 from unshred.job.store.folder import Folder
 from unshred.job.store.strips import PackedStrip, Repeat, revision
-from unshred.model.strip import Strip
-from unshred.strips.repeats import LIKE, are_of_a_size, can_be_recognised, is_same_strip, unit_rows
+from unshred.model.strip import Strip, edges_at
+from unshred.strips.repeats import (
+    LIKE,
+    are_of_a_size,
+    are_torn_differently,
+    can_be_recognised,
+    is_same_strip,
+    unit_rows,
+)
 from unshred.units import DPI, Array
 
 FIRST_SCANS = """
     SELECT serial, id, pass, fault, width_mm, length_mm, fingerprint FROM strips JOIN shapes ON strip = id
     WHERE serial > ? AND repeats IS NULL ORDER BY serial
 """
+EDGES = "SELECT arrays, dpi FROM edges JOIN strips ON strip = id JOIN passes ON pass = number WHERE id = ?"
 MOST_COMPARED = 8  # look-alikes for each strip, the likest first
+
+
+@lru_cache(2)  # a strip is compared with several others in turn
+def _standard(strip: PackedStrip, dpi: float, turned: bool) -> Strip:
+    standard = strip.unpacked(dpi).at(DPI)
+    return standard.turned() if turned else standard
 
 
 class Recogniser:
@@ -54,19 +70,20 @@ class Recogniser:
             strip = strips[index]
             possible = free & are_of_a_size(widths, lengths, strip.width_mm, strip.length_mm)
             candidates = np.argwhere((resemblance > LIKE) & possible)
-            if not len(candidates):
-                continue
-            standard = strip.unpacked(dpi).at(DPI)
             for turned, first in candidates[np.argsort(-resemblance[*candidates.T])[:MOST_COMPARED]].tolist():
-                if self.is_scan_of(standard, repeat := Repeat(self._ids[first], bool(turned))):
+                if self.is_scan_of(db, strip, dpi, repeat := Repeat(self._ids[first], bool(turned))):
                     found[index], free[first] = repeat, False
                     break
         return found
 
-    def is_scan_of(self, strip: Strip, repeat: Repeat) -> bool:
-        """For a strip at 300 dpi."""
+    def is_scan_of(self, db: sqlite3.Connection, strip: PackedStrip, dpi: float, repeat: Repeat) -> bool:
+        stored = db.execute(EDGES, (repeat.of,)).fetchone()
+        edges = edges_at(unpack(strip.edges)["edges"], DPI / dpi)
+        first_edges = edges_at(unpack(stored["arrays"])["edges"], DPI / stored["dpi"])
+        if are_torn_differently(first_edges, -edges[::-1, ::-1] if repeat.turned else edges):
+            return False
         first = self._folder.load_strip_if_there(str(repeat.of))
-        return first is not None and is_same_strip(first.at(DPI), strip.turned() if repeat.turned else strip)
+        return first is not None and is_same_strip(first.at(DPI), _standard(strip, dpi, repeat.turned))
 
     def _catch_up(self, db: sqlite3.Connection) -> None:
         if self._revision != revision(db):

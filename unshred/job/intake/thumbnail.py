@@ -31,13 +31,12 @@ class Thumbnail(NamedTuple):
 
     def is_start_of(self, other: "Thumbnail") -> bool:
         for turn, tail in enumerate(self.tails):
-            own, others, written = np.rot90(self.grey, turn), np.rot90(other.grey, turn), slice(tail + BLURRED, None)
-            if (
-                other.tails[turn] < tail < SIDE - BLURRED
-                and np.abs(own[written] - others[written]).max() <= SAME
-                and min(np.ptp(own[written]), np.ptp(others[:tail])) > PAPER
-            ):
-                return True
+            if other.tails[turn] < tail < SIDE - BLURRED:
+                own, others = np.rot90(self.grey, turn), np.rot90(other.grey, turn)
+                written = slice(tail + BLURRED, None)
+                same = np.abs(own[written] - others[written]).max() <= SAME
+                if same and min(np.ptp(own[written]), np.ptp(others[:tail])) > PAPER:
+                    return True
         return False
 
     def is_same_as(self, other: "Thumbnail") -> bool:

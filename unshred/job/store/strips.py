@@ -46,7 +46,7 @@ class StripRow(NamedTuple):
         return Size(self.width_mm, self.length_mm)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PackedStrip:
     """All that is stored of a strip, but for where it belongs."""
 
