@@ -19,6 +19,7 @@ from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.described import Described
 from unshred.assembly.beliefs import beliefs, claims_of, rivalries
+from unshred.assembly.contacts import Contacts
 from unshred.assembly.growing import Grower
 from unshred.assembly.merging import grow_and_regrow, sureness_terms
 from unshred.assembly.problem import Problem
@@ -100,7 +101,7 @@ class Listener(Grower):
 
     def __init__(self, described: Described, kept: Array) -> None:
         problem = described.problem(kept)
-        super().__init__(problem, candidates(problem, RIVALS_OF_PIECES[0]))
+        super().__init__(problem, Contacts(problem, candidates(problem, RIVALS_OF_PIECES[0])))
         self._described, self._kept = described, kept
 
     def are_true(self, rows: Array) -> Array:

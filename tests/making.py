@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.run import UNSHRED
+from benchmarks.truth import Truth
 from unshred import Job
 from unshred.synth.passes import Laid, lay, write_bin
 from unshred.synth.samples import sample_pages
@@ -52,6 +53,18 @@ def largest_page(job):
 
 def sizes(job):
     return [page["size"] for page in job.pages()]
+
+
+def judged(job, folder):
+    """Whether each join of result.json is right, going by where its strips are said to lie, and its confidence."""
+    truth, found = Truth(folder / "truth.json"), []
+    for page in job.result()["pages"]:
+        places = [truth.place(s["scan"], np.array(s["top"]), np.array(s["bottom"])) for s in page["strips"]]
+        middles = [np.mean(strip["at"], axis=0)[1] for strip in page["strips"]]
+        for join in page["joins"]:
+            a, b = join["strips"]
+            found.append((places[a].meets(1, places[b], 0, middles[b] - middles[a]), join["confidence"]))
+    return found
 
 
 def unshred(*arguments, **options):

@@ -13,7 +13,6 @@ from typing import IO
 
 import numpy as np
 from isal import isal_zlib
-from isal.igzip_lib import IsalError
 
 from unshred.errors import DamagedJobError, DiskFullError
 from unshred.units import Array
@@ -78,13 +77,14 @@ def pack_small(arrays: Mapping[str, Array]) -> bytes:
 def unpack(data: bytes) -> dict[str, Array]:
     """The arrays that `pack` or `pack_small` was given, read-only."""
     try:
+        # SQLite does not check what a row holds, so this may be anything.
         data = data if data[:1] == b"[" else isal_zlib.decompress(data)
         start, arrays = data.index(b"\n") + 1, {}
         for name, kind, shape in json.loads(data[:start]):
             start += -start % ALIGNMENT
             arrays[name] = np.frombuffer(data, kind, math.prod(shape), start).reshape(shape)
             start += arrays[name].nbytes
-    except (ValueError, TypeError, IsalError) as error:  # SQLite does not check what a row holds
+    except (ValueError, TypeError, isal_zlib.error) as error:  # type: ignore[misc]
         raise DamagedJobError(
             "This job's job.sqlite is damaged: stored arrays cannot be read.",
             "Restore it from a backup, or reconstruct the job's scans/ into a new folder.",

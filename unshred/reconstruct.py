@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from unshred.assembly.blanks import without_idle_blanks
-from unshred.assembly.problem import Assembly, Decided, Problem
+from unshred.assembly.problem import Assembly, Problem
+from unshred.assembly.resuming import Earlier, resume
 from unshred.assembly.search import machine_joins, search
 from unshred.assembly.stacking import corner_joins
 from unshred.assembly.upright import Ask, WaysUp, find_ways_up, strip_vote
-from unshred.matching.scores import Scores
 from unshred.model.join import Join
 from unshred.model.layout import laid_out
 from unshred.model.page import Page
@@ -50,11 +50,11 @@ def find(data: bytes, frame: int, papers: Sequence[Paper], each: Mapper = map) -
     return Found(scan, contents, strip_faults(contents.strips), remarks(contents))
 
 
-def rebuild(scores: Scores, decided: Decided, papers: Sequence[Paper], ask: Ask) -> Reconstruction:
-    """`scores` has described the strips in play and compared all their sides. `ask` shows pages to Tesseract."""
+def rebuild(problem: Problem, ask: Ask, earlier: Earlier | None = None) -> Reconstruction:
+    """The problem's `scores` have compared all sides of the strips in play. `ask` shows pages to Tesseract."""
     # Look closely at each side's best rivals, and merge groups of strips, surest first.
-    problem = Problem(scores, decided, papers)
-    assembly = search(problem)
+    scores, decided = problem.scores, problem.decided
+    assembly = resume(problem, earlier) if earlier else search(problem)
     joins = machine_joins(scores, assembly)
 
     # Lay the joins out as pages, and stack the rows of a grid. A blank stays only where it surely lies between others.

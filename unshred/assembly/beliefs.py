@@ -47,20 +47,20 @@ def rivalries(claims: Claims, owners: Array, count: int) -> csr_array:
 
     `owners` has the merge that each contact of `claims` belongs to.
     """
-    ends = np.append(owners, owners + count)
+    ends = np.append(owners, owners + count).astype(np.int32)
     a, b = (ends[each] for each in overlapping(claims))
-    others = a % count != b % count
-    table = csr_array((np.ones(others.sum()), (a[others], b[others])), shape=(2 * count, 2 * count))
+    others = (a != b) & (np.abs(a - b) != count)
+    table = csr_array((np.ones(others.sum(), np.float32), (a[others], b[others])), shape=(2 * count, 2 * count))
     table.data[:] = 1
     return table
 
 
 def beliefs(rivals: csr_array, log_odds: Array) -> Array:
     """The probability of each merge, given that its `rivalries` exclude it, by belief propagation."""
-    odds, free = _tempered(log_odds), np.full((2, len(log_odds)), 0.5)
+    odds, free = _tempered(log_odds).astype(np.float32), np.full((2, len(log_odds)), 0.5, np.float32)
     for _ in range(ROUNDS):
         free = np.sqrt(free / (1 + (rivals @ (odds * free[::-1]).ravel()).reshape(free.shape)))
-    return expit(np.log(odds) + np.log(free).sum(axis=0))
+    return expit(np.log(odds, dtype=float) + np.log(free, dtype=float).sum(axis=0))
 
 
 def _tempered(log_odds: Array) -> Array:

@@ -15,10 +15,12 @@ OFFSETS = 2048.0  # millimetres; two sides and an offset fit into one number tha
 class Contacts:
     """`keys` has a row for each, as Scores describes, and `verdicts` what the judge made of it."""
 
-    def __init__(self, problem: Problem, candidates: Array) -> None:
+    def __init__(self, problem: Problem, candidates: Array, typical: Array | None = None) -> None:
+        """The judge learns the job's habits from `typical` contacts, which by default are the candidates."""
         self._scores, self.keys = problem.scores, candidates
         self.evidence = problem.scores.look(candidates)
-        self.judge = Judge(problem.scores.strips, candidates[:, :2], self.evidence)
+        typical, seen = (candidates, self.evidence) if typical is None else (typical, problem.scores.look(typical))
+        self.judge = Judge(problem.scores.strips, typical[:, :2], seen)
         self.verdicts = self.judge.verdicts(candidates[:, :2], self.evidence)
         self._codes, self._rows = np.array([-np.inf, np.inf]), np.zeros(2, int)
         self._enter(self._code(candidates[:, :2], self.verdicts.offset), np.arange(len(candidates)))

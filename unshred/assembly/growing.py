@@ -12,32 +12,42 @@ from unshred.assembly.proposals import Proposer
 from unshred.assembly.weighing import Round, Weigher
 from unshred.model.join import Join, even_shifts
 from unshred.model.layout import Group, shared_length
+from unshred.model.paper import WHOLE_MM
 from unshred.units import Array
 
-# A round makes the merges above the first of these beliefs that any merge reaches.
+# A round makes the merges above the first of these beliefs that enough merges reach.
 LEVELS = (0.99, 0.98, 0.9, 0.75, 0.5, 0.3, 0.15)
+# One is enough among a few pages of pieces. A whole bag would take too many rounds, so there it needs more.
+FEW_SIDES = 5000
+SIDES_A_MERGE, OPEN_A_MERGE = 700, 200  # one more for so many further sides, but no more than for so many open ones
 LEAST_WHOLE = 0.5  # later merges can bear out a guess about pieces, but none can one about a whole seam
 HOPELESS_WHOLE, HOPELESS_PIECES = -14.0, 0.0  # a seam's log-odds, and a contact's log-ratio
 
 
 class Made(NamedTuple):
-    """A contact that was made: the belief in its merge, and the part of that merge's evidence that it gave."""
+    """A contact that was made: the belief in its merge, and the part of that merge's evidence that it gave.
+
+    ceiling: the most confidence that its rivals left it, in an earlier run that heard them.
+    """
 
     belief: float
     part: float
+    ceiling: float = 1.0
 
 
 class Grower:
     """`made` is by the row in `contacts`, in the order of making. `offered` are the merges that were left."""
 
-    def __init__(self, problem: Problem, candidates: Array) -> None:
-        self.problem, self.contacts = problem, Contacts(problem, candidates)
+    def __init__(self, problem: Problem, contacts: Contacts, open_sides: Array | None = None) -> None:
+        """Only `open_sides` look for neighbours. By default all do."""
+        self.problem, self.contacts = problem, contacts
+        open_sides = np.ones(len(problem.scores.index.sides), bool) if open_sides is None else open_sides
         self.weigher = Weigher(problem, self.contacts)
         verdicts, judge = self.contacts.verdicts, self.contacts.judge
         best_case = verdicts.log_ratio + self.weigher.prior(verdicts.whole, verdicts.layout, 1)
         hopeful = np.where(verdicts.whole, best_case > HOPELESS_WHOLE, verdicts.log_ratio > HOPELESS_PIECES)
-        self._seeds = np.flatnonzero(hopeful & ~verdicts.bare)
-        self._holes = HoleSeeker(problem, aligned=judge.piece_habits.aligned)
+        self._seeds = np.flatnonzero(hopeful & ~verdicts.bare & open_sides[contacts.keys[:, :2]].any(axis=1))
+        self._holes = HoleSeeker(problem, open_sides, aligned=judge.piece_habits.aligned)
         self._trying_holes = judge.piece_habits.aligned
         sizes = problem.decided.sizes
         self._decided_mm = sum(
@@ -45,7 +55,16 @@ class Grower:
             for join in problem.decided.joins
             if problem.has(join.pair)
         )
+        self._open, self.kept = open_sides, np.empty(0, int)
+        self._fewest = 1 + max(0, int(np.sum(problem.lengths() < WHOLE_MM)) - FEW_SIDES) // SIDES_A_MERGE
         self.start_from({})
+
+    def keep(self, made: Mapping[int, Made]) -> None:
+        """Start from the joins of an earlier run. Those with no open side are `kept`, and cannot be undone."""
+        self.start_from(made)
+        self._fewest = min(self._fewest, 1 + int(self._open.sum()) // OPEN_A_MERGE)
+        self.kept = self.rows()[~self._open[self.contacts.keys[self.rows(), :2]].any(axis=1)]
+        self.weigher.carry_on(self._met_mm())
 
     def start_from(self, made: Mapping[int, Made]) -> None:
         """Undo all joins but these."""
@@ -63,18 +82,18 @@ class Grower:
         while True:
             offered = self.offers()
             belief = offered.belief * (offered.belief > np.where(offered.whole, LEAST_WHOLE, least))
-            level = next((level for level in LEVELS if (belief > level).any()), None)
-            if level is None:
+            if not belief.any():
                 return
+            level = next((level for level in LEVELS if np.sum(belief > level) >= self._fewest), 0)
             self.merge(offered, belief > level)
 
     def offers(self) -> Round:
         """Holes are tried once the sure merges have run out: until then their walls change in every round."""
         proposals, standing = self.proposer.proposals(), self.proposer.standing
-        met_mm = self._decided_mm + self.weigher.shared(self.rows()).sum()
+        met_mm = self._met_mm()
         if not self._trying_holes:
             self.offered = self.weigher.weigh(proposals, standing, met_mm)
-            if (self.offered.belief > LEVELS[1]).any():
+            if np.sum(self.offered.belief > LEVELS[1]) >= self._fewest:
                 return self.offered
         pairs, offsets = self._holes.seeds(standing, self.weigher.votes.of(standing)[1])
         if len(pairs):
@@ -102,6 +121,9 @@ class Grower:
                 if row == seed or self._join(row):
                     self.made[row] = Made(float(offered.belief[merge]), shares[row])
         self.proposer.close(self.rows())
+
+    def _met_mm(self) -> float:
+        return float(self._decided_mm + self.weigher.shared(self.rows()).sum())
 
     def _join(self, row: int) -> bool:
         a, b, offset = self.contacts.contact(row)

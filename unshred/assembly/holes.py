@@ -1,5 +1,6 @@
 """Seeds from the holes in groups. A piece with little ink is nobody's best rival, yet may suit only one hole."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,8 +41,12 @@ class Hole(NamedTuple):
 
 
 class HoleSeeker:
-    def __init__(self, problem: Problem, *, aligned: bool) -> None:
-        """In an `aligned` grid the place beside a piece is a hole too, since its ends are known."""
+    def __init__(self, problem: Problem, open_sides: Array, *, aligned: bool) -> None:
+        """Only holes with an open side for a wall are tried.
+
+        In an `aligned` grid the place beside a piece is a hole too, since its ends are known.
+        """
+        self._open = open_sides
         self._scorer, self._lengths, self._aligned = HoleScorer(problem.scores), problem.lengths(), aligned
         # A strip that runs the whole way down a sheet leaves no hole, and fills none.
         self._short = np.flatnonzero(self._lengths[::2] < max(WHOLE_MM, self._lengths.max() - LEAST_WALL_MM))
@@ -65,14 +70,19 @@ class HoleSeeker:
         lefts = 2 * strips + (standing.turn[strips] == downs)
         walls = [[Wall(side, right, round(top * CELLS_A_MM)) for side, right, top, _ in h.borders] for h in holes]
         lengths, sizes, groups = self._lengths[lefts], standing.size[strips], standing.group[strips]
+        feeds_agree = cache(
+            lambda feed: way_up_agreement(feed, feeds[strips] * downs)
+        )  # most groups are sure of theirs
         found = []
         for hole, row in zip(holes, self._scorer.scores(walls, lefts), strict=True):
             stops = np.array([hole.room] if np.isfinite(hole.room) else [border.bottom for border in hole.borders])
-            row += FILLS * (np.abs(lengths[:, None] - stops).min(axis=1) < FLUSH_MM)
-            row += way_up_agreement(feeds[hole.strip] * hole.down, feeds[strips] * downs)
+            row += FILLS * (np.abs(lengths - stops[:, None]).min(axis=0) < FLUSH_MM)
+            row += feeds_agree(round(feeds[hole.strip] * hole.down, 1))
             unfit = (lengths > hole.room + FLUSH_MM) | (sizes > standing.size[hole.strip])
             row[unfit | (groups == standing.group[hole.strip])] = -np.inf
-            best = np.argsort(-row, kind="stable")[: min(TRIED * (1 + self._aligned), np.isfinite(row).sum())]
+            count = min(TRIED * (1 + self._aligned), np.isfinite(row).sum())
+            best = np.argpartition(-row, count - 1)[:count]
+            best = best[np.lexsort((best, -row[best]))]
             found += [_contact(hole, lefts[n], lengths[n]) for n in best]
         table = np.array(found).reshape(-1, 3)
         return table[:, :2].astype(int), table[:, 2]
@@ -81,8 +91,7 @@ class HoleSeeker:
         self, standing: Standing, strips: Array, across: Array | int, downs: Array, starts: Array, rooms: Array
     ) -> list[Hole]:
         """They lie `across` columns from these strips, and run from `starts` downwards or upwards."""
-        holes = [Hole(*each, []) for each in zip(strips.tolist(), downs.tolist(), rooms.tolist(), strict=True)]
-        reach = np.minimum(rooms, REACH / CELLS_A_MM)
+        reach, found = np.minimum(rooms, REACH / CELLS_A_MM), []
         for step in (-1, 1):
             which, others, shared = standing.beside(
                 standing.places(strips, across + step), starts + downs * reach / 2, reach
@@ -90,15 +99,15 @@ class HoleSeeker:
             near = (shared >= CONTACT_MM) & (2 * others < len(self._lengths))
             which, others = which[near], others[near]
             middles, halves = downs[which] * (standing.middle[others] - starts[which]), standing.length[others] / 2
-            parts = (
-                2 * others + (standing.turn[others] != step),
-                np.equal(step, downs[which]),
-                middles - halves,
-                middles + halves,
-            )
-            for hole, *border in zip(which.tolist(), *(part.tolist() for part in parts), strict=True):
-                holes[hole].borders.append(Border(*border))
-        return holes
+            sides = 2 * others + (standing.turn[others] != step)
+            found.append((which, sides, np.equal(step, downs[which]), middles - halves, middles + halves))
+        which, sides, *rest = map(np.concatenate, zip(*found, strict=True))
+        wanted = np.unique(which[self._open[sides]])
+        holes = {n: Hole(int(strips[n]), int(downs[n]), float(rooms[n]), []) for n in wanted.tolist()}
+        borders = (part[np.isin(which, wanted)].tolist() for part in (which, sides, *rest))
+        for hole, *border in zip(*borders, strict=True):
+            holes[hole].borders.append(Border(*border))
+        return list(holes.values())
 
     def _level_holes(self, standing: Standing) -> list[Hole]:
         strips, across = self._short.repeat(2), np.tile((1, -1), len(self._short))

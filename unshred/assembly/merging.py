@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from unshred.assembly.beliefs import claims_of
+from unshred.assembly.contacts import Contacts
 from unshred.assembly.growing import Grower
 from unshred.assembly.look_alikes import Weighed, reconsidered
 from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
@@ -22,11 +23,15 @@ MERGE_COST = 5.0  # log-odds; a merge's evidence is what it took to overcome thi
 
 
 def merge_groups(problem: Problem, candidates: Array) -> Assembly:
-    grower = Grower(problem, candidates)
+    return finish(Grower(problem, Contacts(problem, candidates)), len(candidates))
+
+
+def finish(grower: Grower, candidates: int) -> Assembly:
+    """The first `candidates` contacts are listed as weighed, whatever becomes of them."""
     grow_and_regrow(grower)
     if _undo(grower, KEPT):
         grower.grow(0.9)  # a guess may have stood in the way of something better
-    return _assembly(grower, _confidences(grower), len(candidates))
+    return _assembly(grower, _confidences(grower), candidates)
 
 
 def grow_and_regrow(grower: Grower) -> None:
@@ -41,7 +46,7 @@ def grow_and_regrow(grower: Grower) -> None:
 def sureness_terms(grower: Grower) -> Terms:
     """The terms of the log-odds that each contact that was made is right, as the groups now stand."""
     rows = grower.rows()
-    belief, part = np.array(list(grower.made.values())).T
+    belief, part, _ = np.array(list(grower.made.values())).T
     evidence = part * (MERGE_COST + logit(belief.clip(max=1 - 1e-12)))
     strength = strengths(_links(grower), evidence) - MERGE_COST
     return {
@@ -63,7 +68,7 @@ def _confidences(grower: Grower) -> Array:
 def _undo(grower: Grower, least: float) -> bool:
     """Undo the merges of pieces that no join with this confidence holds. Returns whether there were any."""
     rows = grower.rows()
-    firm = grower.contacts.verdicts.whole[rows] | (_confidences(grower) >= least)
+    firm = grower.contacts.verdicts.whole[rows] | (_confidences(grower) >= least) | np.isin(rows, grower.kept)
     if firm.all() or (kept := hold_together(_links(grower), firm)).all():
         return False
     grower.start_from({row: grower.made[row] for row in rows[kept].tolist()})
@@ -80,7 +85,11 @@ def _assembly(grower: Grower, confidences: Array, candidates: int) -> Assembly:
     made, lengths = grower.rows(), grower.problem.lengths()
     log_odds = verdicts.log_ratio + weigher.prior(verdicts.whole, verdicts.layout, weigher.joined)
     weighed = Weighed(keys[:, :2], claims_of(keys[:, :2], verdicts.offset, lengths), log_odds, verdicts.whole)
-    confidences = rounded_down(reconsidered(weighed, made, confidences))
+    records = np.array(list(grower.made.values())).reshape(-1, 3)
+    heard = np.minimum(reconsidered(weighed, made, confidences), records[:, 2])
+    records[:, 0] = np.where(verdicts.whole[made], heard, records[:, 0])
+    records[:, 2] = np.where(verdicts.whole[made] | (heard < confidences), heard, records[:, 2])
+    confidences = rounded_down(heard)
 
     # A contact that is still on offer has its belief. Any other needs the joins in its way to be wrong.
     doubt = np.ones(len(lengths))
@@ -90,4 +99,4 @@ def _assembly(grower: Grower, confidences: Array, candidates: int) -> Assembly:
     chances[offered.rows] = logit(grower.offered.belief[offered.owners].clip(1e-12, MOST_CONFIDENCE))
     chances[made] = logit(confidences.clip(min=1e-4))
     shown = np.unique(np.concatenate([np.arange(candidates), made, offered.rows]))
-    return Assembly(keys[made], confidences, keys[shown], chances[shown])
+    return Assembly(keys[made], confidences, records, keys[shown], chances[shown])

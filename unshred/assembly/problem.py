@@ -44,6 +44,12 @@ class Problem:
         """By side, in millimetres."""
         return np.array([self.decided.sizes[strip].length for strip in self.scores.index.ids]).repeat(2)
 
+    def apart(self) -> Array:
+        """(n, 2): the sides being matched that must not meet, the lesser first."""
+        numbers = self.scores.index.numbers
+        pairs = [sorted(numbers[side] for side in pair) for pair in self.decided.apart if self.has(pair)]
+        return np.array(pairs, int).reshape(-1, 2)
+
     def has(self, pair: Pair) -> bool:
         """Whether both sides are being matched."""
         return pair <= self.scores.index.numbers.keys()
@@ -52,11 +58,13 @@ class Problem:
 class Assembly(NamedTuple):
     """joined: contacts, as Scores describes them, in the order in which they were made, each with its confidence.
 
+    made: (n, 3), for each of them what a later run needs to carry on, as in growing.Made.
     weighed: every contact that was considered, each with its chance as log-odds.
     """
 
     joined: Array
     confidences: Array
+    made: Array
     weighed: Array
     chances: Array
 
@@ -64,7 +72,7 @@ class Assembly(NamedTuple):
 Assembler = Callable[[Problem, Array], Assembly]  # from the contacts that are worth a close look
 
 NO_CONTACTS = np.empty((0, 3), int)
-NO_ASSEMBLY = Assembly(NO_CONTACTS, np.empty(0), NO_CONTACTS, np.empty(0))
+NO_ASSEMBLY = Assembly(NO_CONTACTS, np.empty(0), np.empty((0, 3)), NO_CONTACTS, np.empty(0))
 
 
 def rounded_down(probabilities: Array) -> Array:

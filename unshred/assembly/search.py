@@ -23,18 +23,25 @@ SETTLED = 0.999
 def search(problem: Problem) -> Assembly:
     scores, lengths = problem.scores, problem.lengths()
     held = _contacts_of(problem, problem.decided.joins)
-    apart = [sorted(scores.index.numbers[side] for side in pair) for pair in problem.decided.apart if problem.has(pair)]
-    refused = [a * len(lengths) + b for a, b in apart]
     candidates, assembly = NO_CONTACTS, NO_ASSEMBLY
     for counts in zip(RIVALS_OF_WHOLE, RIVALS_OF_PIECES, strict=True):
         settled = np.concatenate([held, assembly.joined[assembly.confidences >= SETTLED]])
         more = scores.rivals.best(np.where(lengths >= WHOLE_MM, *counts), _has_room(lengths, settled))
-        known, candidates = len(candidates), np.concatenate([candidates, more])
-        codes, first = np.unique(candidates[:, 0] * len(lengths) + candidates[:, 1], return_index=True)
-        candidates = candidates[first[~np.isin(codes, refused)]]
+        known, candidates = len(candidates), distinct(problem, np.concatenate([candidates, more]))
         if len(candidates) > known:
             assembly = ASSEMBLERS[scores.matcher.name](problem, candidates)
     return assembly
+
+
+def distinct(problem: Problem, contacts: Array) -> Array:
+    """Return the first of these contacts for each pair of sides that may meet."""
+    codes, first = np.unique(pair_codes(contacts), return_index=True)
+    return contacts[first[~np.isin(codes, pair_codes(problem.apart()))]]
+
+
+def pair_codes(contacts: Array) -> Array:
+    """Return one number for the two sides of each contact."""
+    return contacts[:, 0].astype(np.int64) << 32 | contacts[:, 1]
 
 
 def machine_joins(scores: Scores, assembly: Assembly) -> list[Join]:

@@ -49,6 +49,10 @@ class Weigher:
         self.joined = 0.5  # the share of all sides' length that has a neighbour in the job
         self._groups, self._estimates = self._strips, 4
 
+    def carry_on(self, met_mm: float) -> None:
+        """The groups have been grown already, with seams of this length."""
+        self.joined, self._estimates = min(1, 2 * met_mm / self._lengths.sum()), 1
+
     def weigh(self, proposals: Proposals, standing: Standing, met_mm: float) -> Round:
         """Beliefs depend on how full the job is, which is in turn estimated from them and from the seams `met_mm`."""
         verdicts, rows = self._contacts.verdicts, proposals.rows

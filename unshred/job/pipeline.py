@@ -99,7 +99,7 @@ class Pipeline:
             basis = [matcher.tag, version(db).revision]
             if setting(db, "compared as") != basis:
                 db.execute("DELETE FROM seams")
-                db.execute("DELETE FROM arrays WHERE name = 'rivals'")
+                db.execute("DELETE FROM arrays WHERE name IN ('rivals', 'checkpoint')")
                 set_setting(db, "compared as", basis)
                 self._pool = None
         if self._pool is None or self._pool[0] != basis:

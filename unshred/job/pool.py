@@ -39,8 +39,7 @@ class Pool:
 
     def fill(self, serials: dict[str, int], workers: Workers) -> None:
         """Make these strips the pool. Only pairs that have not been scored are."""
-        self._workers = workers
-        self._prune()
+        self._workers, self._used = workers, set()
         self._load(sorted(serials), workers)
         self._serials = side_numbers(np.array([serials[strip_id] for strip_id in self.index.ids], np.int64))
         with self.folder.store.reading() as db:
@@ -81,6 +80,14 @@ class Pool:
         query = "SELECT shifts FROM seams WHERE pair = ?"
         with self.folder.store.reading() as db:
             return [db.execute(query, (code,)).fetchone()["shifts"] for code in self._codes(contacts)]
+
+    def prune(self) -> None:
+        """Forget the contacts that this run had no use for, once they are most."""
+        if 0 < 2 * len(self._used) < len(self._evidence):
+            with self.folder.store.writing() as db:
+                unused = [(code,) for code in self._evidence.keys() - self._used]
+                db.executemany("DELETE FROM seams WHERE pair = ?", unused)
+            self._evidence = {code: found for code, found in self._evidence.items() if code in self._used}
 
     def _codes(self, contacts: Array) -> list[int]:
         """One number for each, which stays the same as the pool changes."""
@@ -124,15 +131,6 @@ class Pool:
     def _refine(self, contacts: Array) -> list[Seam]:
         strips = self.described(np.unique(contacts[:, :2] // 2).tolist())
         return self.matcher.refine(strips, [((a, b), shift) for a, b, shift in contacts.tolist()])
-
-    def _prune(self) -> None:
-        """Forget the contacts that the last run had no use for, once they are most."""
-        if 0 < 2 * len(self._used) < len(self._evidence):
-            with self.folder.store.writing() as db:
-                unused = [(code,) for code in self._evidence.keys() - self._used]
-                db.executemany("DELETE FROM seams WHERE pair = ?", unused)
-            self._evidence = {code: found for code, found in self._evidence.items() if code in self._used}
-        self._used = set()
 
 
 def align(

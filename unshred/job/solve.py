@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from unshred.assembly.problem import Decided
+from unshred.assembly.problem import Decided, Problem
 from unshred.assembly.upright import Ask
+from unshred.job.checkpoint import Checkpoint, is_large
 from unshred.job.cutting import is_matched
 from unshred.job.decisions.rules import Rules
 from unshred.job.pool import Pool, align
@@ -18,7 +19,18 @@ REALIGN_MM = 16  # the glass can clip one scan of a strip this much more than an
 
 def solve(pool: Pool, rules: Rules, papers: Sequence[Paper], workers: Workers, ask: Ask) -> Solution:
     pool.fill(_in_play(pool, rules), workers)
-    rebuilt = rebuild(pool, _decided(rules), papers, ask)
+    problem = Problem(pool, _decided(rules), papers)
+    with pool.folder.store.reading() as db:
+        checkpoint = Checkpoint.read(db) if is_large(problem) else None
+    checkpoint = checkpoint if checkpoint and checkpoint.suits(problem) else None
+    rebuilt = rebuild(problem, ask, checkpoint.seen_from(problem) if checkpoint else None)
+    if not checkpoint:
+        pool.prune()
+    # Decisions alone leave the checkpoint as it is, so that undoing one brings back just what was there.
+    added = checkpoint.added_by(problem) if checkpoint else 0
+    if is_large(problem) and not (checkpoint and added == checkpoint.added):
+        with pool.folder.store.writing() as db:
+            Checkpoint.of(problem, rebuilt.assembly, added).write(db)
     return Solution.of(pool.index, [*rebuilt.joins, *_inherited(pool, rules)], rebuilt.ways_up, rebuilt.assembly)
 
 

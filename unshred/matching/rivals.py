@@ -65,12 +65,12 @@ class Rivals:
         renumbered = np.full(len(earlier.floor), -1)
         renumbered[then] = now
         others = renumbered[earlier.others[then]]
-        new.others[now], new.shifts[now], new.floor[now] = (
-            others.clip(0),
-            earlier.shifts[then],
-            earlier.floor[then],
+        scores = np.where(others < 0, -np.inf, earlier.scores[then])
+        order = np.argsort(-scores, axis=1, kind="stable")  # the lists close up where strips have left
+        new.others[now], new.scores[now], new.shifts[now] = (
+            np.take_along_axis(each, order, 1) for each in (others.clip(0), scores, earlier.shifts[then])
         )
-        new.scores[now] = np.where(others < 0, -np.inf, earlier.scores[then])
+        new.floor[now] = earlier.floor[then]
         return new
 
     def offer(self, own: Array, block: Array, best: Best) -> None:
@@ -100,7 +100,19 @@ class Rivals:
     def best(self, counts: Array, free: Array) -> Array:
         """(n, 3): each free side with its `counts` best free rivals, the lesser number first, and their shift."""
         usable = np.isfinite(self.scores) & free[:, None] & free[self.others]
-        own, place = np.nonzero(usable & (usable.cumsum(axis=1) <= counts[:, None]))
+        return self._contacts(usable & (usable.cumsum(axis=1) <= counts[:, None]))
+
+    def best_of(self, counts: Array) -> Array:
+        """As `best`, with every side free."""
+        return self.best(counts, np.ones(len(counts), bool))
+
+    def naming(self, wanted: Array, counts: Array) -> Array:
+        """As `best_of`, but only the rivals that are `wanted` sides."""
+        usable = np.isfinite(self.scores)
+        return self._contacts(usable & (usable.cumsum(axis=1) <= counts[:, None]) & wanted[self.others])
+
+    def _contacts(self, chosen: Array) -> Array:
+        own, place = np.nonzero(chosen)
         pairs = np.sort(np.column_stack([own, self.others[own, place]]), axis=1)
-        _, first = np.unique(pairs[:, 0] * len(free) + pairs[:, 1], return_index=True)
+        _, first = np.unique(pairs[:, 0] * len(chosen) + pairs[:, 1], return_index=True)
         return np.column_stack([pairs[first], self.shifts[own, place][first]])

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks import run
-from benchmarks.truth import Truth
-from tests.making import job_of, largest_page, letter_page, letter_pieces, sizes
+from tests.making import job_of, judged, largest_page, letter_page, letter_pieces, sizes
 from unshred import Job, UnshredError
 from unshred.model.join import SURE
 from unshred.synth.chopping import break_strips, cross_cut
@@ -21,18 +20,6 @@ from unshred.synth.shredder import Shredder, shred
 def rebuilt(pages, folder, rng):
     write_bin(lay(pages, rng), folder)
     return job_of(sorted((folder / "scans").iterdir()), folder / "job")
-
-
-def judged(job, folder):
-    """Whether each join of result.json is right, going by where its strips are said to lie, and its confidence."""
-    truth, found = Truth(folder / "truth.json"), []
-    for page in job.result()["pages"]:
-        places = [truth.place(s["scan"], np.array(s["top"]), np.array(s["bottom"])) for s in page["strips"]]
-        middles = [np.mean(strip["at"], axis=0)[1] for strip in page["strips"]]
-        for join in page["joins"]:
-            a, b = join["strips"]
-            found.append((places[a].meets(1, places[b], 0, middles[b] - middles[a]), join["confidence"]))
-    return found
 
 
 @pytest.fixture(scope="module")

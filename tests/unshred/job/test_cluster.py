@@ -4,11 +4,15 @@ import socket
 import subprocess
 
 import dask
+import numpy as np
 import pytest
 from distributed import LocalCluster
 
+from tests.making import job_of, letter_pieces, sizes
 from unshred import Job, UnshredError
-from unshred.job import cluster, pool
+from unshred.job import cluster, pool, work
+from unshred.synth.chopping import cross_cut
+from unshred.synth.passes import lay, write_bin
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
@@ -85,3 +89,16 @@ def test_missing_certificates_are_named(workers, queued, tmp_path):
         queued.run(scheduler=address)
     with dask.config.set(tls_settings(tmp_path)), pytest.raises(UnshredError, match="certificates cannot be read"):
         queued.run(scheduler=address)
+
+
+def test_pieces_give_the_same_result_on_the_cluster_and_with_one_thread(workers, tmp_path, monkeypatch):
+    rng = np.random.default_rng(3)
+    write_bin(lay([cross_cut(letter_pieces()[9:14], 38, rng)], rng), tmp_path)
+    monkeypatch.setattr(pool, "BLOCK", 16)
+    monkeypatch.setattr(work, "MOST_THREADS", 1)
+    local, clustered = job_of((tmp_path / "scans").iterdir(), tmp_path / "local"), Job(tmp_path / "clustered")
+    for scan in (tmp_path / "scans").iterdir():
+        clustered.add(scan)
+    clustered.run(scheduler=workers.scheduler_address)
+    assert sizes(local)[0] > 15
+    assert clustered.result() == local.result()

@@ -1,5 +1,6 @@
 import shutil
 
+from tests.making import largest_page
 from unshred.job import drawing
 from unshred.job.state import JobState
 from unshred.pictures import decode_picture
@@ -35,3 +36,31 @@ def test_a_cache_that_cannot_be_used_does_not_hide_the_page(job):
     folder.cache.write_text("not a folder")
     picture = decode_picture(drawing.page_picture(folder, page, 75, ".png"))
     assert drawing.page_layout(folder, page, 75)["width"] == picture.shape[1]
+
+
+def saved(job):
+    """Save, and return how many pages were drawn, and the pictures in order."""
+    totals = [0]
+    job.save(progress=lambda stage, done, total: totals.append(total))
+    return totals[-1], [path.read_bytes() for path in sorted((job.folder / "pages").iterdir())]
+
+
+def test_a_saved_page_is_stored_once_and_only_renamed_when_its_number_changes(job):
+    joins = largest_page(job)["joins"]
+    job.decide("cut", *joins[6]["sides"])
+    drawn, (seven, five) = saved(job)
+    assert drawn == 2
+    job.decide("cut", *joins[2]["sides"])
+    drawn, pictures = saved(job)
+    assert (drawn, len(pictures), pictures[0]) == (2, 3, five)
+    assert seven not in pictures
+    assert not list(job.folder.glob("cache/*.png"))
+
+
+def test_a_saved_page_that_was_changed_or_deleted_is_drawn_again(job):
+    drawn, pictures = saved(job)
+    assert drawn == 0
+    path = job.folder / "pages/page-001.png"
+    for spoil in (lambda: path.write_bytes(pictures[0][:-100]), path.unlink):
+        spoil()
+        assert saved(job) == (1, pictures)

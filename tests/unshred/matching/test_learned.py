@@ -8,6 +8,7 @@ from benchmarks.bins import EVERY_KIND, TYPESET, Bin
 from benchmarks.truth import Truth
 from tests.making import job_of, letter_pieces, narrow_pass
 from unshred.matching.learned import LearnedMatcher
+from unshred.matching.learned.channels import from_bytes, to_bytes
 from unshred.strips import find_strips
 
 
@@ -15,6 +16,12 @@ def figures(folder):
     job = job_of((folder / "scans").iterdir(), folder / "job")
     assert {entry["reason"] for entry in job.result()["set_aside"]} <= {"blank"}
     return Truth(folder / "truth.json").figures(job.result())
+
+
+def test_stored_cells_keep_small_numbers_as_well_as_large_ones():
+    cells = np.outer([-1, 1], np.geomspace(0.002, 8, 32)).astype(np.float32)
+    assert from_bytes(to_bytes(cells)) == pytest.approx(cells, rel=0.25)
+    assert from_bytes(to_bytes(cells))[:, 16:] == pytest.approx(cells[:, 16:], rel=0.06)
 
 
 def test_the_net_is_small():

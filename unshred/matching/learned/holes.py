@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unshred.matching.base import Description
-from unshred.matching.learned.channels import LAYOUT_SIGNS
+from unshred.matching.learned.channels import LAYOUT_SIGNS, from_bytes, to_bytes
 from unshred.matching.learned.coarse import LAYOUT_WEIGHT, OUTLINE_WEIGHT
 from unshred.matching.learned.refine import side_cells
 from unshred.matching.scores import Scores
@@ -40,6 +40,7 @@ class HoleScorer:
             some = new[start : start + STRIPS_AT_ONCE]
             strips = self._scores.described(sorted({left // 2 for left in some}))
             self._tops |= {left: _top_of(strips[left // 2], left % 2) for left in some}
+        tops = np.array([self._tops[left] for left in lefts.tolist()])
         for first in range(0, len(holes), HOLES_AT_ONCE):
             batch = holes[first : first + HOLES_AT_ONCE]
             strips = self._scores.described(sorted({wall.side // 2 for hole in batch for wall in hole}))
@@ -47,11 +48,11 @@ class HoleScorer:
             paired = walls[:, :-1] + walls[:, 1:]
             shifted = np.array([paired[:, shift : shift + REACH : 2] for shift in range(2 * PLAY + 1)])
             shifted = shifted.reshape(len(shifted) * len(batch), -1)
-            products = [
-                shifted @ np.array([self._tops[left] for left in lefts[start : start + STRIPS_AT_ONCE]], np.float32).T
+            products = (
+                shifted @ from_bytes(tops[start : start + STRIPS_AT_ONCE]).T
                 for start in range(0, len(lefts), STRIPS_AT_ONCE)
-            ]
-            yield from np.hstack(products).reshape(-1, len(batch), len(lefts)).max(axis=0)
+            )
+            yield from np.hstack([each.reshape(-1, len(batch), each.shape[1]).max(axis=0) for each in products])
 
 
 def _top_of(strip: Description, left_hand: int) -> Array:
@@ -59,7 +60,7 @@ def _top_of(strip: Description, left_hand: int) -> Array:
     kinds = [kind[:REACH] for kind in (*side_cells(strip, left_hand, True), *side_cells(strip, 1 - left_hand, False))]
     top = np.zeros((REACH, sum(kind.shape[1] for kind in kinds)), np.float32)
     np.concatenate(kinds, axis=1, out=top[: len(kinds[0])])
-    return ((top[::2] + top[1::2]) / 2).astype(np.float16).ravel()
+    return to_bytes((top[::2] + top[1::2]) / 2).ravel()
 
 
 def _walls_of(strips: Mapping[int, Description], hole: Sequence[Wall]) -> Array:
