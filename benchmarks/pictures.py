@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
 from benchmarks import run
+from benchmarks.described import Described
 from benchmarks.running import QUIET, Running
 from unshred.synth.noise import texture, wave
 from unshred.synth.pages import make_page
-from unshred.synth.passes import cut_out, write_bin
-from unshred.synth.samples import cross_cut_passes, sample_passes
+from unshred.synth.passes import cut_out, lay, write_bin
+from unshred.synth.samples import cross_cut_passes, sample_pages, sample_passes
 from unshred.synth.shredder import Shredder, shred
 from unshred.units import Array
 
@@ -44,9 +46,39 @@ def samples(work: Path) -> None:
 
 def cross_cut(work: Path) -> None:
     write_bin(cross_cut_passes(), work / "cross-cut")
-    run.reconstruct(work / "cross-cut", work / "cross-cut job")
+    run.reconstruct(work / "cross-cut", work / "cross-cut job", "--debug", str(work / "stages"))
     before, after = opened(work / "cross-cut/scans")[:2], opened(work / "cross-cut job/pages")[:1]
     side_by_side(before + after, 640).save(PICTURES / "cross-cut.jpg", quality=80)
+
+
+def stages(work: Path) -> None:
+    """Details of the cross-cut page's debug pictures, in the order of docs/method.md."""
+
+    def detail(stage: str, box: tuple[int, int, int, int]) -> Image.Image:
+        return Image.open(min((work / "stages").glob(f"{stage}-*"))).crop(box)
+
+    for name, (shown, box) in {
+        "finding": (("1-scan", "2-paper", "3-found"), (0, 0, 400, 520)),
+        "describing": (("4-edges", "5-ink", "6-sides"), (0, 0, 400, 440)),
+        "merging": (("7-seams", "8-page"), (300, 500, 1200, 1300)),
+    }.items():
+        side_by_side([detail(stage, box) for stage in shown], 440).save(PICTURES / f"{name}.jpg", quality=85)
+
+
+def scores(work: Path) -> None:
+    """The quick score of every right side of the sample letter against every left side, in the page's order."""
+    rng = np.random.default_rng(1)
+    write_bin(lay([shred(sample_pages(rng)[0], Shredder.ragged(), rng)], rng), work / "letter")
+    described = Described.of(work / "letter")
+    order = sorted(range(len(described.strips)), key=lambda strip: described.places[strip].column)
+    rights = np.array([2 * strip + (described.places[strip].turn > 0) for strip in order])
+    figure = Figure((4.6, 3.8), layout="constrained")
+    axes = figure.subplots()
+    figure.colorbar(
+        axes.imshow(described.scores[np.ix_(rights, rights ^ 1)].clip(min=0), cmap="Greys"), label="Quick score"
+    )
+    axes.set(xlabel="Left side of strip", ylabel="Right side of strip")
+    figure.savefig(PICTURES / "scoring.png", dpi=100)
 
 
 def dashboard(work: Path) -> None:
@@ -99,5 +131,5 @@ def template_method(work: Path) -> None:
 if __name__ == "__main__":
     PICTURES.mkdir(exist_ok=True)
     with run.workspace(None) as scratch:
-        for draw in (samples, cross_cut, dashboard, template_method):
+        for draw in (samples, cross_cut, stages, scores, dashboard, template_method):
             draw(scratch)

@@ -28,7 +28,7 @@ from unshred import Job
 LOT = Bin(("prose", "table", "form", "prose", "handwritten"), 17)  # about 500 strips, laid mixed
 LOT_STRIPS = 500
 STAGES = ("Cutting passes", "Comparing edges", "Checking seams", "Setting pages upright", "Drawing pages")
-BATCH = ("files", "D", "s", "× D", "s a file", *STAGES, "MB", "seams", "precision", "sure_precision")
+BATCH = ("files", "D", "s", "× D", "s a file", *STAGES, "MB", "disk, × scans", "seams", "precision", "sure_precision")
 LIVE = ("restart, s", "one more pass, s", "× D", "status p95, ms", "decision, ms", "slowest, ms", "MB")
 JOB = "/api/jobs/default"
 
@@ -59,7 +59,19 @@ def decoding_seconds(scans: list[Path]) -> float:
 def batch(corpus: Path, folder: Path, out: Path) -> dict[str, Any]:
     decoding = decoding_seconds(list((folder / "scans").iterdir()))
     figures = run.measure(corpus, folder, out)
-    return figures | _stage_seconds(out) | {"D": f"{decoding:.1f}", "× D": f"{figures['s'] / decoding:.1f}"}
+    return (
+        figures
+        | _stage_seconds(out)
+        | {
+            "D": f"{decoding:.1f}",
+            "× D": f"{figures['s'] / decoding:.1f}",
+            "disk, × scans": f"{_bytes(out) / _bytes(folder / 'scans'):.2f}",
+        }
+    )
+
+
+def _bytes(folder: Path) -> int:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
 
 
 def reading_seconds(out: Path) -> str:

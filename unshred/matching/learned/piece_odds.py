@@ -14,7 +14,7 @@ from unshred.units import Array
 STRETCH_MM = 30.0  # the unit of a contact's length
 CLEAR_INK = 15.0  # for each square root of a stretch
 INTERLOCKING = 0.45  # the agreement of outlines that tore apart
-LEVEL_MM = 1.5
+LEVEL_SPREAD_MM = 1.5  # how far level ends usually miss each other
 FEWEST_CONTACTS = 20
 INK_A_MARK = 0.2  # about what neighbours score for each cell with ink at both cuts
 
@@ -48,7 +48,7 @@ def piece_terms(seams: Seams, habits: PieceHabits) -> Terms:
     outline = 4 * seams.agreement * np.sqrt(stretches * attainable)
     expected = tears * attainable * stretches
     lone_marks = (found["marked first"] + found["marked second"]) / 2 - found["marked"]
-    chance_level = np.minimum(8 * LEVEL_MM / seams.traits["length"].sum(axis=0), 0.5)
+    chance_level = np.minimum(8 * LEVEL_SPREAD_MM / seams.traits["length"].sum(axis=0), 0.5)
     return {
         "ink": saturated(found["ink"], 25),
         "first ink": saturated(found["ink"], 3),
@@ -99,8 +99,10 @@ def _is_grid(seams: Seams) -> bool:
     """Whether many of the contacts whose ink agrees best are level. With staggered ends a tenth are, by chance."""
     best = np.argsort(-seams.found["ink"], kind="stable")[: max(FEWEST_CONTACTS, len(seams.offset) // 100)]
     pointed = np.mean(seams.traits["feed"] != 0) > 0.5  # as a real shredder's are, which staggers them too
-    return len(best) >= FEWEST_CONTACTS and bool(np.mean(seams.steps[1, best] < LEVEL_MM) > (0.5 if pointed else 0.25))
+    return len(best) >= FEWEST_CONTACTS and bool(
+        np.mean(seams.steps[1, best] < LEVEL_SPREAD_MM) > (0.5 if pointed else 0.25)
+    )
 
 
 def _levelness(seams: Seams) -> Array:
-    return np.exp(-0.5 * (seams.steps[0] / LEVEL_MM) ** 2)
+    return np.exp(-0.5 * (seams.steps[0] / LEVEL_SPREAD_MM) ** 2)
