@@ -98,7 +98,7 @@ class Grower:
         pairs, offsets = self._holes.seeds(standing, self.weigher.votes.of(standing)[1])
         if len(pairs):
             proposals, seeds = self.proposer.sow(pairs, offsets)
-            self._seeds = np.union1d(self._seeds, seeds)
+            self._seeds = np.sort(np.append(self._seeds, seeds[~np.isin(seeds, self._seeds)]))
             self._trying_holes = True
         if self._trying_holes:
             self.offered = self.weigher.weigh(proposals, standing, met_mm)

@@ -92,8 +92,9 @@ class Proposer:
     def sow(self, pairs: Array, offsets: Array) -> tuple[Proposals, Array]:
         """Take more contacts as seeds. Returns all the proposals that there then are, and the new seeds."""
         possible = ~self.standing.clash(self.standing.moves(pairs, offsets))
-        seeds = np.setdiff1d(self._contacts.rows(pairs[possible], offsets[possible]), self._proposals.rows)
-        self._seeds = np.append(self._seeds, np.setdiff1d(seeds, self._seeds))
+        seeds = np.unique(self._contacts.rows(pairs[possible], offsets[possible]))
+        seeds = seeds[~np.isin(seeds, self._proposals.rows)]
+        self._seeds = np.append(self._seeds, seeds[~np.isin(seeds, self._seeds)])
         new = self._of_seeds(seeds)
         self._proposals += new
         return self._proposals, new.seed

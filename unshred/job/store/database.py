@@ -7,7 +7,6 @@ import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -17,13 +16,9 @@ from unshred.files import pack, unpack
 from unshred.job.store.troubles import StoredValueError, naming_troubles
 from unshred.units import Array
 
-SCRIPTS = sorted(Path(__file__).with_name("schema").glob("*.sql"))
-# The statements that lead to each version, from the files that start with its number.
+# The statements that lead to each version, from the file that starts with its number.
 # PRAGMA user_version counts the versions applied.
-MIGRATIONS = [
-    "".join(script.read_text(encoding="utf-8") for script in scripts)
-    for _, scripts in groupby(SCRIPTS, lambda script: script.name.partition("-")[0])
-]
+MIGRATIONS = [script.read_text(encoding="utf-8") for script in sorted(Path(__file__).with_name("schema").glob("*.sql"))]
 # Ways to open the file. Only the first makes it, so that one which was moved away does not come back empty.
 CREATING = "mode=rwc"
 WRITABLE = "mode=rw"

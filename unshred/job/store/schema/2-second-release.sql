@@ -1,5 +1,4 @@
--- A pass gains the state 'moved'. SQLite cannot change a CHECK, so the table is made again,
--- and this file must sort before any that adds a column to it.
+-- A pass gains the state 'moved'. SQLite cannot change a CHECK, so the table is made again.
 PRAGMA defer_foreign_keys = ON;
 CREATE TABLE earlier_passes AS SELECT * FROM passes;
 DROP TABLE passes;
