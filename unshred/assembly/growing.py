@@ -58,6 +58,7 @@ class Grower:
         self._open, self.kept = open_sides, np.empty(0, int)
         self._fewest = 1 + max(0, int(np.sum(problem.lengths() < WHOLE_MM)) - FEW_SIDES) // SIDES_A_MERGE
         self.start_from({})
+        self._decided_groups = self.proposer.standing.group
 
     def keep(self, made: Mapping[int, Made]) -> None:
         """Start from the joins of an earlier run. Those with no open side are `kept`, and cannot be undone."""
@@ -76,6 +77,10 @@ class Grower:
 
     def rows(self) -> Array:
         return np.fromiter(self.made, int)
+
+    def links(self) -> Array:
+        """What each contact that was made joins: two strips, or groups that the operator made."""
+        return self._decided_groups[self.contacts.keys[self.rows(), :2] // 2]
 
     def grow(self, least: float = LEVELS[-1]) -> None:
         """Until no merge of pieces has this belief."""

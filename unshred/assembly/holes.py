@@ -42,7 +42,7 @@ class Hole(NamedTuple):
 
 class HoleSeeker:
     def __init__(self, problem: Problem, open_sides: Array, *, aligned: bool) -> None:
-        """Only holes with an open side for a wall are tried.
+        """Only holes with an open side for a wall are tried, and only strips with an open side are tried in them.
 
         In an `aligned` grid the place beside a piece is a hole too, since its ends are known.
         """
@@ -63,10 +63,12 @@ class HoleSeeker:
         if self._aligned:
             holes += self._level_holes(standing)
         holes = [hole for hole in holes if self._is_new(hole)]
-        if not holes:
-            return np.empty((0, 2), int), np.empty(0)
 
         # A strip can fill a hole only with an end that is free.
+        offered = self._open[2 * strips] | self._open[2 * strips + 1]
+        strips, downs = strips[offered], downs[offered]
+        if not (holes and len(strips)):
+            return np.empty((0, 2), int), np.empty(0)
         lefts = 2 * strips + (standing.turn[strips] == downs)
         walls = [[Wall(side, right, round(top * CELLS_A_MM)) for side, right, top, _ in h.borders] for h in holes]
         lengths, sizes, groups = self._lengths[lefts], standing.size[strips], standing.group[strips]

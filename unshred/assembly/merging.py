@@ -8,7 +8,6 @@ from unshred.assembly.contacts import Contacts
 from unshred.assembly.growing import Grower
 from unshred.assembly.look_alikes import Weighed, reconsidered
 from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
-from unshred.assembly.standing import Standing
 from unshred.assembly.strength import hold_together, strengths
 from unshred.matching.learned import weights
 from unshred.matching.learned.odds import weighted
@@ -48,7 +47,7 @@ def sureness_terms(grower: Grower) -> Terms:
     rows = grower.rows()
     belief, part, _ = np.array(list(grower.made.values())).T
     evidence = part * (MERGE_COST + logit(belief.clip(max=1 - 1e-12)))
-    strength = strengths(_links(grower), evidence) - MERGE_COST
+    strength = strengths(grower.links(), evidence) - MERGE_COST
     return {
         "constant": np.ones(len(rows)),
         "strength": saturated(strength, 4),
@@ -69,15 +68,10 @@ def _undo(grower: Grower, least: float) -> bool:
     """Undo the merges of pieces that no join with this confidence holds. Returns whether there were any."""
     rows = grower.rows()
     firm = grower.contacts.verdicts.whole[rows] | (_confidences(grower) >= least) | np.isin(rows, grower.kept)
-    if firm.all() or (kept := hold_together(_links(grower), firm)).all():
+    if firm.all() or (kept := hold_together(grower.links(), firm)).all():
         return False
     grower.start_from({row: grower.made[row] for row in rows[kept].tolist()})
     return True
-
-
-def _links(grower: Grower) -> Array:
-    """What each contact that was made joins: two strips, or groups that the operator made."""
-    return Standing(grower.problem.layout(), grower.proposer.index).group[grower.contacts.keys[grower.rows(), :2] // 2]
 
 
 def _assembly(grower: Grower, confidences: Array, candidates: int) -> Assembly:

@@ -1,5 +1,7 @@
 """A layout as arrays, so that thousands of moves can be tried at once. Lengths are millimetres."""
 
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -41,9 +43,9 @@ class Standing:
         groups = list(map(layout.group, index.ids))
         numbers = {group: number for number, group in enumerate(dict.fromkeys(groups))}
         self.group = np.array([numbers[group] for group in groups])
-        column, self.middle, turn = np.array([g.spots[strip] for g, strip in zip(groups, index.ids, strict=True)]).T
+        column, self.middle, turn = _columns((g.spots[strip] for g, strip in zip(groups, index.ids, strict=True)), 3)
         self.column, self.turn = column.astype(int), turn.astype(int)
-        self.width, self.length = np.array([layout.sizes[strip] for strip in index.ids]).T
+        self.width, self.length = _columns((layout.sizes[strip] for strip in index.ids), 2)
         self.top, self.bottom = self.middle - self.length / 2, self.middle + self.length / 2
         self._counts = np.bincount(self.group)
         self.size = self._counts[self.group]  # of each strip's group
@@ -177,6 +179,11 @@ def first_alike(moves: Moves, group: Array) -> Array:
     first = np.empty(len(order), int)
     first[order] = np.minimum.reduceat(order, np.flatnonzero(starts))[np.cumsum(starts) - 1]
     return first
+
+
+def _columns(rows: Iterable[tuple[float, ...]], count: int) -> Array:
+    """NumPy reads named tuples several times as fast in one flat run."""
+    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, count).T
 
 
 def _place(group: Array, column: Array) -> Array:
