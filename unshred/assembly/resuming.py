@@ -1,7 +1,7 @@
 """Carrying on from an earlier assembly, so that a pass or a decision in a large job costs only what it touches.
 
-Only *open* sides look for neighbours: those of strips that are new or newly decided, of the pieces round these, and
-those that lose a join.
+Only *open* sides look for neighbours: those of strips that are new or newly decided, of the pieces round these,
+those that lose a join, and those of whole strips that have no certain neighbour.
 """
 
 import zlib
@@ -15,12 +15,13 @@ from unshred.assembly.growing import Grower, Made
 from unshred.assembly.look_alikes import ALIKE
 from unshred.assembly.merging import finish
 from unshred.assembly.problem import Assembly, Problem
-from unshred.assembly.search import RIVALS_OF_PIECES, RIVALS_OF_WHOLE, distinct, pair_codes
+from unshred.assembly.search import RIVALS_OF_PIECES, RIVALS_OF_WHOLE, distinct, has_room, pair_codes
 from unshred.assembly.strength import hold_together
 from unshred.model.paper import WHOLE_MM
 from unshred.units import Array
 
 LIKELY, REACH = 0.5, 3  # the belief in the merges of the trial, and how many joins from them pieces are opened
+CERTAIN = 0.99  # a join of whole strips with less confidence is weighed again in every run
 SAMPLE = 200  # strips whose rivals show the job's habits
 STRONG_RIVAL = 3.0  # the log-ratio from which a new contact can challenge a join of pieces
 
@@ -40,22 +41,22 @@ def resume(problem: Problem, earlier: Earlier) -> Assembly:
         trial = _grower(problem, before, open_sides)
         trial.grow(LIKELY)
         open_sides = open_sides | (pieces & _near(trial.contacts.keys[trial.rows(), :2], open_sides))
-    grower = _grower(problem, before, open_sides)
+    # Few sides of whole strips are unsettled, and their odds change as the job fills, so they are all tried again.
+    unsettled = ~pieces & has_room(problem.lengths(), before.joined[before.confidences >= CERTAIN])
+    grower = _grower(problem, before, open_sides | unsettled)
     return _with_earlier_chances(problem, finish(grower, len(grower.contacts.keys)), before)
 
 
 def _grower(problem: Problem, before: Assembly, open_sides: Array) -> Grower:
     """Return one that has made the earlier joins, except those that are refused, challenged or between open sides."""
     whole, rivals = problem.lengths() >= WHOLE_MM, problem.scores.rivals
-    few = np.where(whole, RIVALS_OF_WHOLE[0], RIVALS_OF_PIECES[0])
-    many = np.where(whole, sum(RIVALS_OF_WHOLE), sum(RIVALS_OF_PIECES))
+    few, more = (np.where(whole, *counts) for counts in zip(RIVALS_OF_WHOLE, RIVALS_OF_PIECES, strict=True))
     typical = rivals.best_of(few * _sampled(problem))
 
     def look(sides: Array) -> tuple[Contacts, Array]:
         """The earlier joins and these sides' rivals, and each join's row among them, or -1 if it is refused."""
-        keys = distinct(
-            problem, np.concatenate([before.joined, rivals.best_of(many * sides), rivals.naming(sides, few)])
-        )
+        candidates = rivals.best_of(few * sides), rivals.naming(sides, few), rivals.best(more, sides)
+        keys = distinct(problem, np.concatenate([before.joined, *candidates]))
         rows = dict(zip(pair_codes(keys).tolist(), range(len(keys)), strict=True))
         found = [rows.get(code, -1) for code in pair_codes(before.joined).tolist()]
         return Contacts(problem, keys, typical), np.array(found, int)
@@ -91,7 +92,7 @@ def _challenged(contacts: Contacts, rows: Array, lengths: Array) -> Array:
     """For each of these joins: whether another contact has as good a claim to the same stretch of a side."""
     verdicts, count = contacts.verdicts, len(contacts.keys)
     joined = np.isin(np.arange(count), rows)
-    heard = np.flatnonzero(joined | verdicts.whole | (verdicts.log_ratio > STRONG_RIVAL))
+    heard = np.flatnonzero(joined | (verdicts.log_ratio > np.where(verdicts.whole, -ALIKE, STRONG_RIVAL)))
     claims = claims_of(contacts.keys[heard, :2], verdicts.offset[heard], lengths)
     own, rival = (heard[each % len(heard)] for each in overlapping(claims))
     close = verdicts.log_ratio[rival] > verdicts.log_ratio[own] - ALIKE

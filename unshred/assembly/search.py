@@ -26,7 +26,7 @@ def search(problem: Problem) -> Assembly:
     candidates, assembly = NO_CONTACTS, NO_ASSEMBLY
     for counts in zip(RIVALS_OF_WHOLE, RIVALS_OF_PIECES, strict=True):
         settled = np.concatenate([held, assembly.joined[assembly.confidences >= SETTLED]])
-        more = scores.rivals.best(np.where(lengths >= WHOLE_MM, *counts), _has_room(lengths, settled))
+        more = scores.rivals.best(np.where(lengths >= WHOLE_MM, *counts), has_room(lengths, settled))
         known, candidates = len(candidates), distinct(problem, np.concatenate([candidates, more]))
         if len(candidates) > known:
             assembly = ASSEMBLERS[scores.matcher.name](problem, candidates)
@@ -56,7 +56,7 @@ def _contacts_of(problem: Problem, joins: Sequence[Join]) -> Array:
     return np.array(rows, int).reshape(-1, 3)
 
 
-def _has_room(lengths: Array, settled: Array) -> Array:
+def has_room(lengths: Array, settled: Array) -> Array:
     """For each side: whether these contacts leave room for another neighbour."""
     claims = claims_of(settled[:, :2], settled[:, 2] * millimetres(1), lengths)
     taken = np.bincount(claims.side, claims.bottom - claims.top, len(lengths))
