@@ -150,10 +150,10 @@ class Examiner(RuleBasedStateMachine):
         number = pick(rng, sorted(self.standing))
         if self.attempt("undo", lambda: self.job.undo(number)):
             self.undone[number] = self.standing.pop(number)
+            self.standing |= self.replaced.get(number, {})
             if rng.random() < 0.3:
                 self.every_standing_decision_holds()
                 self.redo()
-            self.standing |= self.replaced.get(number, {})
 
     @precondition(lambda self: self.undone)
     @rule()

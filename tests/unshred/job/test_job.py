@@ -128,5 +128,6 @@ def test_a_job_can_be_moved(job, tmp_path):
 
 
 def test_one_run_at_a_time(job):
+    shutil.rmtree(job.folder / "pages")  # so that saving has work to report
     with pytest.raises(UnshredError, match="Another unshred"):
         job.save(progress=lambda *_: Job(job.folder).run())
