@@ -26,7 +26,7 @@ def pass_stages(
     scale = min(1, 150 / finding.dpi)
     stages = {"1-scan": resample(picture, scale)}
     if finding.mask is not None:
-        stages["2-paper"] = cv2.cvtColor(finding.mask, cv2.COLOR_GRAY2RGB)
+        stages["2-paper"] = cv2.cvtColor(cv2.resize(finding.mask, stages["1-scan"].shape[1::-1]), cv2.COLOR_GRAY2RGB)
     stages["3-found"] = stages["1-scan"].copy()
     outlines = [
         (strip.outline, ORANGE if fault else GREEN) for strip, fault in zip(finding.strips, faults, strict=True)
