@@ -44,7 +44,7 @@ class Arrivals:
             self.note_contents(job)
             return passes
 
-    def take(self, path: Path, name: str, key: str, scanner: str) -> None:
+    def take(self, path: Path, name: str, key: str, scanner: str = "") -> None:
         """Add a scan that came by itself to the job with that key, or else keep it."""
         home = self._home
         with home.changing:

@@ -122,7 +122,7 @@ class StationDesk:
         wrong, right = self.job(job), self.job(to)
         with self._without_worker(), self._home.changing:
             moved = move_pass(wrong.state, number, right.state.folder, operator)
-            self._home.drop_leftovers(job)
+            self._home.drop_exports(job)
             for name in (to, job):
                 self._home.arrivals.note_contents(name)
             return moved

@@ -13,7 +13,7 @@ from typing import Any
 
 from station.arrivals import Arrivals
 from station.disk import check_room
-from station.ledger import MIGRATIONS, Entry, Ledger
+from station.ledger import MIGRATIONS, Ledger
 from unshred import UnshredError
 from unshred.errors import DiskFullError, NotFoundError
 from unshred.files import naming_full_disk
@@ -121,16 +121,14 @@ class Home:
             shutil.rmtree(doomed, ignore_errors=True)
             (self.jobs / name).rename(doomed)
             shutil.rmtree(doomed, ignore_errors=True)
-            self.drop_leftovers(name)
+            self.drop_exports(name)
             if name == self.real_name():
                 self._choose_another(f"The job {name} was deleted.")
             elif name == self.current_job():
                 self.leave_samples()
 
-    def drop_leftovers(self, name: str) -> None:
-        """Delete a job's finished exports, and the pictures that the worker gave Tesseract."""
-        for leftover in (self.export_folder(name), self.scratch / "worker"):
-            shutil.rmtree(leftover, ignore_errors=True)
+    def drop_exports(self, name: str) -> None:
+        shutil.rmtree(self.export_folder(name), ignore_errors=True)
 
     def ensure_current(self) -> None:
         """At the start. Where the current job is gone and others are here, the choice is left to the operator."""
@@ -179,17 +177,6 @@ class Home:
 
     def announcement(self) -> str | None:
         return self.recall("announcement")
-
-    def take(self, path: Path, name: str, job: str, scanner: str = "") -> None:
-        """Add a scan to the job with that key. If that job cannot take it, it is held for the operator."""
-        self.arrivals.take(path, name, job, scanner)
-
-    def ledger(self) -> dict[Path, Entry]:
-        """What became of each watched file, also of those whose job has since been deleted."""
-        return self.files.entries()
-
-    def record(self, path: Path, entry: Entry) -> None:
-        self.files.record({path: entry})
 
     def export_folder(self, job: str) -> Path:
         return self.scratch / f"exports-{job}"

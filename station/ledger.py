@@ -57,7 +57,7 @@ class Ledger:
         self._store = store
 
     def entries(self) -> dict[Path, Entry]:
-        """Oldest first."""
+        """Oldest first. Files whose job has since been deleted are among them."""
         with self._store.reading() as db:
             rows = db.execute("SELECT * FROM ledger ORDER BY rowid").fetchall()
         return {Path(os.fsdecode(row["path"])): Entry(**{key: row[key] for key in Entry._fields}) for row in rows}
@@ -83,7 +83,7 @@ class Ledger:
                 db.executemany("INSERT INTO contents VALUES (?, ?)", [(each, job) for each in checksums])
 
     def kept_scans(self) -> list[KeptScan]:
-        """Oldest first."""
+        """Oldest first. Files whose job has since been deleted are among them."""
         with self._store.reading() as db:
             return [KeptScan(**row) for row in db.execute("SELECT * FROM held ORDER BY rowid")]
 

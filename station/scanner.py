@@ -187,7 +187,7 @@ class Scanner:
             for path in sorted(self._home.incoming.glob("scan-*.png")):
                 facts = path.with_suffix(".json")
                 job, scanner = _job_and_scanner(facts)
-                self._home.take(path, path.name, job, scanner)
+                self._home.arrivals.take(path, path.name, job, scanner)
                 path.unlink()
                 facts.unlink(missing_ok=True)
         except (OSError, sqlite3.OperationalError, UnshredError) as error:

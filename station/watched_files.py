@@ -41,7 +41,7 @@ def file_id(path: Path, entry: Entry) -> str:
 class WatchedFiles:
     def __init__(self, home: Home) -> None:
         self._home, self._arrivals = home, home.arrivals
-        self._entries = home.ledger()
+        self._entries = home.files.entries()
         self._lock = threading.Lock()
         self._log_lines, self._log_since = 0, time.monotonic()
         self._marker = home.root / "reading.json"  # outlives a crash, and names the file that was being read
@@ -117,7 +117,7 @@ class WatchedFiles:
                 return entry._replace(state="known")
             for frame in frames:
                 read_scan(copy, frame)
-            self._home.take(copy, path.name, job)
+            self._home.arrivals.take(copy, path.name, job)
         return entry
 
     def _meant_job(self, path: Path, signature: str, current: str) -> str:

@@ -197,8 +197,7 @@ def main(root: Path, orders: dict[str, Any]) -> None:
     os.nice(10)  # the dashboard comes first
     tune_for_matching()
     home = Home(root)
-    tempfile.tempdir = str(home.scratch / "worker")  # Tesseract reads pages from files
-    Path(tempfile.tempdir).mkdir(exist_ok=True)
+    tempfile.tempdir = str(home.scratch)  # nothing of a page may pass through /tmp
     runner = JobRunner(home, say, **orders)
     say(ocr=ocr.available())
     if ocr.available():

@@ -32,7 +32,7 @@ class Bench(FlaskClient):
         """The status, once every watched file has been dealt with as it now is."""
 
         def is_settled():
-            ledger = self.home.ledger()
+            ledger = self.home.files.entries()
             known = all(
                 path in ledger and ledger[path].signature == signature_of(path) for path in files_in(self.inbox)
             )

@@ -80,7 +80,7 @@ def test_an_upload_says_where_it_is_already(bench, scans):
 def test_what_a_format_1_home_knew_stays_known(pytestconfig, tmp_path):
     home = Home(shutil.copytree(pytestconfig.rootpath / "fixtures/home-format-1", tmp_path / "old"))
     shutil.rmtree(home.jobs / "case-17-m-ller")
-    watched, added = next(iter(home.ledger().values())).sha256, home.job("second-bag").passes()[0].sha256
+    watched, added = next(iter(home.files.entries().values())).sha256, home.job("second-bag").passes()[0].sha256
     assert home.arrivals.holders(watched)
     assert "deleted or moved away" in home.arrivals.already_in(home.arrivals.holders(watched))
     assert home.arrivals.already_in(home.arrivals.holders(added)) == "It is already in “Second bag”."
@@ -101,7 +101,7 @@ def test_a_scan_whose_job_is_deleted_meanwhile_is_held(bench, home, scans, other
     meant = home.real_job()
     current = bench.delete("/api/jobs/default").json["current"]
     assert "The current job is now" in bench.settled()["notices"][0]
-    home.take(scans[0], "scan.png", meant, "pnm:0")
+    home.arrivals.take(scans[0], "scan.png", meant, "pnm:0")
     (held,) = bench.settled()["held"]
     assert (names(bench, current), held["kept"]) == ([], True)
     assert bench.delete("/api/held").json["held_count"] == 1
@@ -147,7 +147,7 @@ def test_stray_files_are_counted_bounded_and_dismissed(bench, home, inbox, caplo
     assert bench.get("/api/jobs/default").json["failed"] == 0
     assert bench.delete(f"/api/bad-files/{status['bad_files'][0]['id']}").json["failed"] == 299
     assert bench.delete("/api/bad-files").json["failed"] == 0
-    assert {entry.state for entry in home.ledger().values()} == {"dismissed"}
+    assert {entry.state for entry in home.files.entries().values()} == {"dismissed"}
     (inbox / "7.txt").write_text("still no picture")
     assert [each["name"] for each in bench.until("bad_files")] == ["7.txt"]
 

@@ -83,7 +83,7 @@ def test_a_name_used_again_is_a_new_pass(watch, inbox, home, scans):
 def test_the_files_of_a_deleted_job_are_not_taken_again(watch, inbox, home, scans):
     watch()
     shutil.copy(scans[0], inbox / "a.jpg")
-    wait_for(home.ledger)
+    wait_for(home.files.entries)
     home.delete_job("default")
     (inbox / "a.jpg").touch()
     watch()
