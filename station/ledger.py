@@ -83,7 +83,7 @@ class Ledger:
                 db.executemany("INSERT INTO contents VALUES (?, ?)", [(each, job) for each in checksums])
 
     def kept_scans(self) -> list[KeptScan]:
-        """Oldest first. Files whose job has since been deleted are among them."""
+        """Oldest first."""
         with self._store.reading() as db:
             return [KeptScan(**row) for row in db.execute("SELECT * FROM held ORDER BY rowid")]
 
