@@ -71,8 +71,11 @@ def find_ways_up(pages: Sequence[Page], votes: Mapping[str, float], ask: Ask) ->
     glances = zip(clear, ask(glance, [_sample(page, votes) for page in clear]), strict=True)
     doubted += [page for page, seen in glances if _contradicts(seen, page_vote(page, votes))]
     found = list(zip(doubted, ask(letter_shapes, doubted), strict=True))
-    unsettled = [page for page, seen in found if not seen.strength and is_close(page, votes)]
-    found += zip(unsettled, ask(words, unsettled), strict=True)
+    unsettled = [(page, seen) for page, seen in found if seen.strength < OVERRULING and is_close(page, votes)]
+    for (page, seen), read in zip(unsettled, ask(words, [page for page, _ in unsettled]), strict=True):
+        # Figures and capitals can pass for another script upside down, but it takes many words to show that.
+        if not seen.strength or read.strength >= OVERRULING:
+            found.append((page, read))
 
     summed, sideways = dict(votes), {}
     for page, (quarters, strength) in found:

@@ -3,7 +3,7 @@ import pytest
 
 from tests import making
 from tests.unshred.render.sheets import LINES, blank, cut, written
-from unshred.assembly.upright import READING_DPI, find_ways_up, glance
+from unshred.assembly.upright import CLEAR_SHARE, READING_DPI, Reading, find_ways_up, glance, letter_shapes
 from unshred.pictures import decode_picture
 from unshred.render.page import render_page
 from unshred.synth.shredder import Shredder, shred
@@ -54,6 +54,17 @@ def test_any_script_stands_upright_though_its_strips_are_sure_of_the_opposite(sc
     page, strips = cut(sheet_of(script))
     ways_up = find_ways_up([page], dict.fromkeys(page.ids, -11.0), asking(page, strips, []))
     assert ways_up.stand(page) == ways_up.stand(page.turned()) == page
+
+
+@pytest.mark.parametrize(("script", "shapes_say"), [("Latin", 2), *((script, 0) for script in PRINT)])
+def test_plain_words_overrule_a_likely_guess_from_the_shapes_and_stray_ones_do_not(script, shapes_say):
+    page, strips = cut(sheet_of(script))
+    tesseract = asking(page, strips, [])
+
+    def ask(reader, pages):
+        return [Reading(shapes_say, CLEAR_SHARE)] * len(pages) if reader is letter_shapes else tesseract(reader, pages)
+
+    assert find_ways_up([page], dict.fromkeys(page.ids, 0.0), ask).stand(page.turned()) == page
 
 
 @pytest.mark.parametrize("quarters", [1, 3])
