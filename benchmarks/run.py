@@ -76,8 +76,8 @@ def reconstruct(folder: Path, out: Path, *options: str) -> dict[str, Any]:
         child = subprocess.Popen(
             [UNSHRED, "reconstruct", folder / "scans", "--out", out, *options], stdout=log, stderr=log
         )
-        _, ending, usage = os.wait4(child.pid, 0)
-    child.returncode, seconds = os.waitstatus_to_exitcode(ending), time.monotonic() - started
+        megabytes = _peak_megabytes(child)
+    seconds = time.monotonic() - started
     if not (out / "result.json").exists():  # a pass with no strips, which cdip has, also exits with 1
         raise click.ClickException(
             f"unshred exited with {child.returncode} on {folder}:\n{(out / 'log.txt').read_text()}"
@@ -88,8 +88,17 @@ def reconstruct(folder: Path, out: Path, *options: str) -> dict[str, Any]:
         "files": files,
         "s": round(seconds),
         "s a file": f"{seconds / files:.2f}",
-        "MB": usage.ru_maxrss // 1024,
+        "MB": megabytes,
     }
+
+
+def _peak_megabytes(child: subprocess.Popen[bytes]) -> int:
+    """Waits for its end. The peak that wait4 gives will not do: it starts from that of the benchmark itself."""
+    kilobytes = [0]
+    while child.poll() is None:
+        kilobytes += map(int, re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{child.pid}/status").read_text()))
+        time.sleep(0.05)
+    return max(kilobytes) // 1024
 
 
 def measure(corpus: Path, folder: Path, out: Path, *options: str) -> dict[str, Any]:
