@@ -65,8 +65,8 @@ def trace_strip(
     height, width = contrast.shape
     scale = flat.shape[1] / width
     left, right = stretch(expected, height) / scale
-    left, left_seen = trace_edge(cv2.flip(contrast, 1), width - left, backing)
-    right, right_seen = trace_edge(contrast, right, backing)
+    left, left_seen = trace_edge(cv2.flip(contrast, 1), width - left, backing, short=short)
+    right, right_seen = trace_edge(contrast, right, backing, short=short)
     edges = np.array([width - left, right])
     inside = between(edges, width)
     covered, full = (contrast > backing.threshold).view(np.uint8), _row_counts(inside)

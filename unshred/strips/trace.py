@@ -21,14 +21,18 @@ INWARD, OUTWARD = 20, 18  # how far a tear may stray from the expected edge
 BITE = 51  # the tallest notch that is taken for ink on the cut
 FAINT = 20  # contrast
 STEEP = 1.7  # pixels a row
+FRINGE = 10  # pixels: the widest that thin, torn paper gets
+SHARP = 0.5  # pixels: how far outside half its contrast a clean cut is traced
 
 
-def trace_edge(contrast: Array, expected: Array, backing: Backing) -> tuple[Array, Array]:
+def trace_edge(contrast: Array, expected: Array, backing: Backing, *, short: bool = False) -> tuple[Array, Array]:
     """Where the paper ends on the right in each row, and whether that was seen or bridged.
 
     contrast: (rows, columns) from Backing.contrast; expected: (rows,) the edge, to a few pixels.
     """
     edge = _outermost(contrast, expected, backing.threshold)
+    if short and not backing.coloured:
+        edge = _without_fringe(edge, contrast, expected, backing.threshold)
     dark = minimum_filter1d(np.isnan(edge), 15)
     if not backing.coloured and np.isnan(edge).mean() > 0.02 and dark.any():
         # A dark photograph is still a little lighter than the backing, once the noise is averaged out.
@@ -61,6 +65,18 @@ def _outermost(contrast: Array, expected: Array, threshold: int) -> Array:
     inside, outside = window[[after - 1, after], np.arange(len(first))].astype(np.float32)
     edge = first + after - 0.5 + (inside - threshold) / np.maximum(inside - outside, 1)
     return np.where(after > 0, edge, np.nan)
+
+
+def _without_fringe(edge: Array, contrast: Array, expected: Array, threshold: int) -> Array:
+    """Move the edge in to where the paper has half its contrast, as it is found on a coloured backing.
+
+    The low threshold on black also takes in loose fibres. Those fit no neighbour, and they drown a short outline.
+    """
+    paper = contrast[contrast > threshold]
+    if not paper.size:
+        return edge
+    solid = _outermost(contrast, expected, max(threshold, round(np.percentile(paper, 75) / 2))) + SHARP
+    return np.where((solid < edge) & (solid > edge - FRINGE), solid, edge)
 
 
 def _bitten(offset: Array) -> Array:
