@@ -18,7 +18,7 @@ def traced(cover, backing, paper=250):
 
 @pytest.mark.parametrize("backing", [(26, 26, 28), (245, 110, 170)])
 def test_loose_fibres_are_no_part_of_a_pieces_outline(backing):
-    fibres = 0.33 * (COLUMNS < TEAR + 5) * (ROWS % 70 < 30)
+    fibres = 0.33 * (COLUMNS < TEAR + 5) * (ROWS % 70 < 45)
     edge, seen = traced(np.maximum((TEAR - COLUMNS).clip(0, 1), fibres), backing)
     assert seen.all()
     assert np.abs(edge - TEAR[:, 0]).max() < 1.6
@@ -29,3 +29,9 @@ def test_grey_print_that_reaches_the_cut_is_not_taken_for_fibres():
     edge, seen = traced((TEAR - COLUMNS).clip(0, 1), (26, 26, 28), np.where(grey, 120, 250)[..., None])
     assert seen.all()
     assert np.abs(edge - TEAR[:, 0]).max() < 1.6
+
+
+def test_grey_letters_do_not_dent_a_clean_cut():
+    letters = (COLUMNS > 54) & (ROWS % 100 < 20)
+    edge, _ = traced((60 - COLUMNS).clip(0, 1), (26, 26, 28), np.where(letters, 120, 250)[..., None])
+    assert np.ptp(edge) < 1.5
