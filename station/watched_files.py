@@ -117,7 +117,7 @@ class WatchedFiles:
                 return entry._replace(state="known")
             for frame in frames:
                 read_scan(copy, frame)
-            self._home.arrivals.take(copy, path.name, job)
+            self._arrivals.take(copy, path.name, job)
         return entry
 
     def _meant_job(self, path: Path, signature: str, current: str) -> str:

@@ -22,7 +22,7 @@ BITE = 51  # the tallest notch that is taken for ink on the cut
 FAINT = 20  # contrast
 STEEP = 1.7  # pixels a row
 FRINGE = 10  # pixels: the widest that thin, torn paper gets
-FRAYED = 0.2  # pixels: the usual fringe of a side that has one
+FRAYED = 0.2  # pixels: a side whose median fringe is no wider is a clean cut
 SHARP = 0.5  # pixels: how far outside half its contrast a clean cut is traced
 
 
@@ -73,10 +73,11 @@ def _without_fringe(edge: Array, contrast: Array, expected: Array, threshold: in
 
     The low threshold on black also takes in loose fibres. Those fit no neighbour, and they drown a short outline.
     """
-    paper, found = contrast[contrast > threshold], ~np.isnan(edge)
+    found = ~np.isnan(edge)
     if not found.any():
         return edge
-    solid = _outermost(contrast, expected, max(threshold, round(np.percentile(paper, 75) / 2))) + SHARP
+    paper = np.percentile(contrast[contrast > threshold], 75)
+    solid = _outermost(contrast, expected, max(threshold, round(paper / 2))) + SHARP
     fringe = np.where((solid < edge) & (solid > edge - FRINGE), edge - solid, 0)
     # A clean cut has none, and there the only effect would be dents where ink meets it.
     return edge - fringe if np.median(fringe[found]) > FRAYED else edge
