@@ -67,9 +67,8 @@ def _is_only_ruled(soft: Array, marked: Array, paper: Array, strip: Strip) -> bo
     """Whether all its marks are the pale, thin, straight lines of ruled or squared paper."""
     if is_blank(marked):
         return False
-    light = soft[..., paper >= min(DARKEST_PAPER, paper.max())] / np.maximum(
-        paper[paper >= min(DARKEST_PAPER, paper.max())], 1
-    )
+    bright = paper >= min(DARKEST_PAPER, paper.max())  # tinted paper is itself dark in the other channels
+    light = soft[..., bright] / np.maximum(paper[bright], 1)
     if not is_blank(marked & (light.max(axis=2) < PALE)):
         return False
     tinted = ((light.min(axis=2) < FAINTEST) & between(strip.edges, soft.shape[1], -RIM)).view(np.uint8)

@@ -8,8 +8,8 @@ from scipy.interpolate import CubicSpline
 
 from unshred.model.strip import BLACK, Strip
 from unshred.strips.backing import Backing
+from unshred.strips.blacken import on_black
 from unshred.strips.find import find_strips
-from unshred.strips.flatten import on_black
 from unshred.strips.track import normals
 from unshred.units import Array
 
