@@ -28,10 +28,8 @@ INNER_INK = 225  # what counts as ink just inside the rim
 MARK = 0.65  # of the paper's shade
 LEAST_MARKS = 500  # pixels: fewer say nothing of the page's ink
 BACKING_MARGIN = 15  # how much darker than the page's darkest ink a mark in the rim must be to be backing
-FAINTEST = (
-    242,
-    230,
-)  # once blurred, a mark is dropped if lighter than the first, and kept whole if darker than the second
+# Once blurred, a mark is dropped if it is lighter than the first, and kept whole if it is darker than the second.
+FAINTEST = (242, 230)
 SPECK_BLUR = 1.2
 MISSING = 226  # the grey of paper that is missing within the page
 LEAST_MISSING_MM = 1.5

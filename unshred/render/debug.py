@@ -21,19 +21,19 @@ GREEN, ORANGE, RED = (0, 190, 90), (255, 150, 0), (230, 30, 30)
 
 
 def pass_stages(
-    picture: Array, finding: PassContents, faults: Sequence[str | None], remarks: Sequence[Remark]
+    picture: Array, contents: PassContents, faults: Sequence[str | None], remarks: Sequence[Remark]
 ) -> dict[str, bytes]:
-    scale = min(1, 150 / finding.dpi)
+    scale = min(1, 150 / contents.dpi)
     stages = {"1-scan": resample(picture, scale)}
-    if finding.mask is not None:
-        stages["2-paper"] = cv2.cvtColor(cv2.resize(finding.mask, stages["1-scan"].shape[1::-1]), cv2.COLOR_GRAY2RGB)
+    if contents.mask is not None:
+        stages["2-paper"] = cv2.cvtColor(cv2.resize(contents.mask, stages["1-scan"].shape[1::-1]), cv2.COLOR_GRAY2RGB)
     stages["3-found"] = stages["1-scan"].copy()
     outlines = [
-        (strip.outline, ORANGE if fault else GREEN) for strip, fault in zip(finding.strips, faults, strict=True)
+        (strip.outline, ORANGE if fault else GREEN) for strip, fault in zip(contents.strips, faults, strict=True)
     ]
     for outline, colour in outlines + [(np.array(remark.outline), RED) for remark in remarks]:
         cv2.polylines(stages["3-found"], [(outline * scale).round().astype(np.int32)], True, colour, 2)
-    if strips := [strip.at(DPI) for strip in finding.strips]:
+    if strips := [strip.at(DPI) for strip in contents.strips]:
         stages["4-edges"] = _side_by_side([_traced(strip) for strip in strips])
         stages["5-ink"] = _side_by_side([_inked(strip) for strip in strips])
         stages["6-sides"] = _side_by_side([band for strip in strips for band in _bands(strip)])
