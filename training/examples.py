@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from training.layouts import varied
-from training.wear import worn
+from training.wear import compressed, sharpened, worn
 from unshred.matching.learned.edge_view import CELL, INSIDE, side_bands
 from unshred.model.strip import BLACK
 from unshred.strips.backing import Backing
@@ -29,10 +29,29 @@ SCRIPTS = {"latin": 0.87, "cyrillic": 0.05, "cjk": 0.08}
 def section(seed: tuple[int, int]) -> tuple[Array, Array, bool]:
     """Bands of shape (STRIPS, 2, ROWS, 48), their inked cells, and whether the page has a way up."""
     rng = np.random.default_rng(seed)
-    kind = str(rng.choice(list(KINDS), p=list(KINDS.values())))
-    script = str(rng.choice(list(SCRIPTS), p=list(SCRIPTS.values())))
+    kind, script = random_kind(rng)
     width_mm = rng.uniform(5.5, 8) if rng.random() < 0.75 else rng.uniform(3, 5.5)
-    across_mm = max(110.0, width_mm * (STRIPS + rng.uniform(1, 4)))
+    page, has_way_up = printed(kind, script, max(110.0, width_mm * (STRIPS + rng.uniform(1, 4))), rng)
+    shredder = random_shredder(width_mm, rng)
+    pieces = shred(cv2.cvtColor(page, cv2.COLOR_GRAY2RGB), shredder, rng)
+    first = rng.integers(len(pieces) - STRIPS + 1)
+    unsteadiness = rng.choice([0.2, 0.5, 1.0])
+    pieces = pieces[first : first + STRIPS]
+    if shredder.bevel and rng.random() < 0.5:
+        pieces = [_with_fringe(piece, rng) for piece in pieces]
+    bands = [_scanned(piece, unsteadiness, rng) for piece in pieces]
+    below = ink_level(page, kind)
+    return np.stack(bands), np.stack([_inked(piece, below) for piece in pieces]), has_way_up
+
+
+def random_kind(rng: np.random.Generator) -> tuple[str, str]:
+    """A kind of page, and a script."""
+    kind, script = (str(rng.choice(list(shares), p=list(shares.values()))) for shares in (KINDS, SCRIPTS))
+    return kind, script
+
+
+def printed(kind: str, script: str, across_mm: float, rng: np.random.Generator) -> tuple[Array, bool]:
+    """ROWS rows of a worn, grey page, and whether it has a way up."""
     sideways = rng.random() < 0.06
     size = (max(110.0, millimetres(ROWS)), across_mm) if sideways else (across_mm, millimetres(ROWS) + 25)
     page = make_page(kind, rng, script=script, colour=rng.random() < 0.25, size_mm=size, materials=_materials())
@@ -41,19 +60,12 @@ def section(seed: tuple[int, int]) -> tuple[Array, Array, bool]:
     page = page[top : top + ROWS]
     if kind != "picture":
         page = varied(page, rng, _materials())
-    page = worn(page, rng, photograph=kind == "picture")
+    return worn(page, rng, photograph=kind == "picture"), kind != "picture" and not sideways
 
-    shredder = _shredder(width_mm, rng)
-    pieces = shred(cv2.cvtColor(page, cv2.COLOR_GRAY2RGB), shredder, rng)
-    first = rng.integers(len(pieces) - STRIPS + 1)
-    unsteadiness = rng.choice([0.2, 0.5, 1.0])
-    pieces = pieces[first : first + STRIPS]
-    if shredder.bevel and rng.random() < 0.5:
-        pieces = [_with_fringe(piece, rng) for piece in pieces]
-    bands = [_scanned(piece, unsteadiness, rng) for piece in pieces]
-    paper = float(np.percentile(cv2.blur(page, (8, 8))[::8, ::8], 90))
-    inked = [_inked(piece, 256 if kind == "picture" else paper - 16) for piece in pieces]
-    return np.stack(bands), np.stack(inked), kind != "picture" and not sideways
+
+def ink_level(page: Array, kind: str) -> float:
+    """The grey below which the page counts as inked. All of a photograph does."""
+    return 256 if kind == "picture" else float(np.percentile(cv2.blur(page, (8, 8))[::8, ::8], 90)) - 16
 
 
 @cache
@@ -62,7 +74,7 @@ def _materials() -> Materials:
     return Materials(held_out=False, vocabulary=[word for word in words if word.isalpha() and word.isascii()])
 
 
-def _shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
+def random_shredder(width_mm: float, rng: np.random.Generator) -> Shredder:
     skew = rng.choice([0, 0.5, 2.0])
     style = rng.random()
     if style < 0.1:
@@ -111,13 +123,12 @@ def _scanned(piece: Piece, unsteadiness: float, rng: np.random.Generator) -> Arr
     )
     layers = cv2.remap(layers.astype(np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
     layers = cv2.GaussianBlur(layers, (0, 0), rng.uniform(0.3, 1.0) if rng.random() < 0.85 else rng.uniform(1, 1.5))
-    if rng.random() < 0.2:  # scanners sharpen
-        layers = cv2.addWeighted(layers, 1.7, cv2.GaussianBlur(layers, (0, 0), 1.2), -0.7, 0)
+    if rng.random() < 0.2:
+        layers = sharpened(layers)
     noisy = layers[..., 0] + rng.uniform(0, 4) * rng.standard_normal(grey.shape, np.float32)
     grey = noisy.clip(0, 255).astype(np.uint8)
     if rng.random() < 0.5:
-        jpeg = cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(60, 96))])[1]
-        grey = np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_GRAYSCALE))
+        grey = compressed(grey, rng)
 
     backing = Backing(np.array([250.0, 180, 60]) if exact else np.full(3, shade))
     contrast = (layers[..., 1] if exact else np.abs(grey - shade)).clip(0, 255).astype(np.uint8)

@@ -17,17 +17,18 @@ def facing(cells: Tensor) -> Tensor:
     return cells.flip(-2).roll(cells.shape[-1] // 2, -1)
 
 
-def losses(described: Tensor, inked: Tensor, has_way_up: Tensor) -> dict[str, Tensor]:
+def losses(described: Tensor, inked: Tensor, has_way_up: Tensor, odds: float) -> dict[str, Tensor]:
     """described: (pages, neighbouring strips, 2 sides, cells, channels), all from the same rows of each page.
 
     inked: (pages, strips, 2 sides, windows), from the top of the page down.
+    odds: against a true pair in the ink's loss. Higher ones make it mind its large scores more.
     """
     left, right = described.unbind(2)
     before, after = right[:, :-1, :, :INK], facing(left[:, 1:, :, :INK])
     layout = right[..., INK:-1] + facing(left[..., INK:-1])
     signed = layout[:, :-1] * torch.from_numpy(LAYOUT_SIGNS) / 4
     vote = (right[..., -1] - left[..., -1]).sum(-1) / 4
-    short, long = _ink(before, after)
+    short, long = _ink(before, after, odds)
     near = torch.cat([before.detach(), signed], -1)
     far = torch.cat([after.detach(), layout[:, 1:]], -1)
     turned = torch.cat([facing(right[:, 1:, :, :INK]).detach(), facing(layout[:, 1:])], -1)
@@ -46,21 +47,21 @@ def _windows(cells: Tensor) -> Tensor:
     return cells.reshape(*cells.shape[:2], -1, WINDOW * cells.shape[-1])
 
 
-def _ink(before: Tensor, after: Tensor) -> tuple[Tensor, Tensor]:
+def _ink(before: Tensor, after: Tensor, odds: float) -> tuple[Tensor, Tensor]:
     """Rivals come from the same lines of the same page: others would teach only line spacing."""
     before, after = _windows(before), _windows(after)
     rivals = torch.einsum("pawc,pbwc->pwab", before, after)
     strangers = torch.einsum("pawc,pbwc->pwab", before, after.roll(1, 0))
-    return _contrast(rivals, strangers), _contrast(rivals.sum(1), strangers.sum(1))
+    return _contrast(rivals, strangers, odds), _contrast(rivals.sum(1), strangers.sum(1), odds)
 
 
-def _contrast(rivals: Tensor, strangers: Tensor) -> Tensor:
+def _contrast(rivals: Tensor, strangers: Tensor, odds: float) -> Tensor:
     seams = rivals.shape[-1]
-    rivals = rivals.reshape(-1, seams, seams)
+    rivals, strangers = rivals.reshape(-1, seams, seams) - math.log(odds), strangers - math.log(odds)
     truth = torch.arange(seams).expand(len(rivals), seams)
     ranking = (cross_entropy(rivals, truth) + cross_entropy(rivals.transpose(1, 2), truth)) / 2
     false = 0.85 * softplus(rivals[:, ~torch.eye(seams, dtype=torch.bool)]).mean() + 0.15 * softplus(strangers).mean()
-    return 0.5 * ranking + softplus(-rivals.diagonal(0, 1, 2)).mean() + false
+    return 0.5 * ranking + (softplus(-rivals.diagonal(0, 1, 2)).mean() + odds * false) / math.sqrt(odds)
 
 
 def _layout(near: Tensor, far: Tensor, turned: Tensor) -> Tensor:

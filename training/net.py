@@ -1,5 +1,8 @@
 """One tower that describes any side of any strip."""
 
+from pathlib import Path
+
+import onnx
 import torch
 from torch import Tensor, nn
 
@@ -43,3 +46,15 @@ class SeamNet(nn.Module):
         for block in self.context:
             features = features + block(features)
         return self.head(torch.relu(features)).squeeze(2)
+
+
+def without_norms(file: Path) -> SeamNet:
+    """The net of an ONNX file. Exporting has folded each batch norm into its convolution, and it stays so."""
+    net, graph = SeamNet(), onnx.load(file).graph
+    for layer in [*net.strokes, *(block[0] for block in net.context)]:  # type: ignore[index]
+        layer[1] = nn.Identity()
+    stored = {each.name: nn.Parameter(torch.tensor(onnx.numpy_helper.to_array(each))) for each in graph.initializer}
+    convolutions = [module for module in net.modules() if isinstance(module, nn.Conv2d)]
+    for convolution, node in zip(convolutions, [node for node in graph.node if node.op_type == "Conv"], strict=True):
+        convolution.weight, convolution.bias = (stored[name] for name in node.input[1:])
+    return net

@@ -1,4 +1,4 @@
-"""What printers, copiers and fax machines do to a page before it is shredded."""
+"""What printers, copiers and fax machines do to a page before it is shredded, and scanners after."""
 
 import cv2
 import numpy as np
@@ -22,6 +22,16 @@ def worn(page: Array, rng: np.random.Generator, *, photograph: bool) -> Array:
     paper = 255 if rng.random() < 0.5 else rng.uniform(205, 255)
     toner = rng.uniform(5, 70) if rng.random() < 0.85 else rng.uniform(70, 150)
     return (paper - np.clip(ink, 0, 1) * (paper - toner)).astype(np.uint8)
+
+
+def sharpened(picture: Array) -> Array:
+    return cv2.addWeighted(picture, 1.7, cv2.GaussianBlur(picture, (0, 0), 1.2), -0.7, 0)
+
+
+def compressed(grey: Array, rng: np.random.Generator) -> Array:
+    """After a round trip through JPEG."""
+    jpeg = cv2.imencode(".jpg", grey, [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(60, 96))])[1]
+    return np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_GRAYSCALE))
 
 
 def _copied(ink: Array, rng: np.random.Generator) -> Array:

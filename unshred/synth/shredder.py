@@ -62,7 +62,7 @@ def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Pie
         page = _askew(page, rng.uniform(-1, 1) * shredder.skew_degrees)
     height, width = page.shape[:2]
     places = np.linspace(0, width, max(2, round(width / pixels(shredder.width_mm))) + 1).round().astype(int)
-    tears = [_tear(height, shredder.tear, rng) for _ in places]
+    tears = [tear_line(height, shredder.tear, rng) for _ in places]
     page = cv2.copyMakeBorder(page, 0, 0, PAD, PAD, cv2.BORDER_REPLICATE)
     pieces = []
     for index, (left, right) in enumerate(pairwise(places)):
@@ -73,7 +73,7 @@ def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Pie
         for side, outward in enumerate((-1, 1)):
             sheet_edge = index + side in (0, len(places) - 1)
             cut = outward * (span[side] + (0 if sheet_edge else tears[index + side]))
-            ink_ends, paper_ends = (0, 0) if sheet_edge else _rim(height, shredder, rng)
+            ink_ends, paper_ends = (0, 0) if sheet_edge else rim(height, shredder, rng)
             cover *= np.clip(np.reshape(cut + paper_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32)
             printed *= np.clip(np.reshape(cut + ink_ends, (-1, 1)) - outward * x + 0.5, 0, 1, dtype=np.float32)
         if shredder.bevel:
@@ -83,13 +83,13 @@ def shred(page: Array, shredder: Shredder, rng: np.random.Generator) -> list[Pie
     return pieces
 
 
-def _tear(rows: int, size: float, rng: np.random.Generator) -> Array:
+def tear_line(rows: int, size: float, rng: np.random.Generator) -> Array:
     """Calm stretches with bulges between them."""
     wander = wave(rows, rng.uniform(12, 30), rng) + 0.3 * wave(rows, 4, rng)
     return np.clip(0.8 * size * wander * np.exp(0.55 * wave(rows, 120, rng)), -14, 14)
 
 
-def _rim(rows: int, shredder: Shredder, rng: np.random.Generator) -> tuple[Array, Array]:
+def rim(rows: int, shredder: Shredder, rng: np.random.Generator) -> tuple[Array, Array]:
     """Where the print ends and where the paper does, outward from the cut.
 
     Each side draws its own, or a net would learn to match the texture of edges, which real strips do not share.

@@ -1,0 +1,179 @@
+"""Bands that are cut anew from stored pages for each batch, with the flaws that real edges and real pieces have.
+
+They are drawn directly, without tracing. That is quick, so the net never sees one cut twice.
+Arrays here are (strips, 2 sides, rows, 48), or broadcast to that. Sizes are pixels at 300 dpi.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from training.examples import ROWS, STRIPS, ink_level, printed, random_kind, random_shredder
+from training.losses import WINDOW
+from training.wear import compressed, sharpened
+from unshred.matching.learned.edge_view import CELL, INSIDE, OUTSIDE
+from unshred.model.strip import BLACK
+from unshred.synth.noise import wave
+from unshred.synth.shredder import CORE, rim, tear_line
+from unshred.units import Array, millimetres
+
+COLUMNS, MARGIN = 2400, 80  # of a stored page
+CROP = 192  # rows of a band
+OUTWARD = np.arange(-INSIDE, OUTSIDE, dtype=np.float32) + 0.5  # each column's distance from the traced edge
+DOWN = np.arange(CROP, dtype=np.float32)[:, None]
+SLIP = 1.4  # the most that a strip lies too high or too low; offsets are only known to a cell
+ENDS = 0.3  # the share of tops and bottoms at which a piece ends
+
+
+class Sheet(NamedTuple):
+    """A page and its shredder.
+
+    rims: (some, 3, ROWS), where the print, the paper and the traced edge end, outward from a cut. tears: (some, ROWS).
+    facts: whether it has a way up, the grey below which it is inked, its greatest skew in degrees, and its bevel.
+    """
+
+    page: Array
+    rims: Array
+    tears: Array
+    facts: Array
+
+
+def sheet(seed: tuple[int, int]) -> Sheet:
+    rng = np.random.default_rng(seed)
+    kind, script = random_kind(rng)
+    page, has_way_up = printed(kind, script, millimetres(COLUMNS) + 1, rng)
+    shredder = random_shredder(7, rng)
+    page = cv2.GaussianBlur(page[:, :COLUMNS], (0, 0), rng.uniform(0.3, 0.9))
+    if rng.random() < 0.2:
+        page = sharpened(page)
+    if rng.random() < 0.4:
+        page = compressed(page, rng)
+    rims = np.array([rim(ROWS, shredder, rng) for _ in range(16)], np.float32)
+    tears = np.array([gaussian_filter1d(tear_line(ROWS, shredder.tear, rng), 2) for _ in range(8)], np.float32)
+    traced = gaussian_filter1d(rims[:, 1:], 2.3, axis=2)
+    facts = has_way_up, ink_level(page, kind), shredder.skew_degrees, shredder.bevel
+    return Sheet(page, np.concatenate([rims, traced], axis=1), tears, np.array(facts, np.float32))
+
+
+class Dice:
+    """Random numbers that are drawn for each strip or each side on its own, so that no flaw tells neighbours."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng = rng
+
+    def by_side(self, low: float, high: float) -> Array:
+        return self.rng.uniform(low, high, (STRIPS, 2, 1, 1)).astype(np.float32)
+
+    def by_strip(self, low: float, high: float) -> Array:
+        return self.rng.uniform(low, high, (STRIPS, 1, 1, 1)).astype(np.float32)
+
+    def scatter(self, spread: float) -> Array:
+        return self.rng.normal(0, spread, (STRIPS, 1, 1, 1)).astype(np.float32)
+
+    def waves(self, smoothness: int) -> Array:
+        curve = _long_wave(smoothness)
+        return curve[self.rng.integers(len(curve) - CROP, size=(STRIPS, 2, 1, 1)) + np.arange(CROP)[:, None]]
+
+    def stretches(self, curves: Array, count: int) -> Array:
+        """(count, CROP, ...) from anywhere in these (some, ..., ROWS)."""
+        which, top = self.rng.integers(len(curves), size=count), self.rng.integers(ROWS - CROP + 1, size=count)
+        return curves[which[:, None], ..., top[:, None] + np.arange(CROP)]
+
+    def grain(self) -> Array:
+        start = self.rng.integers(len(_grain()) - 2 * STRIPS * CROP)
+        return _grain()[start : start + 2 * STRIPS * CROP].reshape(STRIPS, 2, CROP, -1)
+
+
+def cut(source: Sheet, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    """The bands of neighbouring strips, the windows of them that are inked, and whether they have a way up."""
+    dice, (has_way_up, inked_below, _, bevel) = Dice(rng), source.facts
+    rims = dice.stretches(source.rims, 2 * STRIPS).reshape(STRIPS, 2, CROP, 3, 1)
+    print_ends, paper_ends, traced = np.moveaxis(rims, 3, 0)
+    fibrous = bevel > 0 and rng.random() < 0.8
+    if fibrous:  # a bare lip, torn from under the neighbour's print
+        lip = rng.uniform(0, 4) * dice.by_side(0, 1) ** 2 * np.exp(0.4 * dice.waves(25))
+        paper_ends, traced = paper_ends + lip, traced + lip
+    softness = rng.uniform(1, 2.5) + dice.by_side(0, 3 if bevel and rng.random() < 0.5 else 0)
+    outward = traced + (rng.uniform(-0.3, 0.9) + dice.by_side(-0.4, 0.4) + 0.2 * (softness - 1)) + OUTWARD
+
+    grey = _sampled(source, outward, dice)
+    inked = (cv2.blur(grey.reshape(-1, len(OUTWARD)), (5, 5)) < inked_below).reshape(STRIPS, 2, -1)
+    grey = grey.astype(np.float32)
+    if bevel:
+        grey += _step(outward - print_ends, 1.5) * (CORE - grey)
+    cover = _step(paper_ends - outward, softness)
+    if fibrous:
+        cover *= 1 - _see_through(outward - paper_ends, dice)
+    for inward in (DOWN, DOWN[::-1]):
+        beyond_end = _end(dice) - inward
+        if inked_below < 256:  # crushing takes the print off
+            grey += (beyond_end + dice.by_side(0, 8)).clip(0, 1) * (min(CORE, inked_below + 16) - grey)
+        cover *= (-beyond_end / 2).clip(0, 1)
+    bands = _scanned(grey, cover, dice)
+    bands[:, 0] = bands[:, 0, ::-1]
+    return bands, inked.reshape(STRIPS, 2, CROP // (CELL * WINDOW), -1).any(axis=3), has_way_up
+
+
+def _sampled(source: Sheet, outward: Array, dice: Dice) -> Array:
+    """The page beside the cuts, in the inkier of two places. Each strip is a little out of true."""
+    rng, (_, inked_below, skew_degrees, bevel) = dice.rng, source.facts
+    width = rng.uniform(62, 80) if rng.random() < 0.7 else rng.uniform(46, 62)
+    across = int(STRIPS * width)
+    places = rng.integers((0, MARGIN), (ROWS - CROP + 1, COLUMNS - MARGIN - across), (2, 2)).tolist()
+    inks = [np.sum(source.page[y : y + CROP : 4, x : x + across : 4] < inked_below - 30) for y, x in places]
+    top, left = places[np.argmax(inks)]
+    cuts = (left + width * np.arange(STRIPS + 1) + rng.uniform(-2, 2, STRIPS + 1)).astype(np.float32)
+    cuts = cuts[:, None] + dice.stretches(source.tears, STRIPS + 1)
+    cuts = np.stack([cuts[:-1], cuts[1:]], axis=1)[..., None]
+    x = cuts + np.array([-1, 1], np.float32)[:, None, None] * outward
+    y = top + DOWN + dice.by_strip(-SLIP, SLIP) + dice.scatter(0.004) * (DOWN - CROP / 2)
+    if bevel:  # tearing stretches the rim
+        y = y + rng.uniform(0, 1.3) * dice.waves(80)
+    shear = dice.scatter(0.008 if rng.random() < 0.8 else 0.025) * (x - cuts.mean(axis=1, keepdims=True))
+    skew = float(np.radians(rng.uniform(-1, 1) * skew_degrees))
+    maps = x - skew * (DOWN - CROP / 2), y + shear + skew * (x - (left + across / 2))
+    x, y = (each.reshape(-1, len(OUTWARD)) for each in maps)
+    return cv2.remap(source.page, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT).reshape(outward.shape)
+
+
+def _see_through(beyond_paper: Array, dice: Dice) -> Array:
+    """How much of the backing shows through the thin fibres inside a torn edge."""
+    depth = dice.rng.uniform(2.4, 8.4) * dice.by_side(0, 1) * np.exp(0.5 * dice.waves(25))
+    thinness = dice.by_side(0, 0.45) * np.exp(0.6 * dice.waves(9) + 0.2 * dice.waves(1))
+    return ((beyond_paper + depth) / 2).clip(0, 1) * thinness.clip(0, 0.95)
+
+
+def _end(dice: Dice) -> Array:
+    """For each column, how many rows a pointed or a hollow end takes off. It is far below 0 where a piece goes on."""
+    slope = dice.by_strip(-0.55, 0.55)
+    rows = dice.by_side(0, 6) + np.maximum(slope * (OUTWARD + INSIDE - 4), slope * (OUTWARD - OUTSIDE))
+    return np.where(dice.by_strip(0, 1) < ENDS, rows, np.float32(-CROP))
+
+
+def _scanned(grey: Array, cover: Array, dice: Dice) -> Array:
+    unsteadiness = float(dice.rng.choice([0.2, 0.5, 1.0]))
+    grey = grey * (1 + dice.scatter(0.04 * unsteadiness)) + dice.scatter(6 * unsteadiness)
+    if dice.rng.random() < 0.15:  # the shadows of creases
+        grey *= 1 - dice.by_side(0, 0.1) * (dice.waves(4) - 1).clip(0, 2)
+    shade = dice.by_strip(12, 55)
+    grey = (shade + cover * (grey - shade) + dice.rng.uniform(0, 4) * dice.grain()).clip(0, 255)
+    grey[..., -1] = (grey[..., -1] + BLACK) / 2  # the product blackens what lies farther out
+    return grey
+
+
+def _step(distance: Array, width: Array | float) -> Array:
+    """From 0 to 1, within `width` round a distance of 0."""
+    return (distance / width + 0.5).clip(0, 1)
+
+
+@cache
+def _long_wave(smoothness: int) -> Array:
+    return wave(60_000, smoothness, np.random.default_rng(smoothness))
+
+
+@cache
+def _grain() -> Array:
+    return np.random.default_rng(0).standard_normal((40_000, len(OUTWARD)), np.float32)

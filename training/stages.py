@@ -1,0 +1,116 @@
+"""The two stages of training: what each shows the net, and how it moves the weights."""
+
+from collections.abc import Callable
+from multiprocessing import Pool
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch.optim import Optimizer
+from torch.optim.lr_scheduler import LambdaLR, LRScheduler, OneCycleLR
+
+from training import fresh_cuts
+from training.examples import ROWS, STRIPS, section
+from training.losses import WINDOW
+from training.net import SeamNet, without_norms
+from unshred.matching.learned.edge_view import CELL
+from unshred.units import Array
+
+SECTIONS, SECTIONS_AGAIN, SHEETS = 2000, 600, 2400  # each takes 1.8 MB
+Example = tuple[Array, Array, Array]  # as fresh_cuts.cut gives
+
+
+class Stage(NamedTuple):
+    """`batch` gives the examples of one step. `odds` is as for `losses`."""
+
+    name: str
+    net: SeamNet
+    optimisers: list[Optimizer]
+    schedules: list[LRScheduler]
+    batch: Callable[[int], list[Example]]
+    odds: float
+
+
+def first_stage(seed: int, steps: int, work: Path) -> Stage:
+    """From random weights, on strips that the product's own code has traced."""
+    sections = _stored(section, SECTIONS, seed, work)
+
+    def batch(step: int) -> list[Example]:
+        rng = np.random.default_rng((seed, SECTIONS, step))
+        return [_cropped(sections, index, 12, 256, rng) for index in rng.choice(SECTIONS, 6, replace=False)]
+
+    torch.manual_seed(seed)
+    net = SeamNet().to(memory_format=torch.channels_last)
+    optimiser = torch.optim.AdamW(net.parameters(), weight_decay=0.05, fused=True)
+    return Stage("first", net, [optimiser], [OneCycleLR(optimiser, 3e-3, total_steps=steps, pct_start=0.05)], batch, 1)
+
+
+def second_stage(start: Path, seed: int, steps: int, work: Path) -> Stage:
+    """From the first stage's ONNX file, on fresh cuts. A few traced strips keep the tracer's faults familiar."""
+    sections = _stored(section, SECTIONS_AGAIN, seed, work)
+    sheets = _stored(fresh_cuts.sheet, SHEETS, seed + 1, work)
+
+    def batch(step: int) -> list[Example]:
+        rng = np.random.default_rng((seed, step))
+        traced = [_cropped(sections, n, STRIPS, fresh_cuts.CROP, rng) for n in rng.choice(SECTIONS_AGAIN, step % 2)]
+        chosen = rng.choice(SHEETS, 4 - len(traced), replace=False)
+        return traced + [fresh_cuts.cut(fresh_cuts.Sheet(*(part[n] for part in sheets)), rng) for n in chosen]
+
+    net = without_norms(start).to(memory_format=torch.channels_last)
+    hidden = [weight for weight in net.parameters() if weight.ndim == 4][1:-1]
+    others = [each for each in net.parameters() if not any(each is weight for weight in hidden)]
+    optimisers: list[Optimizer] = [
+        ConvolutionMuon(hidden, 1.2e-3),
+        torch.optim.AdamW(others, 1.2e-3, (0.9, 0.98), weight_decay=0.02, fused=True),
+    ]
+    schedules: list[LRScheduler] = [
+        LambdaLR(each, lambda step: min((step + 1) / 40, 1, (1 - step / steps) / 0.8)) for each in optimisers
+    ]
+    return Stage("second", net, optimisers, schedules, batch, 3)
+
+
+class ConvolutionMuon(Optimizer):
+    """Muon makes each layer's update orthogonal. PyTorch's takes no convolutions, and works in bfloat16.
+
+    Steps are in proportion to each layer's size at the start, since the layers differ widely without their norms.
+    """
+
+    def __init__(self, weights: list[torch.nn.Parameter], rate: float) -> None:
+        super().__init__([{"params": [each], "size": float(each.detach().std())} for each in weights], {"lr": rate})
+
+    @torch.no_grad()
+    def step(self) -> None:  # type: ignore[override]
+        for group in self.param_groups:
+            (weight,), rate = group["params"], group["lr"]
+            momentum = self.state[weight].setdefault("momentum", torch.zeros_like(weight)).lerp_(weight.grad, 0.07)
+            update = weight.grad.lerp(momentum, 0.93).flatten(1)
+            update = update / (update.norm() + 1e-9)
+            for _ in range(5):  # Newton-Schulz steps, with the coefficients of Jordan et al.
+                gram = update @ update.T
+                update = 3.4445 * update + (2.0315 * gram @ gram - 4.775 * gram) @ update
+            size = 4 * group["size"] * max(update.shape) ** 0.5
+            weight.mul_(1 - 0.2 * rate).sub_(update.reshape(weight.shape), alpha=rate * size)
+
+
+def _stored(make: Callable[[tuple[int, int]], tuple], count: int, seed: int, folder: Path) -> list[Array]:
+    """Each part of what `make` gives, for `count` seeds. It is made once, and the first, large part stays on disk."""
+    large_file, small_file = (folder / f"{make.__name__}-{seed}-{count}.{kind}" for kind in ("npy", "npz"))
+    if not small_file.exists():
+        large = np.lib.format.open_memmap(large_file, "w+", np.uint8, (count, *make((seed, 0))[0].shape))
+        small = []
+        with Pool() as pool:
+            for index, made in enumerate(pool.imap(make, [(seed, index) for index in range(count)], 8)):
+                large[index] = made[0]
+                small.append(made[1:])
+        large.flush()
+        np.savez(small_file, *map(np.array, zip(*small, strict=True)))
+    return [np.asarray(np.load(large_file, mmap_mode="r")), *np.load(small_file).values()]
+
+
+def _cropped(sections: list[Array], index: int, strips: int, rows: int, rng: np.random.Generator) -> Example:
+    bands, inked, has_way_up = (part[index] for part in sections)
+    first, top = rng.integers(STRIPS - strips + 1), rng.integers(ROWS - rows + 1)
+    bands, inked = bands[first : first + strips], inked[first : first + strips, :, top // CELL : (top + rows) // CELL]
+    crop = np.stack([bands[:, 0, ROWS - top - rows : ROWS - top], bands[:, 1, top : top + rows]], axis=1)
+    return crop.astype(np.float32), inked.reshape(strips, 2, -1, WINDOW).any(axis=3), has_way_up.astype(np.float32)
