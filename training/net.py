@@ -51,7 +51,7 @@ class SeamNet(nn.Module):
 def without_norms(file: Path) -> SeamNet:
     """The net of an ONNX file. Exporting has folded each batch norm into its convolution, and it stays so."""
     net, graph = SeamNet(), onnx.load(file).graph
-    for layer in [*net.strokes, *(block[0] for block in net.context)]:  # type: ignore[index]
+    for layer in [*net.strokes, *(block[0] for block in net.context)]:
         layer[1] = nn.Identity()
     stored = {each.name: nn.Parameter(torch.tensor(onnx.numpy_helper.to_array(each))) for each in graph.initializer}
     convolutions = [module for module in net.modules() if isinstance(module, nn.Conv2d)]

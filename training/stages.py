@@ -80,7 +80,7 @@ class ConvolutionMuon(Optimizer):
         super().__init__([{"params": [each], "size": float(each.detach().std())} for each in weights], {"lr": rate})
 
     @torch.no_grad()
-    def step(self) -> None:  # type: ignore[override]
+    def step(self) -> None:
         for group in self.param_groups:
             (weight,), rate = group["params"], group["lr"]
             momentum = self.state[weight].setdefault("momentum", torch.zeros_like(weight)).lerp_(weight.grad, 0.07)
