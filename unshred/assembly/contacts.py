@@ -1,5 +1,7 @@
 """The contacts that have been looked at closely, in one table."""
 
+from copy import copy
+
 import numpy as np
 
 from unshred.assembly.problem import Problem
@@ -28,6 +30,12 @@ class Contacts:
     def contact(self, row: int) -> Contact:
         sides = self._scores.index.sides
         return Contact(sides[self.keys[row, 0]], sides[self.keys[row, 1]], float(self.verdicts.offset[row]))
+
+    def shaken(self, noise: Array) -> "Contacts":
+        """Return a copy in which each contact's log-ratio is off by its `noise`."""
+        other, verdicts = copy(self), self.verdicts
+        other.verdicts = verdicts._replace(log_ratio=verdicts.log_ratio + noise, share=verdicts.share + noise)
+        return other
 
     def rows(self, pairs: Array, offsets: Array) -> Array:
         """The row of each of these contacts. Those that are new are looked at."""

@@ -1,6 +1,7 @@
 """Groups are merged in rounds, surest first, and all contacts along a border count together."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -28,11 +29,13 @@ class Made(NamedTuple):
     """A contact that was made: the belief in its merge, and the part of that merge's evidence that it gave.
 
     ceiling: the most confidence that its rivals left it, in an earlier run that heard them.
+    support: the log-odds that the trials added to its confidence.
     """
 
     belief: float
     part: float
     ceiling: float = 1.0
+    support: float = 0.0
 
 
 class Grower:
@@ -66,6 +69,14 @@ class Grower:
         self._fewest = min(self._fewest, 1 + int(self._open.sum()) // OPEN_A_MERGE)
         self.kept = self.rows()[~self._open[self.contacts.keys[self.rows(), :2]].any(axis=1)]
         self.weigher.carry_on(self._met_mm())
+
+    def shaken(self, noise: Array) -> "Grower":
+        """Return a copy with `Contacts.shaken`. Once it has started anew, it grows without touching this one."""
+        other = copy(self)
+        other.contacts, other.weigher = self.contacts.shaken(noise), copy(self.weigher)
+        other.weigher.contacts, other._holes = other.contacts, self._holes.branched()
+        other._seeds = np.union1d(self._seeds, self.rows())
+        return other
 
     def start_from(self, made: Mapping[int, Made]) -> None:
         """Undo all joins but these."""

@@ -1,5 +1,6 @@
 """Seeds from the holes in groups. A piece with little ink is nobody's best rival, yet may suit only one hole."""
 
+from copy import copy
 from functools import cache
 from typing import NamedTuple
 
@@ -51,6 +52,12 @@ class HoleSeeker:
         # A strip that runs the whole way down a sheet leaves no hole, and fills none.
         self._short = np.flatnonzero(self._lengths[::2] < max(WHOLE_MM, self._lengths.max() - LEAST_WALL_MM))
         self._tried: set[frozenset[tuple[int, bool, int]]] = set()
+
+    def branched(self) -> "HoleSeeker":
+        """Return a copy that keeps its own account of the holes that it tries from now on."""
+        other = copy(self)
+        other._tried = set(self._tried)
+        return other
 
     def seeds(self, standing: Standing, feeds: Array) -> tuple[Array, Array]:
         """Pairs of sides and their offsets: the likeliest few strips for each hole that has not been tried as it is."""

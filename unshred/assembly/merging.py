@@ -5,10 +5,11 @@ from scipy.special import expit, logit
 
 from unshred.assembly.beliefs import claims_of
 from unshred.assembly.contacts import Contacts
-from unshred.assembly.growing import Grower
+from unshred.assembly.growing import Grower, Made
 from unshred.assembly.look_alikes import Weighed, reconsidered
 from unshred.assembly.problem import MOST_CONFIDENCE, Assembly, Problem, rounded_down
 from unshred.assembly.strength import hold_together, strengths
+from unshred.assembly.trials import MOST_STRIPS, made_every_time
 from unshred.matching.learned import weights
 from unshred.matching.learned.odds import weighted
 from unshred.matching.learned.traits import Terms, saturated
@@ -18,6 +19,8 @@ REGROWTHS = 2
 FIRM = 0.8  # the confidence of the joins from which groups grow again
 KEPT = 0.5  # and of those that are kept in the end: a hole is better than a guess
 CAUTION = 1.0  # log-odds taken off the confidence of pieces, which was fitted on few pages
+SETTLED = 0.995  # the confidence from which a join is not put on trial
+CONFIRMED, UNCONFIRMED = 1.5, -1.5  # log-odds for a join that every trial makes, and for one that some trial does not
 MERGE_COST = 5.0  # log-odds; a merge's evidence is what it took to overcome this and reach its belief
 
 
@@ -30,6 +33,8 @@ def finish(grower: Grower, candidates: int) -> Assembly:
     grow_and_regrow(grower)
     if _undo(grower, KEPT):
         grower.grow(0.9)  # a guess may have stood in the way of something better
+    if grower.made and grower.contacts.judge.cross_cut_mm and len(grower.problem.scores.strips) <= MOST_STRIPS:
+        _put_on_trial(grower)
     return _assembly(grower, _confidences(grower), candidates)
 
 
@@ -45,7 +50,7 @@ def grow_and_regrow(grower: Grower) -> None:
 def sureness_terms(grower: Grower) -> Terms:
     """The terms of the log-odds that each contact that was made is right, as the groups now stand."""
     rows = grower.rows()
-    belief, part, _ = np.array(list(grower.made.values())).T
+    belief, part, _, _ = _records(grower).T
     evidence = part * (MERGE_COST + logit(belief.clip(max=1 - 1e-12)))
     strength = strengths(grower.links(), evidence) - MERGE_COST
     return {
@@ -57,11 +62,26 @@ def sureness_terms(grower: Grower) -> Terms:
 
 def _confidences(grower: Grower) -> Array:
     whole = grower.contacts.verdicts.whole[grower.rows()]
-    belief = np.array([each.belief for each in grower.made.values()])
+    belief, _, _, support = _records(grower).T
     if whole.all():
         return belief
     table = weights.CROSS_CUT_SURENESS if grower.contacts.judge.cross_cut_mm else weights.BROKEN_SURENESS
-    return np.where(whole, belief, expit(weighted(sureness_terms(grower), table) - CAUTION))
+    return np.where(whole, belief, expit(weighted(sureness_terms(grower), table) - CAUTION + support))
+
+
+def _records(grower: Grower) -> Array:
+    return np.array(list(grower.made.values())).reshape(-1, len(Made._fields))
+
+
+def _put_on_trial(grower: Grower) -> None:
+    """Give each join of pieces its support. Those that are kept from an earlier run have theirs."""
+    rows = grower.rows()
+    spared = grower.contacts.verdicts.whole[rows] | np.isin(rows, grower.kept)
+    for row in rows[~spared].tolist():
+        grower.made[row] = grower.made[row]._replace(support=0.0)
+    again = made_every_time(grower, spared | (_confidences(grower) >= SETTLED))
+    for row, confirmed in zip(rows[~spared].tolist(), again[~spared].tolist(), strict=True):
+        grower.made[row] = grower.made[row]._replace(support=CONFIRMED if confirmed else UNCONFIRMED)
 
 
 def _undo(grower: Grower, least: float) -> bool:
@@ -79,7 +99,7 @@ def _assembly(grower: Grower, confidences: Array, candidates: int) -> Assembly:
     made, lengths = grower.rows(), grower.problem.lengths()
     log_odds = verdicts.log_ratio + weigher.prior(verdicts.whole, verdicts.layout, weigher.joined)
     weighed = Weighed(keys[:, :2], claims_of(keys[:, :2], verdicts.offset, lengths), log_odds, verdicts.whole)
-    records = np.array(list(grower.made.values())).reshape(-1, 3)
+    records = _records(grower)
     heard = np.minimum(reconsidered(weighed, made, confidences), records[:, 2])
     records[:, 0] = np.where(verdicts.whole[made], heard, records[:, 0])
     records[:, 2] = np.where(verdicts.whole[made] | (heard < confidences), heard, records[:, 2])

@@ -58,7 +58,7 @@ class Problem:
 class Assembly(NamedTuple):
     """joined: contacts, as Scores describes them, in the order in which they were made, each with its confidence.
 
-    made: (n, 3), for each of them what a later run needs to carry on, as in growing.Made.
+    made: (n, 4), for each of them what a later run needs to carry on, as in growing.Made.
     weighed: every contact that was considered, each with its chance as log-odds.
     """
 
@@ -72,7 +72,7 @@ class Assembly(NamedTuple):
 Assembler = Callable[[Problem, Array], Assembly]  # from the contacts that are worth a close look
 
 NO_CONTACTS = np.empty((0, 3), int)
-NO_ASSEMBLY = Assembly(NO_CONTACTS, np.empty(0), np.empty((0, 3)), NO_CONTACTS, np.empty(0))
+NO_ASSEMBLY = Assembly(NO_CONTACTS, np.empty(0), np.empty((0, 4)), NO_CONTACTS, np.empty(0))
 
 
 def rounded_down(probabilities: Array) -> Array:

@@ -52,4 +52,4 @@ def stitch(problem: Problem, candidates: Array) -> Assembly:
         if room and layout.add(Join(a, b, "machine", 0)):
             made.append(row)
     confidences = np.floor(1000 * np.minimum(MOST_CONFIDENCE, expit(chances[made]))) / 1000
-    return Assembly(candidates[made], confidences, np.zeros((len(made), 3)), candidates, chances)
+    return Assembly(candidates[made], confidences, np.zeros((len(made), 4)), candidates, chances)

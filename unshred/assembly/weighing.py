@@ -40,7 +40,7 @@ class Round(NamedTuple):
 
 class Weigher:
     def __init__(self, problem: Problem, contacts: Contacts) -> None:
-        self._contacts, self._lengths, self._strips = contacts, problem.lengths(), len(problem.scores.strips)
+        self.contacts, self._lengths, self._strips = contacts, problem.lengths(), len(problem.scores.strips)
         self.votes = GroupVotes(problem.scores)
         # Some sides suit many others. How well strangers score with a side shows how little its own score means.
         strangers = problem.scores.rivals.scores[:, CROWD]
@@ -55,13 +55,13 @@ class Weigher:
 
     def weigh(self, proposals: Proposals, standing: Standing, met_mm: float) -> Round:
         """Beliefs depend on how full the job is, which is in turn estimated from them and from the seams `met_mm`."""
-        verdicts, rows = self._contacts.verdicts, proposals.rows
+        verdicts, rows = self.contacts.verdicts, proposals.rows
         self._groups = int(standing.group.max()) + 1
         whole, layout = proposals.summed(verdicts.whole[rows]) > 0, proposals.summed(verdicts.layout[rows])
         opposed, terms = self._terms(proposals, standing)
         opposed *= self._estimates == 1  # in the first round the votes are single strips', which a seam's odds hold
         evidence = proposals.summed(verdicts.share[rows]) + np.where(proposals.fits, 0, TOO_LARGE)
-        evidence += np.where(whole, opposed, weighted(terms, self._contacts.judge.piece_weights))
+        evidence += np.where(whole, opposed, weighted(terms, self.contacts.judge.piece_weights))
         best_case, as_it_is = (evidence + self.prior(whole, layout, joined) for joined in (1, self.joined))
         hopeful = np.where(whole, best_case > UNLIKELY_WHOLE, as_it_is > UNLIKELY_PIECES)
         rivals, belief = self.rivals(proposals.where(hopeful)), ~whole * expit(as_it_is - 2)
@@ -74,18 +74,18 @@ class Weigher:
         return Round(proposals, whole, terms | job_terms, log_odds, belief)
 
     def rivals(self, proposals: Proposals) -> csr_array:
-        pairs = self._contacts.keys[proposals.rows, :2]
+        pairs = self.contacts.keys[proposals.rows, :2]
         pairs = np.where(proposals.outward[:, None], pairs, pairs[:, ::-1])
-        claims = claims_of(pairs, self._contacts.verdicts.offset[proposals.rows], self._lengths)
+        claims = claims_of(pairs, self.contacts.verdicts.offset[proposals.rows], self._lengths)
         return rivalries(claims, proposals.owners, len(proposals))
 
     def prior(self, whole: Array, layout: Array, joined: float) -> Array:
         of_whole = weighted(whole_job_terms(self._strips, joined, layout), weights.WHOLE)
-        return np.where(whole, of_whole, weighted(self._job_terms(joined), self._contacts.judge.piece_weights))
+        return np.where(whole, of_whole, weighted(self._job_terms(joined), self.contacts.judge.piece_weights))
 
     def shared(self, rows: Array) -> Array:
         """The length of each of these contacts."""
-        claims = claims_of(self._contacts.keys[rows, :2], self._contacts.verdicts.offset[rows], self._lengths)
+        claims = claims_of(self.contacts.keys[rows, :2], self.contacts.verdicts.offset[rows], self._lengths)
         return (claims.bottom - claims.top)[: len(rows)]
 
     def _job_terms(self, joined: float) -> Terms:
@@ -99,10 +99,10 @@ class Weigher:
             (each[proposals.fixed], -proposals.turn * each[proposals.moved]) for each in self.votes.of(standing)
         )
         cautious, bold = (way_up_agreement(*5 * np.tanh(np.array(way_up) / scale)) for scale in (30, 6))
-        slip = self._contacts.verdicts.offset[proposals.rows] - proposals.offsets
-        evidence = self._contacts.evidence[proposals.rows]
+        slip = self.contacts.verdicts.offset[proposals.rows] - proposals.offsets
+        evidence = self.contacts.evidence[proposals.rows]
         sums = {name: proposals.summed(evidence[:, EVIDENCE.index(name)]) for name in ("ink", "layout", "marked")}
-        pairs, shared = self._contacts.keys[proposals.rows, :2].T, self.shared(proposals.rows)
+        pairs, shared = self.contacts.keys[proposals.rows, :2].T, self.shared(proposals.rows)
         crowd = self._crowd[pairs] - self._usual_crowd
         return np.minimum(cautious, 0), border_terms(sums) | {
             "crowd": proposals.summed(crowd.sum(axis=0) * shared) / proposals.summed(shared),
