@@ -100,10 +100,9 @@ class Exports:
     def listed(self, name: str) -> list[Export]:
         """Oldest first, with those that the station was stopped in."""
         with self._lock, desk().job(name).state.folder.store.reading() as db:
-            lost = {each: format for each, format in setting(db, BEGUN, {}).items() if each not in self._all}
-            return [Export(name, Path(each), format, error=INTERRUPTED) for each, format in lost.items()] + self._of(
-                name
-            )
+            begun = setting(db, BEGUN, {})
+            lost = [Export(name, Path(each), begun[each], error=INTERRUPTED) for each in begun if each not in self._all]
+            return lost + self._of(name)
 
     def find(self, name: str, export_id: str) -> Export:
         found = (each for each in self.listed(name) if each.folder.name == export_id)

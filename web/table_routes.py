@@ -71,12 +71,13 @@ def page_sketch(name: str, strip: str, key: str) -> Response:
 def sketch(name: str) -> Response:
     """`of` lists strips, each as its left side, its column and its top, with underscores between."""
     with desk().job(name).state.viewing() as (_, view):
-        placements = []
+        rules = view.rules
+    placements = []
     try:
         pitch = float(request.args.get("pitch", ""))
         for left, column, top in (each.split("_") for each in request.args.get("of", "").split(",")):
-            side = view.rules.find_side(left)
-            width, length = view.rules.sizes[side.strip_id]
+            side = rules.find_side(left)
+            width, length = rules.sizes[side.strip_id]
             placements.append(Placement(side, int(column), float(top), float(top) + length, width))
         if not all(abs(number) < FARTHEST for each in placements for number in (pitch, each.column, each.top)):
             raise ValueError
