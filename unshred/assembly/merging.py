@@ -20,7 +20,8 @@ FIRM = 0.8  # the confidence of the joins from which groups grow again
 KEPT = 0.5  # and of those that are kept in the end: a hole is better than a guess
 CAUTION = 1.0  # log-odds taken off the confidence of pieces, which was fitted on few pages
 SETTLED = 0.995  # the confidence from which a join is not put on trial
-CONFIRMED, UNCONFIRMED = 1.5, -1.5  # log-odds for a join that every trial makes, and for one that some trial does not
+# Log-odds for a join that every trial makes, and for one that some trial does not, which is then never sure.
+CONFIRMED, UNCONFIRMED = 0.75, -2.4
 MERGE_COST = 5.0  # log-odds; a merge's evidence is what it took to overcome this and reach its belief
 
 
