@@ -51,7 +51,9 @@ def test_undo_replacing_and_history_in_two_tabs(tab, job):
         swapped = [*before[:4], before[5], before[4], *before[6:]]
         assert labels(largest_page(job)) == swapped
         page.keyboard.press("r")
-        expect(page.locator("#dialog")).to_contain_text(f"Put {before[4]} in beside {before[5]}")
+        # The step is named after whichever of its two new neighbours fits better.
+        named = re.compile(f"Put {before[4]} in beside ({before[5]}|{before[6]})")
+        expect(page.locator("#dialog")).to_contain_text(named)
         assert not INNER_NAMES.search(page.locator("#dialog").inner_text())
         page.keyboard.press("Enter")
         settled(page, running, decisions=6)

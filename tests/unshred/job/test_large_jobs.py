@@ -9,6 +9,7 @@ import pytest
 from benchmarks.truth import Figures, Truth
 from tests.making import bin_of, job_of, judged, largest_page, letter_pieces, sizes
 from unshred import Job, reconstruct
+from unshred.assembly.growing import Made
 from unshred.job import checkpoint
 from unshred.job.store.folder import Folder
 from unshred.model.join import SURE
@@ -83,7 +84,7 @@ def test_a_wrong_join_gives_way_when_the_true_neighbour_comes(tmp_path):
         parts.sort(key=lambda part: truth.place(first.name, np.array(part[0]["top"]), np.array(part[0]["bottom"])))
         left, right = (job.page(part[0]["id"])["strips"] for part in parts)
         wrong = [*sorted((numbers[left[-1]["right"]], numbers[right[0]["left"]])), 0]
-        more = {"joined": [wrong], "confidences": [0.999], "made": [[0.999, 1, 0.999]]}
+        more = {"joined": [wrong], "confidences": [0.999], "made": [Made(0.999, 1, 0.999)]}
         grown = {name: np.concatenate([getattr(stored.assembly, name), rows]) for name, rows in more.items()}
         replace(stored, assembly=stored.assembly._replace(**grown)).write(db)
     job.decide("upright", left[0]["left"])
