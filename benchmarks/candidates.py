@@ -47,7 +47,7 @@ def figures(corpus: Path, folder: Path, out: Path) -> dict[str, Any]:
 @click.command(help=__doc__)
 @run.corpus_argument
 @run.keep_option
-@click.option("--rivals", "count", default=3200, show_default=True, help="For each side. The default is all of them.")
+@click.option("--rivals", "count", default=128, show_default=True, help="For each side. All would not fit in memory.")
 def main(corpus: Path, keep: Path | None, count: int) -> None:
     with run.workspace(keep) as work:
         folder, job = run.real_bin(corpus, work), work / "bin-job"
