@@ -36,6 +36,6 @@ class Scores(Protocol):
 
 def in_batches(strips: Sequence[Description], contacts: Array, places: Sequence[int]) -> list[Array]:
     """These places in `contacts`, in batches that take about as much memory as each other to look at."""
-    chosen, lengths = np.array(places, int), np.array([strip["size"][1] for strip in strips])
-    batch = np.cumsum(lengths[contacts[chosen, :2] // 2].sum(axis=1)) // BATCH_MM
-    return np.split(chosen, np.flatnonzero(np.diff(batch)) + 1) if len(chosen) else []
+    lengths = [sum(strips[strip]["size"][1] for strip in pair) for pair in (contacts[places, :2] // 2).tolist()]
+    batch = np.cumsum(lengths) // BATCH_MM
+    return np.split(np.array(places), np.flatnonzero(np.diff(batch)) + 1) if places else []
