@@ -45,8 +45,7 @@ def _tool(corpus: Path, name: str, *arguments: object) -> str:
     script = corpus.resolve().parent / "bench" / name
     if not script.exists():
         raise click.ClickException(f"{script} is missing. The corpus's bench folder must lie beside it.")
-    # With -E the tools can import each other, even once a station in this process has set PYTHONSAFEPATH.
-    command = [sys.executable, "-E", *map(str, (script, *arguments))]
+    command = [sys.executable, *map(str, (script, *arguments))]
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 

@@ -1,4 +1,3 @@
-import os
 import shutil
 from pathlib import Path
 
@@ -12,13 +11,6 @@ CORPUS = Path(__file__).parents[2] / "shared/corpus"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(autouse=True)
-def plain_import_path():
-    """A station in this process sets PYTHONSAFEPATH for its children, which later tests must not inherit."""
-    yield
-    os.environ.pop("PYTHONSAFEPATH", None)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -25,12 +25,11 @@ class Child:
     """A process that runs `main(parent, *arguments)` of the named module, where `parent` is a Parent."""
 
     def __init__(self, module: str, *arguments: object) -> None:
-        os.environ["PYTHONSAFEPATH"] = "1"  # or it would import from the working folder as it starts
         self._connection, their_connection = CONTEXT.Pipe()
         their_lifeline, self._lifeline = CONTEXT.Pipe(duplex=False)
         parent = Parent(their_connection, their_lifeline)
         self._process = CONTEXT.Process(target=_run, args=(module, parent, tempfile.tempdir, arguments), daemon=True)
-        with their_connection, their_lifeline:
+        with their_connection, their_lifeline, _safe_import_path():
             self._process.start()
 
     @property
@@ -108,7 +107,23 @@ class Parent:
         threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-_saying = threading.Lock()
+_saying, _starting = threading.Lock(), threading.Lock()
+
+
+@contextmanager
+def _safe_import_path() -> Iterator[None]:
+    """Keep a child that starts in the block from importing from the working folder.
+
+    multiprocessing takes no environment for a child, so ours is changed for that moment.
+    """
+    with _starting:
+        before = os.environ.get("PYTHONSAFEPATH")
+        os.environ["PYTHONSAFEPATH"] = before or "1"
+        try:
+            yield
+        finally:
+            if not before:
+                del os.environ["PYTHONSAFEPATH"]
 
 
 def _run(module: str, parent: Parent, temporary_folder: str | None, arguments: tuple[object, ...]) -> None:

@@ -42,6 +42,15 @@ def test_a_child_ends_and_unless_it_hangs_so_does_what_it_started(how, last_word
     wait_for(lambda: has_ended(itself) and has_ended(program), 30)
 
 
+def test_a_child_imports_nothing_from_the_working_folder_and_leaves_our_environment_alone(tmp_path, monkeypatch):
+    (tmp_path / "multiprocessing.py").write_text("raise SystemExit")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
+    with closing(Decoder()) as decoder:
+        assert decoder.call(os.getcwd) == str(tmp_path)
+    assert "PYTHONSAFEPATH" not in os.environ
+
+
 def test_the_decoder_outlives_a_crash_and_a_hang_and_blames_no_file_for_a_kill():
     with closing(Decoder(most_seconds=2)) as decoder:
         psutil.Process(first := decoder.call(os.getpid)).kill()
