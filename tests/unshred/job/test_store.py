@@ -2,7 +2,8 @@ import io
 import json
 import shutil
 import sqlite3
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pikepdf
@@ -154,3 +155,12 @@ def test_a_lost_picture_is_not_made_from_a_pdf_that_format_1_read_another_way_up
     assert job.passes()[0].reason is None
     assert [join["by"] for join in largest_page(job)["joins"]].count("operator") == 1
     assert all(folder.load_strip(strip["id"]) for page in job.result()["pages"] for strip in page["strips"])
+
+
+def test_a_store_that_is_held_open_is_let_go_by_any_thread(tmp_path):
+    log, holding = tmp_path / "job.sqlite-wal", ExitStack()
+    holding.enter_context(Store(tmp_path / "job.sqlite").held_open())
+    assert log.exists()
+    with ThreadPoolExecutor() as other:
+        other.submit(holding.close).result()
+    assert not log.exists()

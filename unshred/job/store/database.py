@@ -75,8 +75,11 @@ class Store:
 
     @contextmanager
     def held_open(self) -> Iterator[None]:
-        """Keep a connection open, which speeds up a run of transactions: closing the last one checkpoints."""
-        with self.naming_damage(), self._connected(self._address) as db:
+        """Keep a connection open, which speeds up a run of transactions: closing the last one checkpoints.
+
+        Any thread may end the block, since nothing else uses that connection.
+        """
+        with self.naming_damage(), self._connected(self._address, check_same_thread=False) as db:
             db.execute("SELECT 1 FROM settings").fetchall()
             yield
 
@@ -129,10 +132,10 @@ class Store:
             db.execute("COMMIT")
 
     @contextmanager
-    def _connected(self, address: str) -> Iterator[sqlite3.Connection]:
+    def _connected(self, address: str, **options: Any) -> Iterator[sqlite3.Connection]:
         with (
             naming_troubles(self.path),
-            closing(sqlite3.connect(address, timeout=60, isolation_level=None, uri=True)) as db,
+            closing(sqlite3.connect(address, timeout=60, isolation_level=None, uri=True, **options)) as db,
         ):
             db.row_factory = sqlite3.Row
             db.execute("PRAGMA foreign_keys = ON")
