@@ -14,7 +14,7 @@ from web.station import home, station
 from web.table_routes import table
 
 routes = Blueprint("dashboard", __name__)
-NO_SUMMARY = {"version": [], "questions": 0, "unread": 0, "shreds": None, "outdated": []}
+NO_SUMMARY = {"version": [], "questions": 0, "pieces": 0, "loose": 0, "unread": 0, "shreds": None, "outdated": []}
 
 
 @routes.get("/")

@@ -21,9 +21,9 @@ def pass_picture(name: str, number: int) -> Response:
     return _jpeg(display.pass_picture(home().job(name), number))
 
 
-@routes.get(JOB + "/aside")
-def set_aside(name: str) -> list[Json]:
-    return display.set_aside(home().job(name))
+@routes.get(JOB + "/trays")
+def trays(name: str) -> list[Json]:
+    return display.trays(home().job(name))
 
 
 @routes.get(JOB + "/repeats/<strip>")

@@ -11,7 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextC
 from station.system.terminal import show
 from station.system.tuning import tune_for_matching
 from unshred import Job, UnshredError
-from unshred.hosting import SURE, files_in
+from unshred.hosting import SURE, display, files_in
 from unshred.safe_text import readable_name
 
 
@@ -75,13 +75,13 @@ def reconstruct(job: Job, files: Sequence[Path], debug: Path | None, scheduler: 
 
 
 def _summary(job: Job) -> str:
-    status, result = job.status(), job.result()
+    status, result, paper = job.status(), job.result(), display.paper_counts(job)
     joins = [join["confidence"] for page in result["pages"] for join in page["joins"]]
-    loose = sum(len(page["strips"]) == 1 for page in result["pages"])
+    pages = sum(len(page["strips"]) > 1 for page in result["pages"])
     return (
         f"Passes: {status.passes} done, {status.failed} failed, {status.duplicates} duplicate\n"
-        f"Strips: {status.strips} found, {loose} loose, {len(result['set_aside'])} set aside\n"
-        f"Pages:  {status.pages - loose} whole or partial, with {len(joins)} joins, "
+        f"Strips: {paper['pieces']} found, {paper['loose']} loose, {paper['aside']} set aside\n"
+        f"Pages:  {pages} whole or partial, with {len(joins)} joins, "
         f"{sum(confidence < SURE for confidence in joins)} of them doubtful\n"
         f"Result: {readable_name(str(job.folder / 'result.json'))}"
     )

@@ -22,6 +22,7 @@ def test_it_asks_for_the_other_side_and_then_counts_the_pairs(tab, sleeves, tmp_
         expect(page.locator("#sleeve")).to_contain_text("scan the other side")
         page.locator("#files").set_input_files(second)
         expect(page.locator("#sleeve")).to_contain_text("paired with pass 1")
+        expect(page.locator("#count-pieces")).to_have_text(str(running.get("/api/status")["strips"] // 2))
         page.get_by_title("Pass 2").click()
         expect(page.get_by_role("link", name="Strip 1-1b", exact=True)).to_have_text("1b")
     assert not errors
@@ -67,8 +68,11 @@ def test_a_page_takes_its_other_face_into_a_document(tab, two_sided):
     page, errors = tab
     front, back = two_sided.handover()["pages"]
     with Running("review", two_sided.folder) as running:
-        page.goto(f"{running.link}#/export")
+        page.goto(running.link)
+        expect(page.locator(".gallery a", has_text=f"Page {back['name']}")).to_contain_text(f"face: {front['name']}")
+        page.get_by_role("link", name="Export", exact=True).click()
         expect(page.get_by_text(f"Other face: {front['name']}")).to_be_visible()
         page.get_by_label(f"Document of page {back['name']}").select_option(label="New document")
+        expect(page.locator(".document [role=status]")).to_have_text("2 pages")
         (document,) = wait_for(lambda: two_sided.handover()["documents"])
     assert (document["sheets"], errors) == ([back["strip"], front["strip"]], [])

@@ -36,6 +36,7 @@ class PaperAccount(NamedTuple):
     two_faced: how many of them were seen from both faces. Each counts once.
     aside: the labels of those set aside, by reason.
     remains: how many places in the passes hold paper that is no strip, by "crumb", "clump" and "torn scrap".
+    strays: each inked face that is in no page. stray_pieces: how many pieces of paper those are.
     withheld: a page is left out. Any of the `strays` may be a part of it, so none is shown.
     """
 
@@ -49,13 +50,15 @@ class PaperAccount(NamedTuple):
     remains: Mapping[str, int]
     pages_left_out: int
     strays: Sequence[Stray]
+    stray_pieces: int
     withheld: bool
 
 
 class PageAccount(NamedTuple):
     """What a report says of a page, in sentences: its `state`, its `warnings`, and who made each of its `joins`.
 
-    mark: its state in a word, as `View.state` gives it, but "swapped" if it was confirmed on other scans.
+    mark: its state in a word, as `View.state` gives it, but "swapped" if it was confirmed on other scans, and
+    "blank" for a blank back.
     """
 
     mark: str

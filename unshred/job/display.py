@@ -47,11 +47,18 @@ def summary(job: Job, default_language: str) -> dict[str, Any]:
         outdated = set(recut_queue.outdated(db)) - {each.number for each in recut_queue.waiting(db)}
         return {
             "version": [*version(db), handover_revision(db)],
+            **_paper_counts(view),
             "unread": texts.count("unread"),
             "unreadable": texts.count("failed"),
             "shreds": kind_of_shreds(lengths) if lengths else None,
             "outdated": [] if folder.read_only else sorted(outdated),
         }
+
+
+def paper_counts(job: Job) -> dict[str, int]:
+    """Return how many `pieces` of paper the job has, and how many of them are `loose`, or set `aside`."""
+    with job.state.viewing() as (_, view):
+        return _paper_counts(view)
 
 
 def start_reading_text(job: Job, language: str) -> None:
@@ -106,13 +113,14 @@ def move_plan(job: Job, number: int) -> dict[str, Any]:
     return {"passes": [each.number for each in passes], "decisions": steps}
 
 
-def set_aside(job: Job) -> list[dict[str, Any]]:
-    """Return the strips that are out of play, in order of arrival, each with the reason.
+def trays(job: Job) -> list[dict[str, Any]]:
+    """Return one strip for each piece that is loose or set aside, with the reason, in order of arrival.
 
-    A blank face is among them only if its piece has no print, and then only one of the two.
+    A blank face is among them only if its piece has no print.
     """
     with job.state.viewing() as (_, view):
-        ids = sorted(filter(view.stands_for_piece, view.aside), key=lambda strip_id: view.rules.strips[strip_id].serial)
+        held = view.loose.union(filter(view.stands_for_piece, view.aside))
+        ids = (strip for strip in view.rules.strips if strip in held)
         return [overview.aside_entry(view, each) | {"key": view.find_page(each).key} for each in ids]
 
 
@@ -159,6 +167,10 @@ def seam_picture(job: Job, first: str, second: str) -> bytes:
 def seam_focus(job: Job, first: str, second: str) -> float:
     """Return where along that picture the seam has most ink."""
     return inkiest_place(*_seam(job, first, second))
+
+
+def _paper_counts(view: View) -> dict[str, int]:
+    return {"pieces": len(view.pieces), "loose": len(view.loose), "aside": len(view.pieces & view.aside.keys())}
 
 
 def _seam(job: Job, first: str, second: str) -> tuple[Folder, Matcher, View, Side, Side]:

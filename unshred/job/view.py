@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,8 +22,10 @@ from unshred.layout.placing import Ground, Landing, beside
 from unshred.model.join import Join
 from unshred.model.page import Page, Placement
 from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper
-from unshred.model.piece import Behind, Observation
+from unshred.model.piece import SUPERSEDED, Behind, Observation
 from unshred.model.side import Side, sides_of
+
+NO_MORE_PAPER = ("repeat", "discarded", SUPERSEDED)  # reasons for which a strip is set aside
 
 
 class Version(NamedTuple):
@@ -80,15 +82,8 @@ class View:
     @cached_property
     def behind(self) -> dict[str, Behind]:
         """By strip, the other face of its piece. That is `Rules.behind`, and what two mirrored pages add to it."""
-        behind, parted = (
-            dict(self.rules.behind),
-            {
-                self.rules.in_use(side.strip_id)
-                for effect in self.rules.effects.values()
-                for pair in effect.parts
-                for side in pair
-            },
-        )
+        behind, parts = dict(self.rules.behind), (effect.parts for effect in self.rules.effects.values())
+        parted = {self.rules.in_use(side.strip_id) for pairs in parts for pair in pairs for side in pair}
         for page in self.pages if behind else ():
             if back := face_behind(page, self.rules.behind, self.page_of):
                 for strip, other in list(paired_by_place(page, back, behind)):
@@ -104,10 +99,29 @@ class View:
             self._other_faces[page.key] = face_behind(page, self.rules.behind, pages)
         return self._other_faces[page.key]
 
+    def faces(self, strip: str) -> list[str]:
+        """Return a strip, and then the other face of its piece if that is known."""
+        return [strip, self.behind[strip].strip] if strip in self.behind else [strip]
+
     def stands_for_piece(self, strip: str) -> bool:
         """Return whether a strip is the face by which its piece is counted: the first, unless only that is blank."""
-        faces = [strip, self.behind[strip].strip] if strip in self.behind else [strip]
-        return strip == min(faces, key=lambda face: (self.aside.get(face) == "blank", self.rules.strips[face].serial))
+        strips = self.rules.strips
+        return strip == min(self.faces(strip), key=lambda face: (self.aside.get(face) == "blank", strips[face].serial))
+
+    def one_face_each(self, strips: Iterable[str]) -> set[str]:
+        """Return one of these strips for each piece of paper that they show."""
+        given = set(strips)
+        return {strip for strip in given if self.stands_for_piece(strip) or self.behind[strip].strip not in given}
+
+    @cached_property
+    def pieces(self) -> set[str]:
+        """One strip for each piece of paper in the job, however often it was scanned. Discarded passes have none."""
+        return self.one_face_each(strip for strip in self.rules.strips if self.aside.get(strip) not in NO_MORE_PAPER)
+
+    @cached_property
+    def loose(self) -> set[str]:
+        """One strip for each piece that is in play, has no neighbour, and is not confirmed as a page of its own."""
+        return self.one_face_each(page.ids[0] for page in self.pages if not page.joins and self.is_free(page.ids[0]))
 
     def is_free(self, strip: str) -> bool:
         """Return whether a strip can be joined: it is in play or merely blank, and in no confirmed page."""

@@ -43,7 +43,7 @@ function scan() {
 }
 
 function showQueue(state) {
-  for (const count of ["queued", "passes", "strips"]) setText(`count-${count}`, state[count]);
+  for (const count of ["queued", "passes", "pieces"]) setText(`count-${count}`, state[count]);
   setText("count-failed", state.failed - state.bad_file_count);
   setText("shreds", state.shreds ? `This job holds ${state.shreds}.` : "");
   const { activity, idle, queued } = state;

@@ -5,7 +5,7 @@ import { station } from "./station.js";
 
 function standing({ confirmed, filed }, pages) {
   const [open, unticked] = [pages.filter(({ state }) => state !== "confirmed").length, pages.some(({ ticked }) => !ticked)];
-  if (!confirmed) return plural(pages.length, "sheet");
+  if (!confirmed) return plural(pages.length, "page");
   if (open) return html("span", { class: "warn" }, `It counts as confirmed once all its pages are. ${plural(open, "page is", "pages are")} not.`);
   const outbox = unticked ? " It waits for the outbox until all its pages are ticked." : " It is on its way to the outbox.";
   return [html("span", { class: "tag confirmed" }, "✓ Confirmed."), filed ? ` Written to the outbox as version ${filed}.` : station.state.outbox && outbox];

@@ -21,7 +21,7 @@ export function pageList(change) {
   let [pages, rows, suggestions] = [new Map(), new Map(), []];
   const [hints, boxes, loose] = [html("div", {}), html("div", {}), html("ol", { class: "export-list" })];
   const count = html("span", { class: "quiet grow" });
-  const fresh = html("p", { class: "new-document quiet" }, "Drag a sheet here to start a document, or choose New document beside it.");
+  const fresh = html("p", { class: "new-document quiet" }, "Drag a page here to start a document, or choose New document beside it.");
   const rest = html("section", { "data-place": 0 }, html("h3", {}, "In no document"), loose);
   const inOrder = () => [...groups.slice(1), groups[0]].flatMap(({ sheets }) => sheets);
   const allRows = () => inOrder().map((strip) => rows.get(strip));

@@ -33,6 +33,7 @@ function pageItem(page) {
     picture,
     html("div", {}, html("strong", { class: "number" }), " ", stateTag(page)),
     html("div", { class: "quiet" }, plural(page.size, "strip"), page.doubtful > 0 && `, ${plural(page.doubtful, "doubt")}`),
+    html("div", { class: "quiet behind" }),
     page.lacks && html("div", { class: "quiet" }, page.lacks),
     page.line && html("q", { class: "quiet" }, page.line),
   ));
@@ -90,7 +91,7 @@ export function galleryView(root) {
   let turn = 0;
 
   async function update() {
-    const { strips, unread, unreadable, idle } = station.state;
+    const { strips, loose, unread, unreadable, idle } = station.state;
     first.hidden = strips > 0 || samples;
     tools.hidden = !first.hidden;
     const mine = ++turn;
@@ -102,18 +103,22 @@ export function galleryView(root) {
       return put(remark, html("span", { class: "bad" }, all.message));
     }
     const formed = all.filter((page) => page.size > 1 || page.state === "confirmed");
+    const names = new Map(formed.map(({ strip, name }) => [strip, name]));
     const pages = formed.filter((page) => !kept.state || page.state === kept.state);
     put(
       remark,
       !all.length && !idle && !kept.search ? "Cutting the first passes…" : plural(pages.length, "page"),
-      all.length > formed.length && [", and ", html("a", { href: "#/trays" }, plural(all.length - formed.length, "loose strip"))],
+      loose > 0 && !kept.search && [", and ", html("a", { href: "#/trays" }, plural(loose, "loose strip"))],
       kept.search && unread > 0 && `. The text of ${plural(unread, "page")} has not been read yet`,
       kept.search && unreadable > 0 && `. The text of ${plural(unreadable, "page")} could not be read`,
       kept.search && unread + unreadable > 0 && ".",
     );
-    // A page whose number alone has changed keeps its picture.
-    sync(list, pages.map(({ number: _number, text: _text, ...page }) => page), pageItem);
-    pages.forEach((page, place) => put(list.children[place].querySelector(".number"), nameAndNumber(page)));
+    // A page whose number or other face alone has changed keeps its picture.
+    sync(list, pages.map(({ number: _number, text: _text, behind: _behind, ...page }) => page), pageItem);
+    pages.forEach((page, place) => {
+      put(list.children[place].querySelector(".number"), nameAndNumber(page));
+      put(list.children[place].querySelector(".behind"), names.get(page.behind) && `Other face: ${names.get(page.behind)}`);
+    });
   }
 
   update();

@@ -1,7 +1,7 @@
 // Strips that are in no page.
 
 import { button, coalesced, html, put, sync } from "./dom.js";
-import { api, get, pictureOf, station, ui } from "./station.js";
+import { get, pictureOf, station, ui } from "./station.js";
 import { step } from "./steps.js";
 
 const AT_A_TIME = 100;
@@ -40,9 +40,7 @@ export function traysView(root) {
 
   const update = coalesced(async () => {
     const { decisions } = station.state;
-    const [pages, aside] = await Promise.all([get(api("/pages")), get(ui("/aside"))]);
-    const loose = pages.filter((page) => page.size === 1 && page.state !== "confirmed");
-    const strips = [...loose.map(({ strip, label, key }) => ({ id: strip, label, key, aside: null })), ...aside];
+    const strips = await get(ui("/trays"));
     seen = decisions;
     for (const { reasons, most, list, count, more } of trays) {
       const held = strips.filter((strip) => reasons.includes(strip.aside));

@@ -1,5 +1,7 @@
 """Two passes of one sleeve are recognised by their pieces, and each face is paired with the one behind it."""
 
+import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +10,8 @@ from PIL import Image
 
 from tests import making
 from tests.sleeving import listed, scans_in, true_pairs, write_sleeves
+from tests.unshred.export.helpers import names_in, words_of
+from tests.web.screen import inner_piece
 from unshred import Job
 from unshred.errors import DecisionError
 from unshred.hosting import display
@@ -103,6 +107,25 @@ def test_both_faces_are_confirmed_in_turn_and_the_report_counts_paper(two_sided,
     assert two_sided.page(front["behind"])["state"] == "confirmed"
 
 
+def lift_one(job):
+    """Make one piece loose, and return its first label."""
+    strip = inner_piece(making.largest_page(job))
+    job.decide("lift", strip["id"])
+    return strip["label"].removesuffix("b")
+
+
+def test_a_piece_counts_once_wherever_a_person_is_told_how_much_paper_there_is(two_sided, sleeves, tmp_path):
+    pieces, before = two_sided.status().strips // 2, display.paper_counts(two_sided)["loose"]
+    Image.open(scans_in(sleeves)[0]).rotate(180).save(again := tmp_path / "again.jpg", dpi=(300, 300), quality=95)
+    said = making.unshred("reconstruct", again, "--out", two_sided.folder).stdout
+    assert two_sided.status().strips > 2 * pieces and f"Strips: {pieces} found" in said
+    label = lift_one(two_sided)
+    assert display.summary(two_sided, "eng")["loose"] == before + 1
+    assert [each["label"] for each in display.trays(two_sided) if not each["aside"]].count(label) == 1
+    assert f"{label}b" not in [each["label"] for each in display.trays(two_sided)]
+    assert re.search(f">{before + 1} strips? with ink", two_sided.export("report", tmp_path / "out").read_text())
+
+
 def test_faces_are_parted_and_paired_by_hand(two_sided):
     before = behind(two_sided)
     front = min(a_seam(two_sided)[1])
@@ -157,6 +180,10 @@ def test_a_blank_back_is_no_page_and_no_warning_but_is_exported_if_asked(tmp_pat
     for asked, names in ((False, ["page-001.png"]), (True, ["page-001.back.png", "page-001.png"])):
         out = job.export("png", tmp_path / str(asked), pages=["1"], blank_backs=asked)
         assert sorted(path.name for path in out.glob("*.png")) == names
+    words = words_of(job.export("report", tmp_path / "report", pages=["1"], blank_backs=True, originals=True))
+    assert "1 confirmed by an operator; 1 blank, the back of another page." in words
+    others = job.status().strips // 2 - front["size"]
+    assert f"They show {others} strip" in words if others else "They show" not in words
 
 
 @pytest.fixture(scope="module")

@@ -68,8 +68,8 @@ def report_facts(
     )
     exported = {strip for each in pages for strip in each.page.ids}
     # The other face was evidence too, so a replay needs its scan.
-    behind = {view.behind[strip].strip for strip in exported if strip in view.behind}
-    used = {strip.pass_number for strip in strips if strip.id in exported or strip.id in behind}
+    faces = {face for strip in exported for face in view.faces(strip)}
+    used = {strip.pass_number for strip in strips if strip.id in faces}
     others = [strip for strip in strips if view.rules.in_use(strip.id) not in exported]
     # A note may say what a pass's paper is, and only a pass that lies wholly in these pages is surely not left out.
     wholly_shown = {strip.pass_number for strip in strips} - {strip.pass_number for strip in others}
@@ -77,6 +77,10 @@ def report_facts(
     for scan in () if originals else scans.values():  # the report vouches for their checksums, copied or not
         scan.read()
     copied = {each.number for each in passes if each.sha256 in scans}
+    # The blank back of a piece in these pages gives nothing away.
+    shown_too = (
+        each.id for each in others if each.pass_number in copied and not (each.id in faces and each.fault == "blank")
+    )
     lengths = [strip.length_mm for strip in strips if strip.id not in view.aside]
     rows = db.execute("SELECT number, dpi, found_dpi, calibration, finder FROM passes WHERE state = 'done'").fetchall()
     calibrations = {row["number"]: Calibration.stored(row["calibration"]) for row in rows}
@@ -94,7 +98,7 @@ def report_facts(
             for each in passes
         ],
         originals={scan.path.name: scan.read for scan in scans.values() if originals},
-        others_in_originals=sum(strip.pass_number in copied for strip in others),
+        others_in_originals=len(view.one_face_each(shown_too)),
         paper=paper,
         pages={each.page.key: _page(view, each, attribution, calibrations) for each in pages},
     )
@@ -135,7 +139,7 @@ def _paper(view: View, handover: Handover, pages: Sequence[Page], remains: Mappi
 
     def counts(strip: str) -> bool:
         """A piece counts once, by the face that got furthest."""
-        faces = [strip, view.behind[strip].strip] if strip in view.behind else [strip]
+        faces = view.faces(strip)
         return strip == max(faces, key=lambda face: (face in exported, face in accounted, view.stands_for_piece(face)))
 
     counted = set(filter(counts, view.rules.strips))
@@ -168,6 +172,7 @@ def _paper(view: View, handover: Handover, pages: Sequence[Page], remains: Mappi
         remains=remains,
         pages_left_out=len(left_out),
         strays=strays,
+        stray_pieces=len(view.one_face_each(each.page.ids[0] for each in strays)),
         withheld=handover.withholds_paper(pages),
     )
 
@@ -188,5 +193,5 @@ def _page(
     state += " " + page_in_words([calibrations[view.rules.strips[strip].pass_number] for strip in page.ids])
     gaps = any(join.by == "placed" for join in page.joins)
     warnings = [swapped, "Parts of it were placed across a gap, not joined." * gaps]
-    mark = "swapped" if swapped else view.state(page)
+    mark = "blank" if exported.is_blank_back else "swapped" if swapped else view.state(page)
     return PageAccount(mark, state, list(filter(None, warnings)), [attribution.of_join(join) for join in page.joins])

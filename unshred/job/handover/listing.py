@@ -31,7 +31,6 @@ def handover_listing(folder: Folder, db: sqlite3.Connection, view: View, texts: 
         | {"name": entry.name, "number": entry.number, "text": states.get(entry.page.key)}
         | {"title": entry.choice.title, "ticked": entry.choice.ticked}
         | {"printed": str(prints[sheet].number) if sheet in prints else None}
-        | {"behind": min(back.ids) if (back := view.other_face(entry.page)) else None}
         for sheet, entry in entries.items()
     ]
     suggestions = _suggestions(folder, entries, prints)

@@ -26,6 +26,7 @@ def page_summary(view: View, page: Page) -> dict[str, Any]:
         "state": state,
         "lacks": what_is_lacking(view, page) if state == "partial" else None,
         "doubtful": sum(join.doubtful for join in page.joins),
+        "behind": min(back.ids) if (back := view.other_face(page)) else None,
     }
 
 
@@ -62,7 +63,6 @@ def page_detail(view: View, page: Page) -> dict[str, Any]:
         "sideways": page.sideways,
         "confirmed_by": view.rules.confirmed.get(page.ids[0]),
         "aside": view.why_aside(page.ids[0]),
-        "behind": min(back.ids) if (back := view.other_face(page)) else None,
     }
 
 
