@@ -34,10 +34,14 @@ class Binder(NamedTuple):
         return archival_pdf(sheets, bookmarks, ": ".join(filter(None, (self.case, title))), self.subject)
 
     def pdf_for_each(self, pages: Sequence[Bound]) -> Iterator[tuple[str, bytes]]:
-        """Yield a file name and a PDF for each document, for each page in none, and for the scraps in none."""
+        """Yield a file name and a PDF for each document, for each page in none, and for the scraps in none.
+
+        A blank back goes where its front does.
+        """
         files: dict[tuple[object, str], list[Bound]] = defaultdict(list)
         for page, form in pages:
-            alone = (None, "Scraps") if isinstance(form, Scrap) else (page.page.key, page.heading)
+            if not page.is_blank_back:
+                alone = (None, "Scraps") if isinstance(form, Scrap) else (page.page.key, page.heading)
             files[page.document or alone].append((page, form))
         for number, ((_, title), within) in enumerate(files.items(), 1):
             yield in_file_name(f"document-{number:03}", title) + ".pdf", self.one_pdf(within, title)

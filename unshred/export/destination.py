@@ -18,7 +18,7 @@ SCANS, STRIPS = "scans", "strips"  # a report's folders
 DOCUMENT = re.compile(r"document-[0-9]{3}[^/]*\.pdf")
 LISTED = re.compile(
     rf"{DOCUMENT.pattern}|(page|strip)-[0-9][^/]*\.png|pages\.(pdf|txt)|log\.(csv|json)"
-    rf"|{SCANS}/[0-9a-f]{{64}}[^/]*|{STRIPS}/[0-9-]+\.png"
+    rf"|{SCANS}/[0-9a-f]{{64}}[^/]*|{STRIPS}/[0-9-]+b?\.png"
 )
 SIGNATURE = b"unshred export"  # the keyword of a text chunk in each exported PNG
 SIGNATURE_BYTES = 13 + len(SIGNATURE) + 64  # that whole chunk, with a SHA-256 in hex

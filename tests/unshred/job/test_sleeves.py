@@ -100,7 +100,12 @@ def test_both_faces_are_confirmed_in_turn_and_the_report_counts_paper(two_sided,
     assert back["state"] != "confirmed"
     assert sum(join["by"] == "operator" for join in back["joins"]) == len(front["joins"])
     report = two_sided.export("report", tmp_path / "report", originals=True).read_text()
-    assert making.unshred("verify", tmp_path / "report").returncode == 0
+    verified, count = making.unshred("verify", tmp_path / "report"), two_sided.status().strips
+    assert verified.returncode == 0 and f"{count} of {count} strips have the same label" in verified.stdout
+    recorded = json.loads((tmp_path / "report/log.json").read_text())["strips"]
+    assert {each["id"]: each["label"] for each in recorded} == {
+        s: each["label"] for s, each in listed(two_sided).items()
+    }
     assert f"{two_sided.status().strips // 2} strips were found" in report
     assert "on the other face of the paper" in report
     two_sided.decide("confirm", *(strip["left"] for strip in back["strips"]))
@@ -124,6 +129,14 @@ def test_a_piece_counts_once_wherever_a_person_is_told_how_much_paper_there_is(t
     assert [each["label"] for each in display.trays(two_sided) if not each["aside"]].count(label) == 1
     assert f"{label}b" not in [each["label"] for each in display.trays(two_sided)]
     assert re.search(f">{before + 1} strips? with ink", two_sided.export("report", tmp_path / "out").read_text())
+
+
+def test_a_report_that_leaves_a_page_out_removes_both_faces_of_an_earlier_ones_strays(two_sided, tmp_path):
+    label = lift_one(two_sided)
+    two_sided.export("report", tmp_path / "out")
+    assert f"strips/{label}b.png" in names_in(tmp_path / "out")
+    two_sided.export("report", tmp_path / "out", pages=["1"])
+    assert not (tmp_path / "out/strips").exists()
 
 
 def test_faces_are_parted_and_paired_by_hand(two_sided):
@@ -180,6 +193,7 @@ def test_a_blank_back_is_no_page_and_no_warning_but_is_exported_if_asked(tmp_pat
     for asked, names in ((False, ["page-001.png"]), (True, ["page-001.back.png", "page-001.png"])):
         out = job.export("png", tmp_path / str(asked), pages=["1"], blank_backs=asked)
         assert sorted(path.name for path in out.glob("*.png")) == names
+    assert len(list(job.export("documents", tmp_path / "pdfs", pages=["1"], blank_backs=True).glob("*.pdf"))) == 1
     words = words_of(job.export("report", tmp_path / "report", pages=["1"], blank_backs=True, originals=True))
     assert "1 confirmed by an operator; 1 blank, the back of another page." in words
     others = job.status().strips // 2 - front["size"]

@@ -47,7 +47,7 @@ class Attribution:
     """
 
     def __init__(self, rules: Rules, gone: Mapping[str, str]) -> None:
-        self._rules, self._entries = rules, rules.log.entries
+        self.rules, self._entries = rules, rules.log.entries
         self._labels = dict(gone) | {strip: rules.label(strip) for strip in rules.strips}
         # By the two sides as they are in play now: each standing decision on them, with the join as it was made.
         self._asked: dict[Pair, list[tuple[int, Join]]] = defaultdict(list)
@@ -62,7 +62,7 @@ class Attribution:
         how = "Placed across a gap, not joined" if join.by == "placed" else "Joined"
         asked = self._asked[join.pair]
         if not asked:
-            number, _ = self._asked[self._rules.on_both_faces(join.pair)[-1]][0]
+            number, _ = self._asked[self.rules.on_both_faces(join.pair)[-1]][0]
             return f"{how}, on the other face of the paper, {self.signed(number)}."
         if own := [number for number, made in asked if made.pair == join.pair]:
             return f"{how}{',' * (join.by == 'placed')} {self.signed(own[0])}."
@@ -75,16 +75,16 @@ class Attribution:
 
     def of_confirmation(self, page: Page) -> tuple[str, str]:
         """Return who confirmed a page, and a warning if that was on other scans than it now has."""
-        numbers = sorted({self._rules.confirmed[strip] for strip in page.ids})
+        numbers = sorted({self.rules.confirmed[strip] for strip in page.ids})
         signed = " and ".join(map(self.signed, numbers))
-        swaps = self._swaps(strip for number in numbers for strip in self._rules.effects[number].confirm)
+        swaps = self._swaps(strip for number in numbers for strip in self.rules.effects[number].confirm)
         if swaps:
             return "Not confirmed as it now stands.", f"It was confirmed on other scans, {signed}. {swaps}"
         return f"Confirmed {signed}.", ""
 
     def of_discard(self, pass_number: int) -> str:
         """Return who discarded a pass that is discarded now, and when."""
-        return self.signed(max(n for n, effect in self._rules.effects.items() if str(pass_number) in effect.discard))
+        return self.signed(max(n for n, effect in self.rules.effects.items() if str(pass_number) in effect.discard))
 
     def signed(self, number: int) -> str:
         """Return "by NAME at TIME (decision N)" for a decision's number."""
@@ -98,8 +98,8 @@ class Attribution:
             RecordedDecision(
                 **vars(entry),
                 words=self._wording(entry),
-                undone_by=None if number in self._rules.effects else undone_by.get(number),
-                effect=self._rules.log.effects[number].stored(),
+                undone_by=None if number in self.rules.effects else undone_by.get(number),
+                effect=self.rules.log.effects[number].stored(),
             )
             for number, entry in self._entries.items()
         ]
@@ -109,7 +109,7 @@ class Attribution:
 
         Release 0.2 stored what was kept in the decision that replaced the rest.
         """
-        entry, effects = self._entries[number], self._rules.log.effects
+        entry, effects = self._entries[number], self.rules.log.effects
         sources = [int(entry.targets[0])] if entry.action == "keep" else effects[number].replaces
         asked_for = effects[number].confirm or join.pair == frozenset(entry.targets[:2])
         earlier = next((each for each in sources if join in effects[each].joins), None)
@@ -134,22 +134,22 @@ class Attribution:
 
     def _replaced_by(self, entry: Decision) -> str:
         """Return the other scans of the strip that a "use-repeat" names."""
-        strips = self._rules.strips
+        strips = self.rules.strips
         used = strips.get(entry.targets[0])
         first = used and (used.repeats or used.id)
-        others = [each.label for each in strips.values() if (each.repeats or each.id) == first and each is not used]
-        return others[0] if len(others) == 1 else "another scan of that strip"
+        others = [each.id for each in strips.values() if (each.repeats or each.id) == first and each is not used]
+        return self._labels[others[0]] if len(others) == 1 else "another scan of that strip"
 
     def _swaps(self, strips: Iterable[str]) -> str:
         """Return a sentence for each of these scans whose place another has taken."""
         sentences = []
         for old in strips:
-            if (new := self._rules.in_use(old)) == old:
+            if (new := self.rules.in_use(old)) == old:
                 continue
-            used = [number for number, effect in self._rules.effects.items() if effect.use == new]
-            old_pass = self._rules.strips[old].pass_number
+            used = [number for number, effect in self.rules.effects.items() if effect.use == new]
+            old_pass = self.rules.strips[old].pass_number
             why = f", swapped {self.signed(used[-1])}" if used else ""
-            if old_pass in self._rules.discarded:
+            if old_pass in self.rules.discarded:
                 why += f", as pass {old_pass} was discarded {self.of_discard(old_pass)}"
             sentences.append(f"Scan {self._labels[new]} has since taken the place of {self._labels[old]}{why}.")
         return " ".join(sentences)

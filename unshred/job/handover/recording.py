@@ -7,12 +7,13 @@ from importlib.metadata import version
 
 from unshred.export.exported_page import ExportedPage
 from unshred.export.record import Point, Record, RecordedJoin, RecordedPage, RecordedPass, RecordedStrip
+from unshred.job.decisions.rules import Rules
 from unshred.job.handover.attribution import Attribution
 from unshred.job.handover.choices import custody
 from unshred.job.pipeline import is_solved
 from unshred.job.store.database import now, setting
 from unshred.job.store.passes import read_passes
-from unshred.job.store.strips import read_strips, spines_of_pass
+from unshred.job.store.strips import spines_of_pass
 from unshred.methods import DEFAULT_MATCHER
 from unshred.model.paper import DEFAULT_PAPER
 
@@ -33,7 +34,7 @@ def record_of(
         paper=list(setting(db, "paper", DEFAULT_PAPER)),
         solved=is_solved(db),
         passes=[RecordedPass(each.number, each.name, each.sha256, each.frame, each.state) for each in read_passes(db)],
-        strips=recorded_strips(db),
+        strips=recorded_strips(db, attribution.rules),
         decisions=[
             replace(each, pages=tuple(name for name in each.pages if name in shown or not withheld))
             for each in attribution.log()
@@ -50,8 +51,8 @@ def record_of(
     )
 
 
-def recorded_strips(db: sqlite3.Connection) -> list[RecordedStrip]:
-    """Return all of a job's observations, in order of arrival."""
+def recorded_strips(db: sqlite3.Connection, rules: Rules) -> list[RecordedStrip]:
+    """Return all of a job's observations in order of arrival, with the labels that people see."""
     ends: dict[str, tuple[Point, Point]] = {
         strip: (tuple(spine[0].tolist()), tuple(spine[-1].tolist()))
         for each in read_passes(db)
@@ -60,7 +61,7 @@ def recorded_strips(db: sqlite3.Connection) -> list[RecordedStrip]:
     return [
         RecordedStrip(
             strip.id,
-            strip.label,
+            rules.label(strip.id),
             strip.pass_number,
             ends.get(strip.id),
             round(strip.width_mm, 3),
@@ -68,5 +69,5 @@ def recorded_strips(db: sqlite3.Connection) -> list[RecordedStrip]:
             strip.repeats,
             bool(strip.repeats_turned),
         )
-        for strip in read_strips(db).values()
+        for strip in rules.strips.values()
     ]

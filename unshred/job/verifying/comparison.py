@@ -73,7 +73,7 @@ def _kind(join: Join | RecordedJoin) -> str:
 def _joins(record: Record, replay: Replay) -> Iterator[Finding]:
     """Compare the joins of the report's pages with all that the replay makes at their strips."""
     names, view = replay.names, replay.view
-    labels = {strip.id: strip.label for strip in view.rules.strips.values()}
+    labels = {strip: view.rules.label(strip) for strip in view.rules.strips}
     labels |= {names[strip.id]: strip.label for strip in record.strips}
     then = {frozenset(names[side] for side in join.sides): join for page in record.pages for join in page.joins}
     strips = (names[Side(left).strip_id] for page in record.pages for left in page.lefts)

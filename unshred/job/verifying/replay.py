@@ -11,7 +11,7 @@ show at the time.
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +38,7 @@ from unshred.model.side import sides_of
 class Replay:
     """A job that was built again.
 
-    passes: the numbers of those whose scans were there. found: the strips cut from them, before the log was applied.
+    passes: the numbers of those whose scans were there. found: the strips cut from them, with their own repeats.
     names: for each recorded strip's id and each of its sides, the replay's. One that was not found has a stand-in.
     """
 
@@ -66,11 +66,13 @@ def replay(record: Record, scans: Mapping[str, Callable[[], bytes]], folder: Pat
     job.run(progress=progress)
     try:
         with store.writing() as db:
-            found = {strip.id: strip for strip in recorded_strips(db) if strip.ends}
+            found = {strip.id: strip for strip in recorded_strips(db, Rules.read(db)) if strip.ends}
             names = _names(record.strips, list(found.values()))
             _apply(db, record, names, [names[strip.id] for strip in record.strips if names[strip.id] not in found])
         job.run(progress=progress)
         with job.state.viewing() as (_, view):
+            # A face that the operator paired or parted has another label now.
+            found = {strip: replace(each, label=view.rules.label(strip)) for strip, each in found.items()}
             return Replay(view, passes, found, names)
     except (LookupError, TypeError, ValueError, AttributeError, sqlite3.IntegrityError, DamagedJobError) as error:
         raise UnshredError(f"The decisions in {LOG_JSON} cannot be applied to its strips.", ASK_AGAIN) from error
