@@ -1,10 +1,13 @@
 """A small two-sided sheet in sleeves, and its truth."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 
 from tests import making
+from unshred.job.store.database import set_setting, setting
+from unshred.job.store.solution import Solution
 from unshred.synth.chopping import cross_cut
 from unshred.synth.passes import write_bin
 from unshred.synth.samples import PINK
@@ -51,3 +54,10 @@ def true_pairs(job, folder, names=None):
         for strip in strips.values()
         if (other := strip["behind"])
     ]
+
+
+def doubt_every_join(job):
+    with job.state.folder.store.writing() as db:
+        solution = Solution.read(db)
+        replace(solution, confidences=0 * solution.confidences + 0.6).write(db)
+        set_setting(db, "solution", setting(db, "solution") + 1)

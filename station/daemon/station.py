@@ -24,7 +24,7 @@ from unshred.errors import DiskFullError, ScanError
 from unshred.files import checksum, replacing
 from unshred.hosting import Moved, list_frames, upkeep
 from unshred.safe_text import readable_name
-from web.station import Snapshot, Upload
+from web.station import SAMPLES_JOB, Snapshot, Upload
 
 
 class RunningStation:
@@ -78,6 +78,7 @@ class RunningStation:
         folder, scanner = self._hot_folder, self._scanner.state
         notices = [self._disk_notice(), self.share_warning, scanner.warning, folder and folder.notice]
         notices += self._outbox.notices() if self._outbox else []
+        outbox = self._outbox if self.home.current_job() != SAMPLES_JOB else None  # which are never filed
         return Snapshot(
             scanner=scanner,
             watch=readable_name(str(folder.folder)) if folder else None,
@@ -87,7 +88,7 @@ class RunningStation:
             activity=self._supervisor.activity(),
             notices=[readable_name(each) for each in (*notices, *self._supervisor.notices()) if isinstance(each, str)],
             announcement=self.home.announcement(),
-            outbox=readable_name(str(self._outbox.folder)) if self._outbox else None,
+            outbox=readable_name(str(outbox.folder)) if outbox else None,
         )
 
     def scan(self) -> None:

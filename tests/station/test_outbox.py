@@ -6,10 +6,12 @@ from pypdf import PdfReader
 from station.daemon import outbox as module
 from station.daemon.outbox import Outbox
 from station.daemon.serving import run_station
+from station.daemon.station import RunningStation
 from station.home.home import Home
 from station.settings import load_settings
 from tests.unshred.export.helpers import cut_after, names_in
 from unshred import UnshredError
+from web.station import SAMPLES_JOB
 
 
 def test_a_confirmed_document_is_written_once_for_each_version(solved_folder, tmp_path, monkeypatch):
@@ -43,6 +45,14 @@ def test_a_confirmed_document_is_written_once_for_each_version(solved_folder, tm
     job.decide("lift", labels[9])
     confirm()
     assert (versions(), job.handover()["documents"][0]["filed"]) == (["v2"], 2)
+
+
+def test_the_dashboard_promises_no_outbox_for_the_samples(tmp_path):
+    home = Home(tmp_path / "home")
+    station = RunningStation(home, None, {"device": "none"}, outbox=tmp_path / "outbox")
+    assert station.snapshot().outbox == str(tmp_path / "outbox")
+    home.switch_to(home.create_job("Sample passes", SAMPLES_JOB))
+    assert station.snapshot().outbox is None
 
 
 def test_the_station_does_not_watch_its_own_outbox(tmp_path):

@@ -1,16 +1,12 @@
 """The dashboard on a sheet that was scanned in sleeves."""
 
-from dataclasses import replace
-
 from filelock import FileLock
 from playwright.sync_api import expect
 
 from benchmarks.running import Running, wait_for
 from tests.making import largest_page
-from tests.sleeving import scans_in
+from tests.sleeving import doubt_every_join, scans_in
 from tests.web.screen import press
-from unshred.job.store.database import set_setting, setting
-from unshred.job.store.solution import Solution
 
 
 def test_it_asks_for_the_other_side_and_then_counts_the_pairs(tab, sleeves, tmp_path):
@@ -25,6 +21,7 @@ def test_it_asks_for_the_other_side_and_then_counts_the_pairs(tab, sleeves, tmp_
         expect(page.locator("#count-pieces")).to_have_text(str(running.get("/api/status")["strips"] // 2))
         page.get_by_title("Pass 2").click()
         expect(page.get_by_role("link", name="Strip 1-1b", exact=True)).to_have_text("1b")
+        expect(page.locator(".facts")).to_contain_text("7b is 1-7b")
     assert not errors
 
 
@@ -38,6 +35,7 @@ def test_a_sheet_is_turned_over_and_its_faces_are_parted_and_paired(tab, two_sid
         page.keyboard.press("b")
         expect(heading).to_contain_text(f"Strip {strip['behind']['label']} ")
         press(page, "Part them")
+        expect(page.locator("#toast")).to_contain_text("a label of its own pass")
         page.get_by_role("link", name="Pair it with its other face…").click()
         page.get_by_role("button", name="This one").first.click()
         expect(page.get_by_role("heading", name="lies behind")).to_contain_text(strip["label"])
@@ -47,10 +45,7 @@ def test_a_sheet_is_turned_over_and_its_faces_are_parted_and_paired(tab, two_sid
 
 def test_a_question_shows_both_faces_and_is_asked_once(tab, two_sided):
     page, errors = tab
-    with two_sided.state.folder.store.writing() as db:
-        solution = Solution.read(db)
-        replace(solution, confidences=0 * solution.confidences + 0.6).write(db)
-        set_setting(db, "solution", setting(db, "solution") + 1)
+    doubt_every_join(two_sided)
     asked = [each for each in two_sided.questions() if each["kind"] == "seam"]
     assert asked[0]["behind"]
     for first, second in ([two_sided.page(side[:-2]) for side in each["sides"]] for each in asked):

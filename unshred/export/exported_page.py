@@ -39,6 +39,7 @@ class ExportedPage:
     labels: one for each of the page's placements. cut_off: the open sides that print runs into.
     letters: the page's lasting name, such as "C". A loose strip has none.
     is_blank_back: it is the blank back of the page that has this number, title and name.
+    other_face: the `name` of the page on the other face of its sheet, if that is exported too.
     """
 
     page: Page
@@ -49,6 +50,7 @@ class ExportedPage:
     letters: str | None = None
     document: ExportedDocument | None = None
     is_blank_back: bool = False
+    other_face: str | None = None
 
     @property
     def name(self) -> str:
@@ -61,6 +63,11 @@ class ExportedPage:
     def heading(self) -> str:
         """The page's name, and its title if it has one."""
         return f"{self.name}: {self.title}" if self.title else self.name
+
+    @property
+    def face_note(self) -> str:
+        """A sentence that names the page on its other face, or "" if there is none to name."""
+        return f"{self.other_face} is on the other face of this paper." if self.other_face else ""
 
     @property
     def file_name(self) -> str:
@@ -81,6 +88,7 @@ class ExportedPage:
         notes = [
             self.warning,
             self.heading,
+            self.face_note,
             self.document and f"Document: {self.document.title}",
             "Parts of it were placed side by side across a gap, not joined." * gaps,
             UNREAD * (text is None),

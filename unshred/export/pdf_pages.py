@@ -34,7 +34,7 @@ def own_page(exported: ExportedPage, marked: Marked, dpi: float, words: Sequence
     """Return a one-page PDF of a marked page. Its caption stands in the `blank` rows of its foot, or else below it."""
     picture = _widened(marked.picture, round(pixels(NARROWEST_MM, dpi)))
     names = [case, exported.document and exported.document.title, exported.heading]
-    foot, lines = caption(_paragraphs(names, marked.key), picture.shape[1], dpi, INSET_MM)
+    foot, lines = caption(_paragraphs(names, [exported.face_note, *marked.key]), picture.shape[1], dpi, INSET_MM)
     if len(foot) <= blank:
         top = len(picture) - len(foot)
         picture[top:] = np.minimum(picture[top:], foot)
@@ -84,7 +84,7 @@ def _sheet(
 
 
 def _paragraphs(names: Sequence[str | None], key: Sequence[str]) -> list[str]:
-    return [" · ".join(filter(None, names)), " ".join(["Rebuilt from shreds by unshred.", *key])]
+    return [" · ".join(filter(None, names)), " ".join(filter(None, ["Rebuilt from shreds by unshred.", *key]))]
 
 
 def _widened(picture: Array, width: int) -> Array:

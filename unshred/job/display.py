@@ -128,20 +128,17 @@ def repeat(job: Job, strip: str) -> list[dict[str, Any]]:
     """Return a repeat and then the scan of that strip which is in play, both the same way up."""
     with job.state.viewing() as (_, view):
         left = sides_of(view.rules.find(strip).id)[0]
-    used = view.rules.side_in_use(left)
-    lefts = (left, used) if used in view.find_page(used.strip_id).lefts else (left.opposite, used.opposite)
-    return _standing(view, lefts)
+    return _standing(view, [view.rules.side_in_use(left), left])[::-1]
 
 
 def faces_on_offer(job: Job, strip: str) -> list[dict[str, Any]]:
     """Return the unpaired strips that could be the other face of this one, each either way up, the likeliest first.
 
-    The first entry is the strip itself.
+    The first entry is the strip itself, the way up of its page.
     """
     with job.state.viewing() as (db, view):
         own = view.rules.find(strip).id
-        lefts = [sides_of(own)[0], *likely_backs(db, view.rules, own)]
-    return _standing(view, lefts)
+        return _standing(view, [sides_of(own)[0], *likely_backs(db, view.rules, own)])
 
 
 def page_picture(job: Job, strip: str, key: str, size: str) -> bytes | None:
@@ -179,7 +176,11 @@ def _seam(job: Job, first: str, second: str) -> tuple[Folder, Matcher, View, Sid
 
 
 def _standing(view: View, lefts: Sequence[Side]) -> list[dict[str, Any]]:
-    """Return single strips as the dashboard draws them, with these sides on the left."""
+    """Return single strips as the dashboard draws them, with these sides on the left.
+
+    All are turned round if that stands the first the way up of its page.
+    """
+    lefts = lefts if lefts[0] in view.find_page(lefts[0].strip_id).lefts else [each.opposite for each in lefts]
     sizes = (view.rules.sizes[each.strip_id] for each in lefts)
     placements = [Placement(each, 0, 0, size.length, size.width) for each, size in zip(lefts, sizes, strict=True)]
     return [entry | {"width": each.width} for entry, each in zip(listed(view, placements), placements, strict=True)]

@@ -66,7 +66,7 @@ export function pageView(root, strip, decision) {
       keyed("Seams", "s", () => toggle(() => { seamsShown = !seamsShown; }), { "aria-pressed": String(seamsShown) }),
       keyed("Reading copy", "v", () => toggle(() => { clean = !clean; }), { "aria-pressed": String(clean) }),
       page.behind && keyed("Turn over", "b", turnOver, { title: "See the other face of this sheet" }),
-      open && keyed("Turn page", "t", () => table.act("upright", [first.right]), { title: "Half round" }),
+      open && keyed("Half turn", "t", () => table.act("upright", [first.right]), { title: "Stand this face the other way up" }),
       open && keyed("Quarter turn", "q", () => table.act("turn-page", [first.id]), { title: "Clockwise" }),
       open && confirm,
       page.state === "confirmed" && button("Reopen page", () => makeStand(page.confirmed_by, false)),

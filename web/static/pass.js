@@ -57,7 +57,7 @@ function facts(pass) {
     html("p", { class: "name quiet" }, `${station.state.title} · ${sourceOf(pass)} · ${localTime(pass.arrived)}`),
     pass.measured && html("p", { class: "quiet" }, pass.measured),
     pass.discarded && pass.state === "done" && html("p", { class: "banner warning" }, "Discarded. Its strips are out of play, and nothing is deleted."),
-    pass.other_side && html("p", {}, "The other side of this sleeve is ", html("a", { href: `#/pass/${pass.other_side}` }, `pass ${pass.other_side}`), "."),
+    pass.other_side && html("p", {}, "The other side of this sleeve is ", html("a", { href: `#/pass/${pass.other_side}` }, `pass ${pass.other_side}`), ".", pass.other_side < pass.number && ` A piece has its label from there: 7b is ${pass.other_side}-7b.`),
     pass.state === "queued" && html("p", {}, "Waiting to be cut."),
     !["done", "queued"].includes(pass.state) && html("p", { class: pass.state === "moved" ? "banner" : "bad" }, pass.reason),
     ...advice(pass),

@@ -1,6 +1,6 @@
 // What can be done with the chosen strip of a page.
 
-import { button, byId, field, form, html, keyed, openDialog, percent, picturesShown, put, select } from "./dom.js";
+import { button, byId, field, form, html, keyed, openDialog, percent, picturesShown, put, select, tell } from "./dom.js";
 import { isDoubtful } from "./page-drawing.js";
 import { outlined } from "./passes.js";
 import { seamCards } from "./seams.js";
@@ -73,10 +73,11 @@ function sideSection(table, hand) {
 function faceSection(table, { id, behind }) {
   const open = !station.state.read_only;
   if (!behind) return open && html("p", {}, html("a", { href: `#/pair/${id}` }, "Pair it with its other face…"));
+  const part = async () => await table.act("part", [id]) && tell("They are two pieces now. The one that had a b has a label of its own pass.");
   return html(
     "p", { class: "row spread" },
     html("span", {}, "Behind it: ", html("a", { href: `#/page/${behind.id}` }, behind.label)),
-    open && button("Part them", () => table.act("part", [id]), { title: "These are not the two faces of one piece" }),
+    open && button("Part them", part, { title: "These are not the two faces of one piece" }),
   );
 }
 

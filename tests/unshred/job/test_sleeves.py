@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image
+from pypdf import PdfReader
 
 from tests import making
-from tests.sleeving import listed, scans_in, true_pairs, write_sleeves
+from tests.sleeving import doubt_every_join, listed, scans_in, true_pairs, write_sleeves
 from tests.unshred.export.helpers import names_in, words_of
 from tests.web.screen import inner_piece
 from unshred import Job
@@ -107,7 +108,11 @@ def test_both_faces_are_confirmed_in_turn_and_the_report_counts_paper(two_sided,
         s: each["label"] for s, each in listed(two_sided).items()
     }
     assert f"{two_sided.status().strips // 2} strips were found" in report
-    assert "on the other face of the paper" in report
+    assert "on the other face of the paper, by" in report and "2 pages have another of them on the other" in report
+    notes = [f"Page {each['name']} (no. {each['number']}) is on the other face" for each in (back, front)]
+    captions = [each.extract_text() for each in PdfReader(tmp_path / "report/pages.pdf").pages]
+    for note, caption in zip(notes, captions, strict=False):
+        assert all(note in text for text in (report, caption, (tmp_path / "report/pages.txt").read_text()))
     two_sided.decide("confirm", *(strip["left"] for strip in back["strips"]))
     assert two_sided.page(front["behind"])["state"] == "confirmed"
 
@@ -137,6 +142,31 @@ def test_a_report_that_leaves_a_page_out_removes_both_faces_of_an_earlier_ones_s
     assert f"strips/{label}b.png" in names_in(tmp_path / "out")
     two_sided.export("report", tmp_path / "out", pages=["1"])
     assert not (tmp_path / "out/strips").exists()
+    assert "other face" not in (tmp_path / "out/pages.txt").read_text()
+
+
+def test_a_face_that_is_to_be_paired_stands_as_in_its_page(two_sided):
+    strips = making.largest_page(two_sided)["strips"]
+    for strip in ({each["left"].hand: each for each in strips}[hand] for hand in (0, 1)):
+        (behind,) = (
+            each for each in two_sided.page(strip["behind"]["id"])["strips"] if each["id"] == strip["behind"]["id"]
+        )
+        two_sided.decide("part", strip["id"])
+        assert [each["left"] for each in display.faces_on_offer(two_sided, strip["id"])[:2]] == [
+            strip["left"],
+            behind["left"],
+        ]
+        two_sided.undo()
+
+
+def test_a_seam_is_asked_about_on_the_face_that_has_print_at_it(two_sided):
+    doubt_every_join(two_sided)
+    with two_sided.state.viewing() as (_, view):
+        asked = (each for each in two_sided.questions() if each.get("behind") and each["joined"])
+        more_ink = [
+            sum(map(view.has_ink, each["sides"])) - sum(map(view.has_ink, each["behind"]["sides"])) for each in asked
+        ]
+    assert min(more_ink) == 0 < max(more_ink)
 
 
 def test_faces_are_parted_and_paired_by_hand(two_sided):

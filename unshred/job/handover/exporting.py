@@ -1,7 +1,7 @@
 """Gathering from a job what an export needs. The job is not changed, and may be on read-only media."""
 
 import sqlite3
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -62,7 +62,7 @@ def export_pages(
         chosen = [_exported(view, entry) for entry in handover.chosen(pages)]
         if keys is not None and {each.page.key for each in chosen} != set(keys):
             raise UnshredError("The pages have changed since they were chosen.", "Look at them again, and export.")
-        chosen = [face for each in chosen for face in (each, *(_blank_back(view, each) if blank_backs else ()))]
+        chosen = list(_with_other_faces(view, chosen, blank_backs))
         case = case or case_name(db, folder)
         language = language or remembered(db, "language") or ocr.DEFAULT_LANGUAGE
         facts = report_facts(folder, db, view, handover, chosen, case, originals) if format == "report" else None
@@ -94,12 +94,17 @@ def _exported(view: View, entry: Entry) -> ExportedPage:
     return ExportedPage(page, entry.number, entry.choice.title, labels, cut_off, entry.name, document)
 
 
-def _blank_back(view: View, front: ExportedPage) -> list[ExportedPage]:
-    """Return the blank back of a page, if it has one and no larger page shares that."""
-    back = view.other_face(front.page)
-    if not back or view.why_aside(back.ids[0]) != "blank" or view.other_face(back) is not front.page:
-        return []
-    return [replace(front, page=back, labels=list(map(view.label, back.lefts)), cut_off=(), is_blank_back=True)]
+def _with_other_faces(view: View, pages: Sequence[ExportedPage], blank_backs: bool) -> Iterator[ExportedPage]:
+    """Yield each page with the name of its other face, if that is among them, and then any blank back that is wanted.
+
+    A blank back that several pages share follows the largest.
+    """
+    names = {each.page.key: each.name for each in pages}
+    for each in pages:
+        back = view.other_face(each.page)
+        yield replace(each, other_face=names.get(back.key)) if back else each
+        if blank_backs and back and view.why_aside(back.ids[0]) == "blank" and view.other_face(back) is each.page:
+            yield replace(each, page=back, labels=list(map(view.label, back.lefts)), cut_off=(), is_blank_back=True)
 
 
 def _check_apart(destination: Destination, folder: Folder, out: Path) -> None:

@@ -165,10 +165,11 @@ class Review:
     def _doubts(self) -> list[Doubt]:
         found = (*(each for page in self.view.pages for each in self._doubtful_joins(page)), *self._open_ends())
         wanted = [each for each in found if frozenset(each.contact[:2]) not in self._rules.skipped]
-        once: dict[frozenset[Pair], Doubt] = {}  # a seam is asked about on one of its faces
+        seams: dict[frozenset[Pair], list[Doubt]] = defaultdict(list)
         for each in sorted(wanted, key=lambda each: (-each.use, each.contact)):
-            once.setdefault(frozenset(self._rules.on_both_faces(each.contact[:2])), each)
-        return list(once.values())
+            seams[frozenset(self._rules.on_both_faces(each.contact[:2]))].append(each)
+        # A seam is asked about once, on the face that has print at it: the rivals are shown on that face alone.
+        return [max(faces, key=lambda each: sum(map(self.view.has_ink, each.contact[:2]))) for faces in seams.values()]
 
     def _doubtful_joins(self, page: Page) -> Iterator[Doubt]:
         """Yield the longest seam between every two sure parts that meet, since its answer settles the others."""
