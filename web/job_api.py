@@ -60,7 +60,7 @@ def result(name: str) -> Json:
 
 @routes.get("/passes")
 def passes(name: str) -> list[Json]:
-    return _with_page_numbers(name, display.pass_summaries(home().job(name)))
+    return display.pass_summaries(home().job(name))
 
 
 @routes.post("/passes")
@@ -88,16 +88,7 @@ def upload(name: str) -> tuple[list[Json] | Json, int]:
 
 @routes.get(PASS)
 def one_pass(name: str, number: int) -> Json:
-    return _with_page_numbers(name, [display.pass_detail(home().job(name), number)])[0]
-
-
-def _with_page_numbers(name: str, entries: list[Json]) -> list[Json]:
-    """Return the passes, each with its `page` in its file, from 1, or None if the file has one page."""
-    paged = {each.sha256 for each in home().job(name).passes() if each.frame}
-    return [
-        entry | {"page": entry["frame"] + 1 if entry["sha256"] in paged and entry["state"] != "duplicate" else None}
-        for entry in entries
-    ]
+    return display.pass_detail(home().job(name), number)
 
 
 @routes.post(PASS + "/move")

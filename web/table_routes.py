@@ -3,7 +3,6 @@
 from flask import Blueprint, Response, abort, request
 from pydantic import Field
 
-from unshred.hosting import display
 from unshred.job.table.table import Table, table_of
 from web.requests import Body, Json, Number, Whole, body, most
 from web.station import home
@@ -91,7 +90,4 @@ def fallen(name: str) -> list[Json]:
 @routes.get("/tray")
 def tray(name: str) -> Json:
     start = max(0, request.args.get("from", 0, int))
-    shown = table(name).tray(request.args.get("beside", ""), request.args.get("search", ""), start, most(12))
-    for where in (group.get("where", group) for group in shown["groups"]):
-        where["name"] = display.page_name(home().job(name), where["page"])
-    return shown
+    return table(name).tray(request.args.get("beside", ""), request.args.get("search", ""), start, most(12))

@@ -4,26 +4,23 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from unshred.errors import UnshredError
 from unshred.job.decisions.wording import told
-from unshred.job.handover.choices import handover_revision, remembered
+from unshred.job.handover.details import REVISION, remembered
 from unshred.job.intake import recut_queue
 from unshred.job.job import Job
 from unshred.job.moving import plan_move
 from unshred.job.pages import drawing, overview
 from unshred.job.pages.lacks import unmatched_sides
-from unshred.job.pages.names import page_names
-from unshred.job.pages.texts import Texts
 from unshred.job.pipeline import chosen_matcher
 from unshred.job.review.backs import likely_backs
 from unshred.job.review.closeup import closeup, inkiest_place
+from unshred.job.store.database import setting
 from unshred.job.store.folder import Folder
 from unshred.job.table.laying import listed
 from unshred.job.view import View, version
 from unshred.matching.base import Matcher
-from unshred.model.page import Placement
 from unshred.model.shreds import kind_of_shreds
 from unshred.model.side import Side, sides_of
 from unshred.pictures import encode_picture
@@ -32,38 +29,34 @@ from unshred.units import DPI
 
 PICTURE_DPI = {"small": 75, "full": DPI, "clean": DPI}
 
-_reading_locks: WeakKeyDictionary[Job, threading.Lock] = WeakKeyDictionary()
-
 
 def summary(job: Job, default_language: str) -> dict[str, Any]:
     """Return the counts that the dashboard polls, and a `version` that changes whenever the job does.
 
     `outdated` has the numbers of the passes that an older finder cut, unless they wait to be cut again.
     """
-    folder = job.state.folder
     with job.state.viewing() as (db, view):
         lengths = [each.length_mm for each in view.rules.strips.values() if view.rules.can_join(each.id)]
-        texts = list(Texts(folder).states(db, view.pages, remembered(db, "language") or default_language).values())
+        texts = list(job.state.texts.states(db, view.pages, remembered(db, "language") or default_language).values())
         outdated = set(recut_queue.outdated(db)) - {each.number for each in recut_queue.waiting(db)}
         return {
-            "version": [*version(db), handover_revision(db)],
+            "version": [*version(db), setting(db, REVISION, 0)],
             **_paper_counts(view),
             "unread": texts.count("unread"),
             "unreadable": texts.count("failed"),
             "shreds": kind_of_shreds(lengths) if lengths else None,
-            "outdated": [] if folder.read_only else sorted(outdated),
+            "outdated": [] if job.state.folder.read_only else sorted(outdated),
         }
 
 
 def paper_counts(job: Job) -> dict[str, int]:
     """Return how many `pieces` of paper the job has, and how many of them are `loose`, or set `aside`."""
-    with job.state.viewing() as (_, view):
-        return _paper_counts(view)
+    return _paper_counts(job.state.view())
 
 
 def start_reading_text(job: Job, language: str) -> None:
     """Read the pages' text on a thread, unless that is under way. A read-only job keeps it in this process's memory."""
-    lock = _reading_locks.setdefault(job, threading.Lock())
+    lock = job.state.texts.reading
 
     def read() -> None:
         try:
@@ -78,14 +71,7 @@ def start_reading_text(job: Job, language: str) -> None:
 
 def unmatched(job: Job) -> dict[str, int]:
     """Return how many printed sides are `alone`, and their `total`. It is empty unless that is most of them."""
-    with job.state.viewing() as (_, view):
-        return dict(zip(("alone", "total"), unmatched_sides(view) or (), strict=False))
-
-
-def page_name(job: Job, number: int | None) -> str | None:
-    """Return the name of the page with that number, if there is one and it has a name."""
-    with job.state.viewing() as (db, view):
-        return page_names(db, view).get(view.pages[number - 1].key) if number and number <= len(view.pages) else None
+    return unmatched_sides(job.state.view())
 
 
 def pass_summaries(job: Job) -> list[dict[str, Any]]:
@@ -108,9 +94,8 @@ def pass_picture(job: Job, number: int) -> bytes | None:
 def move_plan(job: Job, number: int) -> dict[str, Any]:
     """Return the numbers of the `passes` that would move with this one, and the `decisions` to take back first."""
     passes, decisions = plan_move(job.state.folder, number)
-    with job.state.viewing() as (_, view):
-        steps = [told(view.rules, each.number) for each in decisions]
-    return {"passes": [each.number for each in passes], "decisions": steps}
+    rules = job.state.view().rules
+    return {"passes": [each.number for each in passes], "decisions": [told(rules, each.number) for each in decisions]}
 
 
 def trays(job: Job) -> list[dict[str, Any]]:
@@ -126,8 +111,8 @@ def trays(job: Job) -> list[dict[str, Any]]:
 
 def repeat(job: Job, strip: str) -> list[dict[str, Any]]:
     """Return a repeat and then the scan of that strip which is in play, both the same way up."""
-    with job.state.viewing() as (_, view):
-        left = sides_of(view.rules.find(strip).id)[0]
+    view = job.state.view()
+    left = sides_of(view.rules.find(strip).id)[0]
     return _standing(view, [view.rules.side_in_use(left), left])[::-1]
 
 
@@ -143,8 +128,7 @@ def faces_on_offer(job: Job, strip: str) -> list[dict[str, Any]]:
 
 def page_picture(job: Job, strip: str, key: str, size: str) -> bytes | None:
     """Return a JPEG of the strip's page, in a size of `PICTURE_DPI`, or None if the page no longer has that key."""
-    with job.state.viewing() as (_, view):
-        page = view.find_page(strip)
+    page = job.state.view().find_page(strip)
     if page.key != key:
         return None
     return drawing.page_picture(job.state.folder, page, PICTURE_DPI[size], ".jpg", clean=size == "clean")
@@ -153,7 +137,7 @@ def page_picture(job: Job, strip: str, key: str, size: str) -> bytes | None:
 def hits(job: Job, key: str, search: str) -> list[list[float]]:
     """Return the boxes of the words that a search hits on the page of that key."""
     with job.state.folder.store.reading() as db:
-        return Texts(job.state.folder).boxes(db, key, Query(search))
+        return job.state.texts.boxes(db, key, Query(search))
 
 
 def seam_picture(job: Job, first: str, second: str) -> bytes:
@@ -181,6 +165,5 @@ def _standing(view: View, lefts: Sequence[Side]) -> list[dict[str, Any]]:
     All are turned round if that stands the first the way up of its page.
     """
     lefts = lefts if lefts[0] in view.find_page(lefts[0].strip_id).lefts else [each.opposite for each in lefts]
-    sizes = (view.rules.sizes[each.strip_id] for each in lefts)
-    placements = [Placement(each, 0, 0, size.length, size.width) for each, size in zip(lefts, sizes, strict=True)]
+    placements = [view.placement(each) for each in lefts]
     return [entry | {"width": each.width} for entry, each in zip(listed(view, placements), placements, strict=True)]

@@ -11,19 +11,19 @@ from typing import Any
 
 from unshred.job import deciding
 from unshred.job.decisions.log import Decision
-from unshred.job.handover.choices import Handover, change_custody, remembered
+from unshred.job.handover.choices import Handover
+from unshred.job.handover.details import REVISION, change_details, remembered
 from unshred.job.handover.exporting import export_pages
-from unshred.job.handover.listing import handover_listing, numbered_detail
+from unshred.job.handover.listing import handover_listing
 from unshred.job.intake import recut_queue
 from unshred.job.pages import overview
 from unshred.job.pages.names import page_names
 from unshred.job.pages.result import current_result
-from unshred.job.pages.texts import Texts
-from unshred.job.pipeline import chosen_papers, is_solved
+from unshred.job.pipeline import is_solved
 from unshred.job.review.queue import Review
 from unshred.job.state import JobState
 from unshred.job.store import passes
-from unshred.job.store.database import set_setting, setting
+from unshred.job.store.database import count_up, set_setting, setting
 from unshred.job.store.limits import checked_text
 from unshred.job.store.passes import Pass
 from unshred.job.view import version
@@ -72,7 +72,7 @@ class Job:
         if matcher is not None:
             make_matcher(matcher)
         self.state = JobState(Path(folder))  # for the library alone: it is no part of the API
-        self._folder, self._pipeline, self._texts = self.state.folder, self.state.pipeline, Texts(self.state.folder)
+        self._folder, self._pipeline, self._texts = self.state.folder, self.state.pipeline, self.state.texts
         for key, value in (("paper", list(paper or ())), ("matcher", matcher)):
             if value:
                 self._remember(key, value)
@@ -174,7 +174,11 @@ class Job:
     def page(self, strip: str) -> dict[str, Any]:
         """Return the page that holds a strip, which is given by its id or its label, such as "37-12"."""
         with self.state.viewing() as (db, view):
-            return numbered_detail(db, view, view.find_page(strip))
+            page = view.find_page(strip)
+            return overview.page_detail(view, page) | {
+                "name": page_names(db, view).get(page.key),
+                "number": view.number(page),
+            }
 
     def read_text(self, *, language: str | None = None, most_pages: int | None = None) -> int:
         """Have Tesseract read the pages that it has not, for `pages(search=…)`. Returns how many it read.
@@ -192,13 +196,12 @@ class Job:
 
     def questions(self, *, most: int | None = None) -> list[dict[str, Any]]:
         """Return the review queue, most useful first."""
-        with self.state.viewing() as (db, view):
-            return Review(self._folder, view, chosen_papers(db)).questions(most)
+        return Review(self._folder, self.state.view()).questions(most)
 
     def suggestions(self, side: str, *, most: int = 6) -> list[dict[str, Any]]:
         """Return the likeliest neighbours of a side, such as "37-12:L"."""
-        with self.state.viewing() as (db, view):
-            return Review(self._folder, view, chosen_papers(db)).suggestions(view.rules.find_side(side), most)
+        view = self.state.view()
+        return Review(self._folder, view).suggestions(view.rules.find_side(side), most)
 
     def decide(
         self,
@@ -231,8 +234,7 @@ class Job:
 
     def decisions(self) -> list[Decision]:
         """Return the whole log, oldest first."""
-        with self.state.viewing() as (_, view):
-            return list(view.rules.log.entries.values())
+        return list(self.state.view().rules.log.entries.values())
 
     def handover(self) -> dict[str, Any]:
         """Return what an export would hold: `case`, `language`, `custody`, `pages`, `documents`, and suggestions."""
@@ -259,9 +261,9 @@ class Job:
         custody: any of "exhibit", "description", "received_by", "received_from", "received_when" and "examiner".
         """
         with self._folder.store.writing() as db:
-            handover = Handover(db, self.state.views.current(db))
-            handover.change(order, titles or {}, ticks or {}, case, language, documents)
-            change_custody(db, custody or {})
+            Handover(db, self.state.views.current(db)).change(order, titles or {}, ticks or {}, documents)
+            change_details(db, case, language, custody or {})
+            count_up(db, REVISION)
 
     def export(
         self,

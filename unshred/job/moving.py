@@ -18,10 +18,11 @@ from unshred.job.deciding import signature
 from unshred.job.decisions.log import Decision, Effect, Log, record
 from unshred.job.decisions.removal import relinked_repeats, resting_on
 from unshred.job.decisions.rules import Rules
+from unshred.job.handover.details import REVISION
 from unshred.job.pages.names import keep_first_names
 from unshred.job.pipeline import Pipeline
 from unshred.job.state import JobState
-from unshred.job.store.database import set_setting, setting
+from unshred.job.store.database import count_up, set_setting, setting
 from unshred.job.store.folder import STORE_NAME, Folder
 from unshred.job.store.passes import Arrival, Pass, find_pass, keep_copy, list_arrival, passes_of_file
 from unshred.job.store.scans import KeptScan
@@ -177,7 +178,7 @@ def _forget(folder: Folder, move: PendingMove) -> None:
 
 def _title(folder: Folder) -> str:
     with suppress(UnshredError), folder.store.reading() as db:
-        return readable_name(setting(db, "title") or folder.root.name)
+        return folder.title(db)
     return readable_name(folder.root.name)
 
 
@@ -281,7 +282,7 @@ def _remove(db: sqlite3.Connection, leaving: Sequence[Pass], operator: str) -> N
         " calibration = NULL, remarks = '[]' WHERE number = ?",
         [(f"Moved to another job by {operator} at {entry.time}.", each.number) for each in leaving],
     )
-    for key in ("solution", "handover revision"):
-        set_setting(db, key, setting(db, key, 0) + 1)
+    count_up(db, "solution")
+    count_up(db, REVISION)
     for key, value in (("solved for", None), ("solved strips", 0), ("pages", 0), (SWEEP_DUE, True)):
         set_setting(db, key, value)

@@ -20,14 +20,13 @@ from unshred.job.pages.result import current_result
 from unshred.job.pages.texts import forget_texts_but
 from unshred.job.solving.pool import Pool
 from unshred.job.solving.solve import problem_of, read_state, solution_of, write_state
-from unshred.job.store.database import set_setting, setting
+from unshred.job.store.database import count_up, set_setting, setting
 from unshred.job.store.folder import Folder
 from unshred.job.store.passes import read_passes
-from unshred.job.view import View, Views, version
+from unshred.job.view import View, Views, chosen_papers, version
 from unshred.job.work.workers import Progress, Workers, local_workers
 from unshred.matching.base import Matcher
 from unshred.methods import DEFAULT_MATCHER, METHODS, make_matcher
-from unshred.model.paper import DEFAULT_PAPER, Paper, parse_paper
 from unshred.render.debug import page_stages, save_stages
 from unshred.solver.problem import Problem
 from unshred.solver.solving import Tell
@@ -38,11 +37,6 @@ from unshred.text import ocr
 def chosen_matcher(db: sqlite3.Connection) -> Matcher:
     """Return the job's matcher."""
     return make_matcher(setting(db, "matcher", DEFAULT_MATCHER))
-
-
-def chosen_papers(db: sqlite3.Connection) -> list[Paper]:
-    """Return the sizes that the job's sheets may have had."""
-    return [parse_paper(name) for name in setting(db, "paper", DEFAULT_PAPER)]
 
 
 def is_solved(db: sqlite3.Connection) -> bool:
@@ -64,7 +58,7 @@ class Pipeline:
 
     @contextmanager
     def exclusive(self, progress: Progress | None) -> Iterator[Workers]:
-        """Whoever holds the lock alone writes what is derived."""
+        """Take the job's lock, and yield workers. Only the holder of that lock writes what is derived."""
         self._folder.store.check_writable()
         try:
             lock = FileLock(self._folder.root / "job.lock").acquire(timeout=0)
@@ -104,7 +98,7 @@ class Pipeline:
         save_bytes(self._folder.root / "result.json", json.dumps(result).encode())
 
     def _prepare(self) -> Matcher:
-        """Drop what another matcher, or another model, derived."""
+        """Return the job's matcher, and drop the descriptions that another matcher or model made."""
         ocr.available()
         with self._folder.store.writing() as db:
             matcher = chosen_matcher(db)
@@ -114,7 +108,7 @@ class Pipeline:
         return matcher
 
     def _pool_for(self, matcher: Matcher) -> Pool:
-        """Scores are made again if the matcher has changed, or any stored strip."""
+        """Return the pool of scores. Those stored are dropped if the matcher has changed, or any stored strip."""
         with self._folder.store.writing() as db:
             basis = [matcher.tag, version(db).revision]
             if setting(db, "compared as") != basis:
@@ -129,9 +123,9 @@ class Pipeline:
     def _publish(self, step: Callable[[Problem, State, Tell], State | None], pool: Pool, workers: Workers) -> bool:
         """Take a step of the solver, and store its result with the key of its inputs. Returns whether there was one."""
         with self._folder.store.reading() as db:
-            inputs, before, papers = _problem(db), self._views.current(db), chosen_papers(db)
+            inputs, before = _problem(db), self._views.current(db)
             rules, earlier = before.rules, read_state(db, before.solution)
-        problem = problem_of(pool, rules, papers, workers)
+        problem = problem_of(pool, rules, before.papers, workers)
         state = step(problem, earlier, partial(workers.progress or (lambda *_: None), "Joining strips"))
         if state is None:
             return False
@@ -148,7 +142,7 @@ class Pipeline:
             set_setting(db, "solved for", [pool.matcher.tag, *inputs[1:]])
             set_setting(db, "solved strips", solved)
             set_setting(db, "pages", len(entries(view.pages)))
-            set_setting(db, "solution", version(db).solution + 1)
+            count_up(db, "solution")
             forget_texts_but(db, keys)
         drawing.forget_pages_but(self._folder, keys)
         return True

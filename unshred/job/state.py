@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from unshred.job.audit import audit
+from unshred.job.pages.texts import Texts
 from unshred.job.pipeline import Pipeline
 from unshred.job.store.folder import Folder
 from unshred.job.view import View, Views
@@ -16,11 +17,12 @@ class JobState:
 
     def __init__(self, root: Path) -> None:
         self.folder, self.views = Folder(root.absolute(), audit), Views()
-        self.pipeline = Pipeline(self.folder, self.views)
+        self.pipeline, self.texts = Pipeline(self.folder, self.views), Texts(self.folder)
 
-    def identity(self) -> str:
-        """Return 32 hex digits that tell this job from any other, as `Folder.identity` describes."""
-        return self.folder.identity()
+    def view(self) -> View:
+        """Return the pages as they stand now."""
+        with self.viewing() as (_, view):
+            return view
 
     @contextmanager
     def viewing(self) -> Iterator[tuple[sqlite3.Connection, View]]:

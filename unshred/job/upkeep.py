@@ -8,7 +8,7 @@ from typing import Any
 
 from unshred.errors import UnshredError
 from unshred.job import moving
-from unshred.job.handover import choices, exporting, filing
+from unshred.job.handover import choices, details, exporting, filing
 from unshred.job.handover.filing import Due
 from unshred.job.intake import recut_queue
 from unshred.job.job import Job
@@ -45,10 +45,11 @@ def store_inode(folder: Path) -> int:
 
 def identity(job: Job) -> str:
     """Return 32 hex digits that tell this job from any other, whatever its folder is called."""
-    return job.state.identity()
+    return job.state.folder.identity()
 
 
 def is_read_only(job: Job) -> bool:
+    """Return whether the job's folder takes no writes."""
     return job.state.folder.read_only
 
 
@@ -73,17 +74,19 @@ def checked_title(title: str) -> str:
 def title(job: Job) -> str:
     """Return the job's title, or else the name of its folder."""
     with job.state.folder.store.reading() as db:
-        return readable_name(setting(db, "title") or job.folder.resolve().name)
+        return job.state.folder.title(db)
 
 
 def set_title(job: Job, title: str) -> None:
+    """Give the job a title, which must pass `checked_title`."""
     with job.state.folder.store.writing() as db:
         set_setting(db, "title", checked_title(title))
 
 
 def language(job: Job) -> str:
     """Return the language of the job's handover, or "" if none was given."""
-    return choices.job_language(job.state.folder)
+    with job.state.folder.store.reading() as db:
+        return details.remembered(db, "language")
 
 
 def checksums(job: Job) -> set[str]:
@@ -144,7 +147,7 @@ def export(job: Job, format: str, out: Path, **options: Any) -> list[str]:
 def handover_version(job: Job) -> tuple[int, ...]:
     """Return counters that change whenever the job's pages or the choices for its handover do."""
     with job.state.folder.store.reading() as db:
-        return *version(db), choices.handover_revision(db)
+        return *version(db), setting(db, details.REVISION, 0)
 
 
 def due_documents(job: Job) -> list[Due]:

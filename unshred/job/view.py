@@ -45,6 +45,11 @@ def version(db: sqlite3.Connection) -> Version:
     return Version(solution, revision, strips, pairs, latest_decision(db))
 
 
+def chosen_papers(db: sqlite3.Connection) -> list[Paper]:
+    """Return the sizes that the job's sheets may have had."""
+    return [parse_paper(name) for name in setting(db, "paper", DEFAULT_PAPER)]
+
+
 class View:
     """A job's pages at one moment, each worked out when it is first asked for.
 
@@ -150,6 +155,11 @@ class View:
             page = next(self.layout.pages([strip]))
             self._pages.setdefault(group, self._upright(page) if self._is_shown(strip) else self._as_back(page))
         return self._pages[group]
+
+    def placement(self, left: Side, column: int = 0, top: float = 0) -> Placement:
+        """Return a strip laid with this side on its left, in a column, and with its top so many millimetres down."""
+        width, length = self.rules.sizes[left.strip_id]
+        return Placement(left, column, top, top + length, width)
 
     def join_between(self, a: Side, b: Side) -> Join | None:
         """Return the join of two sides, with `a` first, or None."""
@@ -288,10 +298,10 @@ class Views:
 
     def current(self, db: sqlite3.Connection) -> View:
         """Return the view of the job as `db` has it."""
-        now = version(db)
+        now, papers = version(db), chosen_papers(db)
         with self._lock:
             then, view = self._version, self._view
-            if view and then == now:
+            if view and then == now and view.papers == papers:
                 return view
             only_added = then and then.revision == now.revision and then.strips <= now.strips
             strips: dict[str, Observation] = view.rules.strips if view and only_added else {}
@@ -299,7 +309,6 @@ class Views:
             solution = view.solution if view and then and then.solution == now.solution else Solution.read(db)
             log = view.rules.log if view and then and only_added and then.decisions == now.decisions else Log(db)
             pairs = view.rules.found if view and then and only_added and then.pairs == now.pairs else read_pairs(db)
-            papers = [parse_paper(name) for name in setting(db, "paper", DEFAULT_PAPER)]
             self._view = View(Rules(strips, log, pairs), solution, setting(db, "solved strips", 0), papers)
             self._version = now
             return self._view

@@ -14,7 +14,7 @@ from tests.unshred.export.helpers import cut_after, names_in, words_of
 from unshred import Job, UnshredError
 from unshred.export.error_rates import TRIALS
 from unshred.finding.faults import ADVICE
-from unshred.job.handover.choices import CUSTODY_FIELDS
+from unshred.job.handover.details import CUSTODY_FIELDS
 from unshred.job.handover.exporting import export_pages
 from unshred.job.moving import move_pass
 from unshred.job.state import JobState

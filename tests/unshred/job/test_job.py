@@ -131,3 +131,9 @@ def test_one_run_at_a_time(job):
     shutil.rmtree(job.folder / "pages")  # so that saving has work to report
     with pytest.raises(UnshredError, match="Another unshred"):
         job.save(progress=lambda *_: Job(job.folder).run())
+
+
+def test_a_job_that_is_open_sees_the_paper_that_it_was_given_since(job):
+    assert len(job.state.view().papers) == 2
+    Job(job.folder, paper=["100x150"])
+    assert [(each.short_mm, each.long_mm) for each in job.state.view().papers] == [(100, 150)]

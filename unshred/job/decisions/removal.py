@@ -23,13 +23,8 @@ def resting_on(removed: Collection[str], rules: Rules) -> list[int]:
 
 def _named(effect: Effect) -> Iterator[str]:
     """Yield the strips of which a decision says something. Skipping a question, or discarding a pass, says nothing."""
-    pairs = (
-        *(join.pair for join in effect.joins),
-        *effect.cuts,
-        *effect.pairs,
-        *effect.parts,
-        [effect.left] if effect.left else [],
-    )
+    pairs = [*(join.pair for join in effect.joins), *effect.cuts, *effect.pairs, *effect.parts]
+    yield from [effect.left.strip_id] if effect.left else []
     yield from (side.strip_id for pair in pairs for side in pair)
     yield from (*effect.confirm, *effect.aside, *effect.distinct, *([effect.use] if effect.use else []))
 

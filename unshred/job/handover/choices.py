@@ -1,4 +1,4 @@
-"""The handover as the job remembers it: the pages' order, titles, ticks and documents, and the case's details.
+"""What the operator chose for the pages of a handover: their order, titles, ticks and documents.
 
 Pages grow, split and merge, so a choice is stored with the strips that its page had then, and follows them.
 """
@@ -14,16 +14,13 @@ from typing import Any, NamedTuple
 from unshred.errors import NotFoundError, UnshredError
 from unshred.job.pages.names import page_names
 from unshred.job.store.database import set_setting, setting
-from unshred.job.store.folder import Folder
-from unshred.job.store.limits import check_count, checked_target, checked_text
+from unshred.job.store.limits import check_count, checked_line, checked_target
 from unshred.job.view import View
 from unshred.model.page import Page
 from unshred.safe_text import readable_name
-from unshred.text import ocr
 
 PageName = str | int  # a page's name or number, or the id or label of one of its strips
 UNTITLED = "Untitled document"
-CUSTODY_FIELDS = ("exhibit", "description", "received_by", "received_from", "received_when", "examiner")
 
 
 class Membership(NamedTuple):
@@ -81,40 +78,10 @@ class Document(NamedTuple):
         return self.title or UNTITLED
 
 
-def remembered(db: sqlite3.Connection, name: str) -> str:
-    """Return the job's "case" reference, its "language" or a custody field, or "" if none was given."""
-    return readable_name(setting(db, f"handover {name}", ""))
-
-
-def custody(db: sqlite3.Connection) -> dict[str, str]:
-    """Return the job's custody record: each of CUSTODY_FIELDS as the operator wrote it, or ""."""
-    return {name: remembered(db, name) for name in CUSTODY_FIELDS}
-
-
-def change_custody(db: sqlite3.Connection, fields: Mapping[str, str]) -> None:
-    """Store these fields of the custody record. The others stay as they are."""
-    for name, text in fields.items():
-        if name not in CUSTODY_FIELDS:
-            raise UnshredError(f"There is no custody field {str(name)[:50]!r}.", f"Use {', '.join(CUSTODY_FIELDS)}.")
-        kind = "description of an exhibit" if name == "description" else "custody field"
-        set_setting(db, f"handover {name}", _one_line(text, kind))
-
-
-def job_language(folder: Folder) -> str:
-    """Return the language that the job remembers, or ""."""
-    with folder.store.reading() as db:
-        return remembered(db, "language")
-
-
 def any_confirmed(db: sqlite3.Connection) -> bool:
     """Return whether the operator has confirmed any document."""
     choices = map(Choice.from_stored, setting(db, "handover pages", []))
     return any(choice.document and choice.document.confirmed for choice in choices)
-
-
-def handover_revision(db: sqlite3.Connection) -> int:
-    """Return a number that rises whenever a choice is stored."""
-    return setting(db, "handover revision", 0)
 
 
 class Handover:
@@ -221,7 +188,7 @@ class Handover:
             entry = self.find(name)
             entry = found.setdefault(entry.page.key, entry)
             if titled:
-                found[entry.page.key] = replace(entry, choice=replace(entry.choice, title=_one_line(title, "title")))
+                found[entry.page.key] = replace(entry, choice=replace(entry.choice, title=checked_line(title, "title")))
         return list(found.values())
 
     def change(
@@ -229,8 +196,6 @@ class Handover:
         order: Sequence[PageName] | None,
         titles: Mapping[Any, str],
         ticks: Mapping[Any, bool],
-        case: str | None,
-        language: str | None,
         documents: Sequence[Mapping[str, Any]] | None,
     ) -> None:
         """Store what is given, as `Job.change_handover` describes it. The connection must be one for writing."""
@@ -240,7 +205,7 @@ class Handover:
             changes.update({key: {} for key in self.group(documents)})
             set_setting(self._db, "handover documents begun", self._begun)
         for name, title in titles.items():
-            changes[self._key(name)]["title"] = _one_line(title, "title")
+            changes[self._key(name)]["title"] = checked_line(title, "title")
         for name, ticked in ticks.items():
             if not isinstance(ticked, bool):
                 raise UnshredError("That is no tick.", "Give true or false.")
@@ -251,14 +216,6 @@ class Handover:
                 changes[key]["place"] = place if first or self.entries[key].choice.document else None
         if changes:
             self._store(changes)
-        if case is not None:
-            set_setting(self._db, "handover case", _one_line(case, "case reference"))
-        if language is not None:
-            language = _one_line(language, "language")
-            if language and ocr.available():
-                ocr.check_language(language)
-            set_setting(self._db, "handover language", language)
-        set_setting(self._db, "handover revision", handover_revision(self._db) + 1)
 
     def _with_backs(self, ordered: Sequence[Entry]) -> list[Entry]:
         """Return the pages with each that has no place of its own just after the earlier page that it lies behind."""
@@ -337,9 +294,5 @@ def _checked_document(given: object) -> tuple[str, Sequence[PageName], bool]:
     match given:
         case {"sheets": [_, *_] as sheets, **rest} if rest.keys() <= {"title", "confirmed", "filed"}:
             if isinstance(confirmed := rest.get("confirmed", False), bool):
-                return _one_line(rest.get("title", ""), "title"), sheets, confirmed
+                return checked_line(rest.get("title", ""), "title"), sheets, confirmed
     raise UnshredError("That is no document.", 'Give a list of "sheets", and perhaps a "title" and "confirmed".')
-
-
-def _one_line(text: object, kind: str) -> str:
-    return " ".join(checked_text(text, kind).split())

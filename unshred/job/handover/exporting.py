@@ -14,11 +14,10 @@ from unshred.export.exported_page import ExportedDocument, ExportedPage
 from unshred.export.write import Export, write_export
 from unshred.files import naming_full_disk
 from unshred.job.handover.account import report_facts
-from unshred.job.handover.choices import UNTITLED, Entry, Handover, PageName, remembered
+from unshred.job.handover.choices import UNTITLED, Entry, Handover, PageName
+from unshred.job.handover.details import remembered
 from unshred.job.pages import drawing
-from unshred.job.pipeline import chosen_papers
 from unshred.job.state import JobState
-from unshred.job.store.database import setting
 from unshred.job.store.folder import STORE_NAME, Folder
 from unshred.job.store.limits import checked_text
 from unshred.job.view import View
@@ -66,13 +65,12 @@ def export_pages(
         case = case or case_name(db, folder)
         language = language or remembered(db, "language") or ocr.DEFAULT_LANGUAGE
         facts = report_facts(folder, db, view, handover, chosen, case, originals) if format == "report" else None
-        papers = chosen_papers(db)
     # A report is still of use without text.
     reads = format in ("pdf", "documents", "txt") or (format == "report" and ocr.available())
     if reads:
         ocr.check_language(language)
     draw = partial(drawing.render, folder)
-    export = Export(chosen, destination, draw, papers, language if reads else None, case, clean, facts, unmarked)
+    export = Export(chosen, destination, draw, view.papers, language if reads else None, case, clean, facts, unmarked)
     with (
         naming_full_disk(out),
         folder.store.naming_damage(),
@@ -83,7 +81,7 @@ def export_pages(
 
 def case_name(db: sqlite3.Connection, folder: Folder) -> str:
     """Return the case reference, or with none the job's title."""
-    return remembered(db, "case") or readable_name(setting(db, "title") or folder.root.resolve().name)
+    return remembered(db, "case") or folder.title(db)
 
 
 def _exported(view: View, entry: Entry) -> ExportedPage:

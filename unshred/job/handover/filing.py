@@ -4,8 +4,9 @@ import hashlib
 import sqlite3
 from typing import NamedTuple
 
-from unshred.job.handover.choices import Document, Handover, handover_revision
-from unshred.job.store.database import set_setting, setting
+from unshred.job.handover.choices import Document, Handover
+from unshred.job.handover.details import REVISION
+from unshred.job.store.database import count_up, set_setting, setting
 from unshred.job.view import View
 
 SETTING = "outbox"  # by a document's serial, its latest Filing
@@ -54,7 +55,7 @@ def filed_version(db: sqlite3.Connection, document: Document) -> int | None:
 def record_filing(db: sqlite3.Connection, due: Due) -> None:
     """Record that a version of a document was written."""
     set_setting(db, SETTING, setting(db, SETTING, {}) | {str(due.serial): Filing(due.version, due.contents)})
-    set_setting(db, "handover revision", handover_revision(db) + 1)
+    count_up(db, REVISION)
 
 
 def _latest(db: sqlite3.Connection, document: Document) -> Filing:

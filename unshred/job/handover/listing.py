@@ -6,15 +6,14 @@ from functools import lru_cache
 from typing import Any
 
 from unshred.export.paper_size import page_size
-from unshred.job.handover.choices import Entry, Handover, custody, remembered
+from unshred.job.handover.choices import Entry, Handover
+from unshred.job.handover.details import custody, remembered
 from unshred.job.handover.filing import filed_version
 from unshred.job.handover.suggestions import Print, Suggestion, paper_tint, read_print, suggest_documents
 from unshred.job.pages import overview
-from unshred.job.pages.names import page_names
 from unshred.job.pages.texts import Texts
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.model.page import Page
 
 
 def handover_listing(folder: Folder, db: sqlite3.Connection, view: View, texts: Texts) -> dict[str, Any]:
@@ -49,11 +48,6 @@ def handover_listing(folder: Folder, db: sqlite3.Connection, view: View, texts: 
         "suggested": order if order != list(entries) else None,
         "suggested_documents": [each._asdict() for each in suggestions],
     }
-
-
-def numbered_detail(db: sqlite3.Connection, view: View, page: Page) -> dict[str, Any]:
-    """Return a page in detail, with its `name` and `number`. A loose strip has no name, and one set aside neither."""
-    return overview.page_detail(view, page) | {"name": page_names(db, view).get(page.key), "number": view.number(page)}
 
 
 def _suggestions(folder: Folder, entries: Mapping[str, Entry], prints: Mapping[str, Print]) -> list[Suggestion]:

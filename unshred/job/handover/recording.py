@@ -9,7 +9,7 @@ from unshred.export.exported_page import ExportedPage
 from unshred.export.record import Point, Record, RecordedJoin, RecordedPage, RecordedPass, RecordedStrip
 from unshred.job.decisions.rules import Rules
 from unshred.job.handover.attribution import Attribution
-from unshred.job.handover.choices import custody
+from unshred.job.handover.details import custody
 from unshred.job.pipeline import is_solved
 from unshred.job.store.database import now, setting
 from unshred.job.store.passes import read_passes

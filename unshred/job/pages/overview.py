@@ -3,13 +3,14 @@
 import json
 import sqlite3
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 from unshred.export.provenance import pass_in_words
 from unshred.finding.faults import ADVICE
 from unshred.job.pages.lacks import what_is_lacking
-from unshred.job.store.passes import find_pass, read_passes
+from unshred.job.store.passes import Pass, find_pass, read_passes
 from unshred.job.view import View
 from unshred.model.calibration import Calibration
 from unshred.model.page import Page
@@ -82,19 +83,17 @@ def pass_summaries(db: sqlite3.Connection, view: View) -> list[dict[str, Any]]:
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     for strip in view.rules.strips.values():
         why, paired = view.rules.aside.get(strip.id, "in play"), view.rules.in_use(strip.id) in view.rules.behind
-        counts[strip.pass_number].update(["strips", *["paired"] * paired, *[why] * (why != "blank" or not paired)])
-        counts[strip.pass_number]["single"] += _is_single(view, strip.id)
+        count = {"strips": 1, "paired": paired, why: why != "blank" or not paired, "single": _is_single(view, strip.id)}
+        counts[strip.pass_number].update({name: int(yes) for name, yes in count.items()})
     return [
-        asdict(each)
-        | {name: counts[each.number][name] for name in ("strips", "blank", "repeat", "paired", "single")}
-        | {"discarded": each.number in view.rules.discarded, "other_side": view.rules.other_sides.get(each.number)}
-        for each in read_passes(db)
+        each | {name: counts[each["number"]][name] for name in ("strips", "blank", "repeat", "paired", "single")}
+        for each in _pass_entries(db, view, read_passes(db))
     ]
 
 
 def pass_detail(db: sqlite3.Connection, view: View, number: int) -> dict[str, Any]:
     """Return a pass with the outlines of its strips, the finder's remarks on it, and how it was `measured`."""
-    found = find_pass(db, number)
+    (found,) = _pass_entries(db, view, [find_pass(db, number)])
     query = "SELECT id, place, outline FROM strips JOIN shapes ON strip = id WHERE pass = ? ORDER BY place"
     strips = [
         aside_entry(view, strip_id) | {"place": place, "outline": json.loads(outline)}
@@ -102,9 +101,7 @@ def pass_detail(db: sqlite3.Connection, view: View, number: int) -> dict[str, An
     ]
     row = db.execute("SELECT remarks, calibration, dpi, found_dpi FROM passes WHERE number = ?", (number,)).fetchone()
     calibration = row["calibration"] and Calibration.stored(row["calibration"])
-    return asdict(found) | {
-        "discarded": number in view.rules.discarded,
-        "other_side": view.rules.other_sides.get(number),
+    return found | {
         "strips": strips,
         "remarks": [remark | {"advice": ADVICE[remark["kind"]]} for remark in json.loads(row["remarks"])],
         "measured": pass_in_words(calibration, row["dpi"] != row["found_dpi"]) if calibration else None,
@@ -123,6 +120,17 @@ def aside_entry(view: View, strip_id: str) -> dict[str, Any]:
         "advice": ADVICE["single"] if single else None if behind and why == "blank" else ADVICE.get(why or ""),
         "repeat_of": view.rules.label(view.rules.in_use(strip_id)) if why == "repeat" else None,
     }
+
+
+def _pass_entries(db: sqlite3.Connection, view: View, passes: Iterable[Pass]) -> Iterator[dict[str, Any]]:
+    """Yield passes as plain data. `page` counts from 1 within the file, and is None if the file has one page."""
+    paged = {each.sha256 for each in read_passes(db, "frame > 0")}
+    for each in passes:
+        yield asdict(each) | {
+            "page": each.frame + 1 if each.sha256 in paged and each.state != "duplicate" else None,
+            "discarded": each.number in view.rules.discarded,
+            "other_side": view.rules.other_sides.get(each.number),
+        }
 
 
 def _is_single(view: View, strip: str) -> bool:

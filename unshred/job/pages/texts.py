@@ -3,9 +3,9 @@
 import json
 import logging
 import sqlite3
+import threading
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
-from weakref import WeakKeyDictionary
 
 from unshred import scratch
 from unshred.errors import ReadOnlyError
@@ -34,16 +34,14 @@ class StoredText(NamedTuple):
     words: str
 
 
-_UNSTORED: WeakKeyDictionary[Folder, dict[str, StoredText]] = WeakKeyDictionary()
-
-
 class Texts:
     """A job's texts. Those of a job on read-only media are kept in memory, for as long as the job is open."""
 
     def __init__(self, folder: Folder) -> None:
         self._folder = folder
-        self._unstored = _UNSTORED.setdefault(folder, {})
+        self._unstored: dict[str, StoredText] = {}
         self._failed_here: set[tuple[str, str]] = set()
+        self.reading = threading.Lock()  # held by a thread that reads them in the background
 
     def states(
         self, db: sqlite3.Connection, pages: Sequence[Page], language: str | None = None

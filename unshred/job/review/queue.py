@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from unshred.layout.placing import sure_parts
 from unshred.layout.sheet_size import Sheets
 from unshred.model.join import Join, Pair, even_shifts
 from unshred.model.page import Page
-from unshred.model.paper import Paper, are_whole
+from unshred.model.paper import are_whole
 from unshred.model.piece import join_behind
 from unshred.model.side import Side
 
@@ -41,9 +41,9 @@ class Doubt(NamedTuple):
 class Review:
     """The review queue of one view: seams that the solver doubts, then long shots for leftovers, then ways up."""
 
-    def __init__(self, folder: Folder, view: View, papers: Sequence[Paper]) -> None:
+    def __init__(self, folder: Folder, view: View) -> None:
         self._folder, self.view, self._rules = folder, view, view.rules
-        self._sheets = Sheets(view.layout, papers)
+        self._sheets = Sheets(view.layout, view.papers)
 
     def count(self) -> int:
         """Return how many answers the queue can still ask for, if each long shot is refused."""

@@ -203,6 +203,11 @@ def set_setting(db: sqlite3.Connection, key: str, value: Any) -> None:
     db.execute("REPLACE INTO settings (key, value) VALUES (?, ?)", (key, json.dumps(value)))
 
 
+def count_up(db: sqlite3.Connection, key: str) -> None:
+    """Add one to the number that is stored under `key`, which starts at 0."""
+    set_setting(db, key, setting(db, key, 0) + 1)
+
+
 def read_arrays(db: sqlite3.Connection, name: str) -> dict[str, Array] | None:
     """Return the read-only arrays that are stored under `name`, if there are any."""
     row = db.execute("SELECT arrays FROM arrays WHERE name = ?", (name,)).fetchone()

@@ -15,6 +15,7 @@ from unshred.job.store.scans import KeptScan
 from unshred.job.store.strip_pictures import LostPictureError, StripPictures
 from unshred.job.store.troubles import damaged
 from unshred.model.strip import Strip
+from unshred.safe_text import readable_name
 
 STORE_NAME = "job.sqlite"
 
@@ -61,6 +62,10 @@ class Folder:
             query = "SELECT sha256, arrived FROM passes UNION SELECT effect, time FROM decisions ORDER BY 1, 2"
             with self.store.reading() as db:
                 return hashlib.sha256(repr([tuple(row) for row in db.execute(query)]).encode()).hexdigest()[:32]
+
+    def title(self, db: sqlite3.Connection) -> str:
+        """Return the job's title, or else the name of its folder."""
+        return readable_name(setting(db, "title") or self.root.resolve().name)
 
     def scan(self, number: int) -> KeptScan:
         """Return the job's copy of the file that a pass came from."""

@@ -27,6 +27,11 @@ def checked_text(text: object, kind: str) -> str:
     return readable_name(text)
 
 
+def checked_line(text: object, kind: str) -> str:
+    """Return a text as `checked_text` does, with single spaces between its words and none round them."""
+    return " ".join(checked_text(text, kind).split())
+
+
 def checked_target(name: object) -> str:
     """Return the name of a strip, side, page, pass or action as text that is short enough to look up and quote."""
     return checked_text(str(name), "name of a strip, page, pass or action")

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from unshred.job.store.database import set_setting, setting
+from unshred.job.store.database import count_up
 from unshred.model.piece import Behind
 
 
@@ -48,4 +48,4 @@ def write_pairs(db: sqlite3.Connection, number: int, pairs: Iterable[FoundPair])
         (number,),
     )
     if changes or rows:
-        set_setting(db, "pairs revision", setting(db, "pairs revision", 0) + 1)
+        count_up(db, "pairs revision")

@@ -46,9 +46,8 @@ def lying_over(rules: Rules, number: int) -> list[int]:
         return []
     strips = (rules.in_use(side.strip_id) for side in effect.sides)
     confirmations = {rules.confirmed[strip] for strip in strips if strip in rules.confirmed}
-    if not (
-        effect.joins or effect.left
-    ):  # such as a swap of scans, which does show in a page that was confirmed before
+    # Such a step as a swap of scans does show in a page that was confirmed before it.
+    if not (effect.joins or effect.left):
         confirmations = {each for each in confirmations if each > number}
     pairs = {join.pair for join in effect.joins}
     again = {n for n, later in rules.effects.items() if n > number and any(j.pair in pairs for j in later.joins)}

@@ -82,17 +82,12 @@ def worth_filling(view: View, page: Page) -> list[Opening]:
     return sorted(openings(page), key=worth, reverse=True)
 
 
-def _alone(view: View, strip: str) -> list[Placement]:
-    width, length = view.rules.sizes[strip]
-    return [Placement(sides_of(strip)[0], 0, 0, length, width)]
-
-
 def _rivals(view: View, page: Page, ground: Ground, room: Placement) -> Iterator[Placement]:
     """Yield the strips that the solver weighed against the walls of the opening, each in its place."""
     for _, side in ground.walls(room):
         for contact, _ in islice(view.solution.rivals(side), RIVALS):
             if contact.second.strip_id in view.rules.strips:
-                yield from beside(_alone(view, contact.second.strip_id), page, contact)
+                yield from beside([view.placement(contact.second)], page, contact)
 
 
 def _spare_strips(folder: Folder, view: View, page: Page, ground: Ground, room: Placement) -> Iterator[Placement]:
@@ -111,14 +106,14 @@ def _spare_strips(folder: Folder, view: View, page: Page, ground: Ground, room: 
     _, wall = max(walls, key=lambda each: shared_mm(each[0], room))
     unbounded = []
     for left in (side for strip in strips for side in sides_of(strip)):
-        alone = _alone(view, left.strip_id)
+        alone = [view.placement(left)]
         centred, play = carried(alone, left, room.column, middle(room)), abs(room.length - alone[0].length) / 2
         shifts = [shift for shift in ground.flush_shifts(centred) if abs(abs(shift) - play) < FLUSH_MM]
         for shift in shifts:
             yield from carried(alone, left, room.column, middle(room) + shift)
         unbounded += [] if shifts else [Contact(wall, left, ANYWHERE)]
     for contact, _ in fits(folder, view, unbounded):
-        yield from beside(_alone(view, contact.second.strip_id), page, contact)
+        yield from beside([view.placement(contact.second)], page, contact)
 
 
 def _laid(view: View, page: Page, ground: Ground, held: Placement) -> Laying | None:

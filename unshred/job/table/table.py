@@ -12,6 +12,7 @@ from unshred.job.decisions.check import ContradictionError, StaleError
 from unshred.job.decisions.wording import told
 from unshred.job.job import Job
 from unshred.job.pages import drawing, overview
+from unshred.job.pages.names import page_names
 from unshred.job.pipeline import is_solved
 from unshred.job.review.queue import Review
 from unshred.job.state import JobState
@@ -26,7 +27,7 @@ from unshred.job.view import View
 from unshred.layout.groups import FLUSH_MM, Contact
 from unshred.layout.openings import Opening, pitch_mm
 from unshred.layout.placing import carried, middle, placement_of, sure_parts
-from unshred.model.page import Page, Placement
+from unshred.model.page import Page
 from unshred.model.paper import SHORTEST_SHEET_MM
 from unshred.model.shreds import LONGEST_CROSS_CUT_MM
 from unshred.units import DPI
@@ -68,7 +69,7 @@ class Table:
 
     def fallen(self) -> list[Data]:
         """Return the joins that were sure, and have given way to stronger contacts."""
-        return overview.fallen_joins(self._view())
+        return overview.fallen_joins(self._job.view())
 
     def layout(self, strip: str, key: str) -> Data | None:
         """Return where the strips and seams lie in the page's finished picture."""
@@ -84,13 +85,14 @@ class Table:
 
     def sketch(self, places: Iterable[tuple[str, int, float]], pitch: float) -> bytes:
         """Return a quick PNG of any strips, each given as its left side, its column and its top."""
-        view = self._view()
-        return self._sketcher.picture([_placement(view, *place) for place in places], pitch, opaque=False)
+        view = self._job.view()
+        placements = [view.placement(view.rules.find_side(left), column, top) for left, column, top in places]
+        return self._sketcher.picture(placements, pitch, opaque=False)
 
     def tray(self, beside: str, search: str, start: int, most: int) -> Data:
         """Return some of the groups that could be laid on the page of the strip `beside`, or the strips searched."""
-        view = self._view()
-        return tray(view, view.find_page(beside), search.strip(), slice(start, start + most))
+        with self._job.viewing() as (db, view):
+            return tray(view, page_names(db, view), view.find_page(beside), search.strip(), slice(start, start + most))
 
     def laying(self, strip: str, key: str, *, strips: Sequence[str], held: str, **place: Any) -> Data | None:
         """Return how `strips` would lie on the page, or None if they touch nothing. `place` is the rest of a `Hand`."""
@@ -117,7 +119,7 @@ class Table:
         earlier: the steps of the offers that are on show. They are given again, as long as any can be taken.
         """
         view, page = self._page(strip, key)
-        then = _placement(view, *anchor)
+        then = view.placement(view.rules.find_side(anchor[0]), *anchor[1:])
         if not page or then.left.strip_id not in page.place_of:
             return None
         now = placement_of(page, then.left.strip_id)
@@ -131,7 +133,7 @@ class Table:
 
     def questions_left(self) -> int:
         """Return how many answers the review queue can still ask for, as the pages stand."""
-        return self._review(self._view()).count()
+        return self._review(self._job.view()).count()
 
     def question(self, sides: Sequence[str]) -> Data:
         """Return the `question` about these sides if it is still in the queue, or else the first, and what is left."""
@@ -160,13 +162,13 @@ class Table:
 
     def history(self, most: int) -> Data:
         """Return the latest `steps`, latest first, and the `count` of all."""
-        rules = self._view().rules
+        rules = self._job.view().rules
         numbers = history.step_numbers(rules.log)
         return {"steps": history.steps(rules, numbers[:most]), "count": len(numbers)}
 
     def step(self, number: int) -> Data | None:
         """Return one step of the history, or None if there is no such step."""
-        rules = self._view().rules
+        rules = self._job.view().rules
         return history.steps(rules, [number])[0] if number in history.step_numbers(rules.log) else None
 
     def set_standing(
@@ -185,7 +187,7 @@ class Table:
             return step | {"already": True, "swapped": []}
         if stands:
             deciding.redo(self._job, operator, None, number)
-        elif over := history.lying_over(self._view().rules, number):
+        elif over := history.lying_over(self._job.view().rules, number):
             raise ContradictionError(f"Decision {number} lies under others.", "Take those back first.", over)
         else:
             deciding.undo(self._job, number, operator, None, alone=alone)
@@ -195,18 +197,14 @@ class Table:
         """Return a refusal in the dashboard's words, with the standing steps but `number` that it `contradicts`."""
         if not isinstance(error, ContradictionError):
             return {"error": STALE if isinstance(error, StaleError) else re.sub(r":[LR]\b", "", str(error))}
-        rules = self._view().rules
+        rules = self._job.view().rules
         others = [told(rules, each) for each in error.contradicts if each in rules.effects and each != number]
         words = "; ".join(each["words"] for each in others)
         text = f"That goes against another step: {words}." if others else "The strips cannot lie like that."
         return {"error": text, "contradicts": others}
 
-    def _view(self) -> View:
-        with self._job.viewing() as (_, view):
-            return view
-
     def _page(self, strip: str, key: str) -> tuple[View, Page | None]:
-        view = self._view()
+        view = self._job.view()
         page = view.find_page(strip)
         return view, page if page.key == key else None
 
@@ -214,7 +212,7 @@ class Table:
         """Return the review queue, which is worked out once for each view."""
         review = self._last_review
         if not review or review.view is not view:
-            review = self._last_review = Review(self._folder, view, view.papers)
+            review = self._last_review = Review(self._folder, view)
         return review
 
 
@@ -224,9 +222,3 @@ _tables: WeakKeyDictionary[Job, Table] = WeakKeyDictionary()
 def table_of(job: Job) -> Table:
     """Return the one table of an open job."""
     return _tables.get(job) or _tables.setdefault(job, Table(job.state))
-
-
-def _placement(view: View, left: str, column: int, top: float) -> Placement:
-    side = view.rules.find_side(left)
-    width, length = view.rules.sizes[side.strip_id]
-    return Placement(side, column, top, top + length, width)
