@@ -47,7 +47,7 @@ def scrap(exported: ExportedPage, marked: Marked, dpi: float, words: Sequence[Wo
     """Return a marked page as it is to stand on a shared sheet."""
     scale = DPI / dpi
     picture = _widened(resample(marked.picture, scale), round(pixels(CELL_MM)))
-    name, lines = caption([exported.heading], picture.shape[1], DPI, 0)
+    name, lines = caption([exported.heading, exported.face_note], picture.shape[1], DPI, 0)
     placed = _joined(_moved(words, 0, 0, scale), _moved(lines, 0, len(picture)))
     return Scrap(encode_picture(np.vstack([picture, name]), DPI, ".png"), placed, marked.key)
 

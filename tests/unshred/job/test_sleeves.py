@@ -1,7 +1,6 @@
 """Two passes of one sleeve are recognised by their pieces, and each face is paired with the one behind it."""
 
 import json
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -109,10 +108,11 @@ def test_both_faces_are_confirmed_in_turn_and_the_report_counts_paper(two_sided,
     }
     assert f"{two_sided.status().strips // 2} strips were found" in report
     assert "on the other face of the paper, by" in report and "2 pages have another of them on the other" in report
-    notes = [f"Page {each['name']} (no. {each['number']}) is on the other face" for each in (back, front)]
-    captions = [each.extract_text() for each in PdfReader(tmp_path / "report/pages.pdf").pages]
-    for note, caption in zip(notes, captions, strict=False):
-        assert all(note in text for text in (report, caption, (tmp_path / "report/pages.txt").read_text()))
+    captions = " ".join(
+        word for each in PdfReader(tmp_path / "report/pages.pdf").pages for word in each.extract_text().split()
+    )
+    for note in (f"Page {each['name']} (no. {each['number']}) is on the other face" for each in (back, front)):
+        assert note in report and note in captions and note in (tmp_path / "report/pages.txt").read_text()
     two_sided.decide("confirm", *(strip["left"] for strip in back["strips"]))
     assert two_sided.page(front["behind"])["state"] == "confirmed"
 
@@ -125,20 +125,24 @@ def lift_one(job):
 
 
 def test_a_piece_counts_once_wherever_a_person_is_told_how_much_paper_there_is(two_sided, sleeves, tmp_path):
-    pieces, before = two_sided.status().strips // 2, display.paper_counts(two_sided)["loose"]
+    pieces = two_sided.status().strips // 2
     Image.open(scans_in(sleeves)[0]).rotate(180).save(again := tmp_path / "again.jpg", dpi=(300, 300), quality=95)
     said = making.unshred("reconstruct", again, "--out", two_sided.folder).stdout
-    assert two_sided.status().strips > 2 * pieces and f"Strips: {pieces} found" in said
+    added = display.pass_summaries(two_sided)[-1]
+    assert added["repeat"] and f"Strips: {pieces + added['strips'] - added['repeat']} found" in said
+    two_sided.decide("discard", added["number"])
+    counts = display.paper_counts(two_sided)
+    assert counts["pieces"] == pieces
     label = lift_one(two_sided)
-    assert display.summary(two_sided, "eng")["loose"] == before + 1
+    assert display.summary(two_sided, "eng")["loose"] == counts["loose"] + 1
     assert [each["label"] for each in display.trays(two_sided) if not each["aside"]].count(label) == 1
     assert f"{label}b" not in [each["label"] for each in display.trays(two_sided)]
-    assert re.search(f">{before + 1} strips? with ink", two_sided.export("report", tmp_path / "out").read_text())
 
 
 def test_a_report_that_leaves_a_page_out_removes_both_faces_of_an_earlier_ones_strays(two_sided, tmp_path):
     label = lift_one(two_sided)
-    two_sided.export("report", tmp_path / "out")
+    words = words_of(two_sided.export("report", tmp_path / "out"))
+    assert f"What is left {display.paper_counts(two_sided)['loose']} strip" in words
     assert f"strips/{label}b.png" in names_in(tmp_path / "out")
     two_sided.export("report", tmp_path / "out", pages=["1"])
     assert not (tmp_path / "out/strips").exists()
@@ -226,8 +230,8 @@ def test_a_blank_back_is_no_page_and_no_warning_but_is_exported_if_asked(tmp_pat
     assert len(list(job.export("documents", tmp_path / "pdfs", pages=["1"], blank_backs=True).glob("*.pdf"))) == 1
     words = words_of(job.export("report", tmp_path / "report", pages=["1"], blank_backs=True, originals=True))
     assert "1 confirmed by an operator; 1 blank, the back of another page." in words
-    others = job.status().strips // 2 - front["size"]
-    assert f"They show {others} strip" in words if others else "They show" not in words
+    others = display.paper_counts(job)["pieces"] - front["size"]
+    assert f"They show {others} strip" in words
 
 
 @pytest.fixture(scope="module")
