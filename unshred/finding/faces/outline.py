@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
+import cv2
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
-from scipy.ndimage import gaussian_filter1d
 
 from unshred.model.strip import edges_at, stretch
 from unshred.units import DPI, Array, millimetres, pixels
@@ -37,7 +36,9 @@ def relief(edges: Array, seen: Array, dpi: float) -> Array:
     outward = edges_at(edges, DPI / dpi) * np.array([[-1], [1]], np.float32)
     rows = outward.shape[1]
     inner = np.s_[:, min(END, rows // 3) : rows - min(END, rows // 3)]
-    fine, coarse = (gaussian_filter1d(outward[inner], size, axis=1, mode="nearest") for size in (FINEST, COARSEST))
+    fine, coarse = (
+        cv2.GaussianBlur(outward[inner], (0, 1), size, borderType=cv2.BORDER_REPLICATE) for size in (FINEST, COARSEST)
+    )
     limit = 2 * np.abs(fine - coarse).mean(axis=1, keepdims=True) + SMOOTH
     return limit * np.tanh((fine - coarse) / limit) * (stretch(seen, rows)[inner] > 0.5)
 
@@ -56,14 +57,14 @@ def resemblances(fronts: Array, backs: Array) -> Array:
 
 def likeness(front: Array, back: Array, turned: bool) -> Likeness:
     """Return how well two reliefs agree as the faces of one piece, at the shift that fits best."""
-    back = from_behind(back, turned)
+    back = np.ascontiguousarray(from_behind(back, turned))
     lengths = front.shape[1], back.shape[1]
-    powers = np.array([(each**2).mean(axis=1) for each in (front, back)])
-    size = next_fast_len(sum(lengths))
-    products = irfft(rfft(front, size) * rfft(back, size).conj(), size)
+    powers = np.array([np.vecdot(each, each) / each.shape[1] for each in (front, back)])
     level, reach = (lengths[0] - lengths[1]) / 2, abs(lengths[0] - lengths[1]) / 2 + pixels(SLACK_MM)
     lags = np.arange(round(level - reach), round(level + reach) + 1)
+    padded = cv2.copyMakeBorder(front, 0, 0, -lags[0], lags[-1] + lengths[1] - lengths[0], cv2.BORDER_CONSTANT, value=0)
+    products = np.array([np.correlate(*sides) for sides in zip(padded, back, strict=True)])
     scales = min(lengths) * np.sqrt((powers + SMOOTH**2).prod(axis=0))
-    agreements = (products[:, lags % size] / scales[:, None]).mean(axis=0)
+    agreements = (products / scales[:, None]).mean(axis=0)
     expected = np.maximum(powers.max(axis=0) - ROUGH**2, 0) / (powers.max(axis=0) + SMOOTH**2)
     return Likeness(float(agreements.max()), float(expected.mean()), millimetres(lags[agreements.argmax()] - level))

@@ -22,14 +22,16 @@ PLAY, BLOCK = 8, 400  # by which the faces may be out of register, and the rows 
 
 def only_shows_through(face: Strip, other: Strip, turned: bool, drop_mm: float) -> bool:
     """Return whether all marks of `face` are a faint copy of those of `other`, which lies as Behind says."""
-    face, darkness = face.at(DPI), _darkness(face.at(DPI))
+    face = face.at(DPI)
+    darkness = _darkness(face)
     inner = between(face.edges, darkness.shape[1], -RIM)
     inner[:END] = inner[-END:] = False
     dark = darkness > MOST_THROUGH
-    if not (is_blank(dark & inner) and is_blank(dark & marks(face))):  # the first is quick, and tells most faces
+    # The first test is quick, and tells most faces.
+    if not (is_blank(dark & inner) and is_blank(dark & (printed := marks(face)))):
         return False
     other, columns = (other.turned() if turned else other).at(DPI), round(pixels(face.width_mm))
-    own, marked = _centred(darkness * inner, face, columns), _centred(marks(face) & inner, face, columns) > 0
+    own, marked = _centred(darkness * inner, face, columns), _centred(printed & inner, face, columns) > 0
     # The other face is mirrored, laid level with this one, and given room to move.
     top = round((len(own) - len(other.picture)) / 2 + pixels(drop_mm))
     move = np.array([(-1, 0, columns - 1 + PLAY), (0, 1, top + PLAY)], float)

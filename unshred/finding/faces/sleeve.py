@@ -4,8 +4,9 @@ Scores are roughly log-odds. Pieces that are laid in neat rows fit each other in
 better than any other, and than any way of laying the passes on each other unmirrored. docs/method.md explains it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -63,16 +64,13 @@ def pair_faces(a: Constellation, b: Constellation, reliefs_a: Reliefs, reliefs_b
     def total(overlay: Overlay) -> float:
         return sum(max(0, overlay.scores[pair] + outline_score(overlay, pair)) for pair in overlay.pairs)
 
-    overlays = [
-        _overlay(a, seen, motion, mirrored)
-        for mirrored, seen in ((True, b.mirrored()), (False, b))
-        for motion in likely_motions(a, seen, MOTIONS)
-    ]
-    best = max(overlays, key=total, default=None)
-    if best is None or not best.mirrored:
+    mirrors = list(_overlays(a, b.mirrored(), True))
+    if (best := max(mirrors, key=total, default=None)) is None:
         return []
-    rival = max((total(each) for each in overlays if not _are_alike(each, best)), default=0)
-    if total(best) - rival < LEAD + LEAD_PER_ROOT * np.sqrt(len(best.pairs)):
+    # Most passes are no sleeve, and fail before the unmirrored rivals are worked out.
+    to_beat = total(best) - LEAD - LEAD_PER_ROOT * np.sqrt(len(best.pairs))
+    rivals = (each for each in chain(mirrors, _overlays(a, b, False)) if not _are_alike(each, best))
+    if to_beat < 0 or any(total(each) > to_beat for each in rivals):
         return []
     scores = best.scores.copy()
     for first, second in np.argwhere(scores > IMPOSSIBLE).tolist():
@@ -91,6 +89,12 @@ def pair_faces(a: Constellation, b: Constellation, reliefs_a: Reliefs, reliefs_b
         return float(np.clip(along, -most, most))
 
     return [FacePair(*pair, bool(best.turned[pair]), round(drop(*pair), 2)) for pair in pairs]
+
+
+def _overlays(a: Constellation, b: Constellation, mirrored: bool) -> Iterator[Overlay]:
+    """Yield the likeliest ways of laying `b` on `a`."""
+    for motion in likely_motions(a, b, MOTIONS):
+        yield _overlay(a, b, motion, mirrored)
 
 
 def _overlay(a: Constellation, b: Constellation, motion: Motion, mirrored: bool) -> Overlay:

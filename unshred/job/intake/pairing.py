@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from unshred.model.piece import Behind
 from unshred.units import MM_PER_INCH, Array
 
 MOST_MISSES = 5  # passes that get a close look in vain, those with the likest signatures first
+MOST_RELIEFS = 2000  # that are kept while passes are compared. That of a whole strip takes 28 kB
 
 
 class Laid(NamedTuple):
@@ -50,18 +51,24 @@ class Pairing:
             due = [row[0] for row in db.execute("SELECT number FROM passes WHERE state = 'done' AND NOT compared")]
             if self._revision != revision(db):
                 self._revision, self._laid = revision(db), {}
-        for done, number in enumerate(due, 1):
-            with self._folder.store.reading() as db:
-                self._laid.pop(number, None)
-                pairs = list(self._in_sleeves(db, number))
-                paired = {strip for pair in pairs for strip in (pair.strip, pair.behind.strip)}
-                pairs += _by_outline(db, number, paired)
-                inked = {row[0] for row in db.execute("SELECT id FROM strips WHERE fault IS NULL")}
-            pairs = [self._with_ghost(pair) if {pair.strip, pair.behind.strip} <= inked else pair for pair in pairs]
-            with self._folder.store.writing() as db:
-                write_pairs(db, number, pairs)
-                db.execute("UPDATE passes SET compared = 1 WHERE number = ?", (number,))
-            tell(done, len(due))
+            # No strip changes meanwhile, so this view of the store serves for all.
+            reliefs = lru_cache(MOST_RELIEFS)(partial(stored_relief, db))
+            for done, number in enumerate(due, 1):
+                self._compare(number, reliefs)
+                tell(done, len(due))
+
+    def _compare(self, number: int, reliefs: Callable[[str], Array]) -> None:
+        """Store the pairs that one pass makes with those that have been compared."""
+        with self._folder.store.reading() as db:
+            self._laid.pop(number, None)
+            pairs = list(self._in_sleeves(db, number, reliefs))
+            paired = {strip for pair in pairs for strip in (pair.strip, pair.behind.strip)}
+            pairs += _by_outline(db, number, paired)
+            inked = {row[0] for row in db.execute("SELECT id FROM strips WHERE fault IS NULL")}
+        pairs = [self._with_ghost(pair) if {pair.strip, pair.behind.strip} <= inked else pair for pair in pairs]
+        with self._folder.store.writing() as db:
+            write_pairs(db, number, pairs)
+            db.execute("UPDATE passes SET compared = 1 WHERE number = ?", (number,))
 
     def _with_ghost(self, pair: FoundPair) -> FoundPair:
         """Return a pair of inked faces with the one named, if any, whose print only shows through."""
@@ -73,14 +80,14 @@ class Pairing:
                 return pair._replace(ghost=strip)
         return pair
 
-    def _in_sleeves(self, db: sqlite3.Connection, number: int) -> Iterator[FoundPair]:
+    def _in_sleeves(self, db: sqlite3.Connection, number: int, reliefs: Callable[[str], Array]) -> Iterator[FoundPair]:
         """Yield the pairs that a pass makes with any that shows its sleeve from the other side."""
         if not (own := self._pass(db, number)):
             return
         compared = db.execute("SELECT number FROM passes WHERE state = 'done' AND compared").fetchall()
         passes = filter(None, (self._pass(db, other) for (other,) in compared))
         others = [other for other in passes if len(own.ids) / 2 <= len(other.ids) <= 2 * len(own.ids)]
-        reliefs, misses = cache(partial(stored_relief, db)), 0
+        misses = 0
         for other in sorted(others, key=lambda other: -own.signature @ other.signature):
             if misses == MOST_MISSES:
                 return
