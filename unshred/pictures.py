@@ -45,6 +45,30 @@ def kernel(rows: int, columns: int | None = None) -> Array:
     return np.ones((rows, rows if columns is None else columns), np.uint8)
 
 
+def opened(plane: Array, rows: int, columns: int | None = None) -> Array:
+    """Return a plane without the light parts that cannot hold a `kernel` of this size, as cv2.MORPH_OPEN does."""
+    return _extremes(np.maximum, _extremes(np.minimum, plane, rows, columns or rows), rows, columns or rows)
+
+
+def closed(plane: Array, rows: int, columns: int | None = None) -> Array:
+    """Return a plane without the dark parts that cannot hold a `kernel` of this size, as cv2.MORPH_CLOSE does."""
+    return _extremes(np.minimum, _extremes(np.maximum, plane, rows, columns or rows), rows, columns or rows)
+
+
+def _extremes(extreme: np.ufunc, plane: Array, rows: int, columns: int) -> Array:
+    """Return the least or the greatest value in a rectangle round each pixel.
+
+    Each step doubles the reach. On a strip, OpenCV takes twice as long for 21 × 21 pixels, and six times for 135 × 1.
+    """
+    padded = cv2.copyMakeBorder(plane, rows // 2, rows // 2 + 1, columns // 2, columns // 2, cv2.BORDER_REPLICATE)
+    flat, width = padded.ravel(), padded.shape[1]
+    for size, stride in ((rows, width), (columns, 1)):
+        reach = 1
+        while step := min(reach, size - reach):
+            flat, reach = extreme(flat[: -step * stride], flat[step * stride :]), reach + step
+    return flat[: len(plane) * width].reshape(-1, width)[:, : plane.shape[1]]
+
+
 def save_picture(path: Path, picture: Array, dpi: float, *, durable: bool = False) -> None:
     """Write an RGB picture as PNG or JPEG, by the path's suffix. `durable` waits until it is on the disk."""
     save_bytes(path, encode_picture(picture, dpi, path.suffix), durable=durable)

@@ -25,6 +25,7 @@ class Strip:
     hidden: (rows, columns), true where dust in the scanner hid the paper. The picture is ABSENT there.
     top_tip, bottom_tip: the rows above and below `picture` that hold a point, or the horns beside a notch.
     They are drawn, but neither measured nor matched, so that the lengths of a column's pieces add up.
+    gain: its `ink_gain`, once that has been measured. It is stored, since every drawing of a page needs it.
     """
 
     picture: Array
@@ -37,6 +38,7 @@ class Strip:
     hidden: Array | None = None
     top_tip: Array | None = None
     bottom_tip: Array | None = None
+    gain: float | None = None
 
     @property
     def length_mm(self) -> float:
@@ -83,7 +85,7 @@ class Strip:
         edges = stretch(self.edges, len(picture)) * (picture.shape[1] / self.picture.shape[1])
         seen = stretch(self.seen, len(picture)) > 0.5
         hidden = None if self.hidden is None else resample(self.hidden.astype(np.float32), dpi / self.dpi) > 0.25
-        return Strip(picture, edges, seen, dpi, self.spine, self.outline, self.white, hidden)
+        return Strip(picture, edges, seen, dpi, self.spine, self.outline, self.white, hidden, gain=self.gain)
 
 
 def _turned(picture: Array | None) -> Array | None:

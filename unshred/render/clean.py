@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from unshred.finding.ink.tone import MOST_BRIGHTENING, ink_gain
 from unshred.model.strip import WHITE, Strip
-from unshred.pictures import darkest_channel, kernel
+from unshred.pictures import closed, darkest_channel, kernel
 from unshred.render.rims import DEPTHS, Rims, rim_bands
 from unshred.units import DPI, Array, pixels
 
@@ -164,12 +164,12 @@ def _unshadowed(shades: Array, lit: Array, fringed: bool, tones: Tones, scale: f
     # Grey or coloured print is lighter than the black that shows through a nick.
     nick = cv2.GaussianBlur(grey, (0, 0), scale) < 255 - tones.gain * (255 - tones.darkest_ink) - BACKING_MARGIN
     # A shadow runs along the edge, and deepens towards it. What goes on further in is print.
-    along = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((1, round(SHADOW_LENGTH * scale) | 1), np.uint8))
+    along = closed(grey, 1, round(SHADOW_LENGTH * scale) | 1)
     along = np.maximum.accumulate(cv2.blur(along, (5, 1)), axis=0)
     shadow = ((along + 1) / (along[-1] + 1)).clip(DEEPEST_SHADOW, 1)
     shades = np.minimum(shades / (lit * shadow)[..., None], 255)
     # Crushed fibres and the blade's teeth leave faint marks that no stroke leads to.
-    soft = cv2.GaussianBlur(shades[..., :3].min(axis=2), (0, 0), scale)
+    soft = cv2.GaussianBlur(darkest_channel(shades), (0, 0), scale)
     reach, inner = round(2 * scale), soft[-1] < INNER_INK
     least_ink = min(RIM_INK * tones.gain, 1) * (255 - tones.usual_ink)  # fibres are no fainter where the print is
     ink = cv2.dilate((soft < 255 - least_ink).view(np.uint8), kernel(2 * reach + 1))

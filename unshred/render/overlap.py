@@ -60,9 +60,10 @@ def _strokes(strips: Sequence[Strip], rims: Sequence[Rims], meeting: Meeting, de
     ):
         points = np.array(np.broadcast_arrays(x[:, None] + inward * depths, y[:, None]), np.float32)
         x_map, y_map = points * np.float32(strip.dpi / DPI) - 0.5
-        shades = cv2.remap(strip.picture, x_map, y_map, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)[..., 1]
-        rises = inward * np.gradient(cv2.GaussianBlur(shades.astype(np.float32), (9, 1), BLUR), axis=1)
-        found.append(rises[:, SPREAD:-SPREAD])
+        green = cv2.extractChannel(strip.picture, 1)
+        shades = cv2.remap(green, x_map, y_map, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        soft = cv2.GaussianBlur(shades.astype(np.float32), (9, 1), BLUR)
+        found.append(cv2.Sobel(soft, -1, 1, 0, ksize=1, scale=inward / 2)[:, SPREAD:-SPREAD])
     return np.array(found)
 
 

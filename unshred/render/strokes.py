@@ -6,7 +6,7 @@ These pictures serve levelling and Tesseract, and are never shown. Lengths are p
 import cv2
 import numpy as np
 
-from unshred.pictures import kernel
+from unshred.pictures import closed, kernel
 from unshred.units import Array
 
 THIN_STROKE, WIDEST_STROKE = 7, 21
@@ -35,7 +35,7 @@ def _without_tints(rgb: Array, widest: int) -> Array:
 
 def without_show_through(grey: Array) -> Array:
     """Return a grey picture without the pale marks that are broader than a stroke and narrower than a figure."""
-    near, far = (cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(side)) for side in (THIN_STROKE, WIDEST_STROKE))
+    near, far = (closed(grey, side) for side in (THIN_STROKE, WIDEST_STROKE))
     return cv2.copyTo(cv2.add(grey, far - near), cv2.inRange(near, 255 * BOLD, 255), grey.copy())
 
 

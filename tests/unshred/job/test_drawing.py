@@ -1,6 +1,8 @@
 import shutil
+from dataclasses import replace
 
 from tests.making import largest_page
+from unshred.finding.ink.tone import ink_gain
 from unshred.job.pages import drawing
 from unshred.job.state import JobState
 from unshred.pictures import decode_picture
@@ -28,6 +30,12 @@ def test_what_an_older_renderer_drew_is_drawn_anew_and_then_forgotten(job):
     assert not any(path.exists() for path in stale)
     shutil.rmtree(folder.strips)
     assert drawing.page_picture(folder, page, 75, ".jpg") == evidence
+
+
+def test_a_strip_is_stored_with_its_ink_gain(job):
+    folder, page = largest(job)
+    for strip in map(folder.load_strip, page.ids):
+        assert strip.gain == ink_gain(replace(strip, gain=None))
 
 
 def test_a_cache_that_cannot_be_used_does_not_hide_the_page(job):

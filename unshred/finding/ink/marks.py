@@ -6,10 +6,11 @@ import cv2
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from unshred.finding.backing.colour import max_channel
 from unshred.finding.ink.tone import RECENT, normalised, paper_colour
 from unshred.finding.windows import between, windows
 from unshred.model.strip import Strip
-from unshred.pictures import kernel
+from unshred.pictures import kernel, opened
 from unshred.units import Array
 
 MARK = 0.72  # a pixel darker than this share of the paper, in any channel, is a mark
@@ -47,7 +48,7 @@ def marks(strip: Strip) -> Array:
 
 def _notch(end: Array, paper: Array) -> Array:
     """Return where the paper is missing in the rows of a pointed or notched end, which start at the tip."""
-    dark = (end.max(axis=2) < max(paper.max(), DARKEST_PAPER) * MARK).view(np.uint8)
+    dark = (max_channel(end) < max(paper.max(), DARKEST_PAPER) * MARK).view(np.uint8)
     reaches_in = np.logical_and.accumulate(dark[:-RIM], axis=0)
     notch = np.zeros_like(dark)
     notch[: len(reaches_in)] = reaches_in & ~reaches_in[-1:]
@@ -63,11 +64,11 @@ def _is_only_ruled(soft: Array, marked: Array, paper: Array, strip: Strip) -> bo
     if not is_blank(marked & (light.max(axis=2) < PALE)):
         return False
     tinted = ((light.min(axis=2) < FAINTEST) & between(strip.edges, soft.shape[1], -RIM)).view(np.uint8)
-    tinted -= cv2.morphologyEx(tinted, cv2.MORPH_OPEN, kernel(THICKEST_RULE))
+    tinted -= opened(tinted, THICKEST_RULE)
     across = max(1, round(0.55 * (np.median(strip.edges[1] - strip.edges[0]) - 2 * RIM)))
     lines = np.zeros_like(tinted)
     for thick, long in (((5, 1), (1, across)), ((1, 5), (4 * across, 1))):
-        lines |= cv2.morphologyEx(cv2.dilate(tinted, kernel(*thick)), cv2.MORPH_OPEN, kernel(*long))
+        lines |= opened(cv2.dilate(tinted, kernel(*thick)), *long)
     return is_blank(marked & (cv2.dilate(lines, kernel(5)) == 0))
 
 

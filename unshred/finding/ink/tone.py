@@ -8,7 +8,7 @@ import numpy as np
 
 from unshred.finding.windows import between
 from unshred.model.strip import BLACK, WHITE, Strip
-from unshred.pictures import kernel, percentiles
+from unshred.pictures import closed, kernel, opened, percentiles
 from unshred.units import DPI, Array
 
 RECENT = 8  # strips whose measurements are kept, since several stages ask for them in turn
@@ -60,7 +60,7 @@ def normalised(strip: Strip) -> Strip:
     picture, inner = (cv2.LUT(strip.picture, each.clip(0, 255).astype(np.uint8)[None]) for each in (exposed, darkened))
     # The blur of the cut itself must keep its width, or it would pass for ink.
     cv2.copyTo(inner, between(strip.edges, picture.shape[1], -2).view(np.uint8), picture)
-    return replace(strip, picture=picture, white=exposure * strip.white)
+    return replace(strip, picture=picture, white=exposure * strip.white, gain=None)
 
 
 def _with_gaps_filled(strip: Strip) -> Strip:
@@ -71,40 +71,34 @@ def _with_gaps_filled(strip: Strip) -> Strip:
     return replace(strip, picture=picture, hidden=None)
 
 
-def ink_gain(strip: Strip) -> float | None:
-    """Return how many times darker the strip's strokes must be made to match plain print, or None if it has none.
+def ink_gain(strip: Strip) -> float:
+    """Return how many times darker the strip's strokes must be made to match plain print, or 0 if it has none.
 
     Ruled lines are no strokes, and nor is print that shows through from the back, which is blurred.
     """
-    strip = strip.at(DPI)
+    if strip.gain is not None:
+        return strip.gain
+    strip = _with_gaps_filled(strip).at(DPI)
     inner = between(strip.edges, strip.picture.shape[1], -RIM)[END:-END]
     if not inner.any():
-        return None
+        return 0
     soft = cv2.GaussianBlur(cv2.cvtColor(strip.picture[END:-END], cv2.COLOR_RGB2GRAY), (3, 3), 0)
     for rows in (np.s_[: NOTCH - END], np.s_[END - NOTCH :]):
         inner[rows] &= cv2.erode(soft[rows], kernel(2 * RIM + 1)) > soft.max() / 2
     if not inner[::3].any():
-        return None
+        return 0
     middling, lightest = percentiles(soft[::3], inner[::3], 50, 95)
     if middling < BARE * lightest:  # a picture, whose fine detail is no faint print
-        return None
-    around = cv2.morphologyEx(soft, cv2.MORPH_CLOSE, kernel(WIDEST_STROKE))
+        return 0
+    around = closed(soft, WIDEST_STROKE)
     darkness = 255 - cv2.divide(soft, around, scale=255)
     least = max(255 * FAINTEST_INK, GRAIN * (percentiles(darkness[::3], inner[::3], 30)[0] + 1))
     rule = max(1, round(RULE * min(np.median(strip.edges[1] - strip.edges[0]), WIDEST_SHRED)))
-    darkness = cv2.subtract(
-        darkness, cv2.morphologyEx(cv2.dilate(darkness, kernel(5, 1)), cv2.MORPH_OPEN, kernel(1, rule))
-    )
-    left, _, width, _ = cv2.boundingRect(inner.view(np.uint8))  # the long kernel is slow, so it skips the margins
-    thick, darkness, inner = (
-        each[:, left : left + width] for each in (cv2.dilate(darkness, kernel(1, 5)), darkness, inner)
-    )
-    darkness = cv2.subtract(
-        darkness, cv2.morphologyEx(np.ascontiguousarray(thick), cv2.MORPH_OPEN, kernel(3 * rule, 1))
-    )
+    for thick, long in (((5, 1), (1, rule)), ((1, 5), (3 * rule, 1))):
+        darkness = cv2.subtract(darkness, opened(cv2.dilate(darkness, kernel(*thick)), *long))
     strokes = inner & (darkness > int(least))
     within = int(np.count_nonzero(strokes[NOTCH - END : END - NOTCH]))
     at_the_ends = int(np.count_nonzero(strokes)) - within
     if within + max(0, at_the_ends - LETTER) < LETTER:  # creases gather there
-        return None
+        return 0
     return max(1, PLAIN_INK * 255 / float(percentiles(darkness, strokes, 90)[0]))

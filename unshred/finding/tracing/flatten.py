@@ -14,7 +14,7 @@ from unshred.finding.tracing.trace import trace_edge
 from unshred.finding.track import Track, normals
 from unshred.finding.windows import between
 from unshred.model.strip import ABSENT, Strip, resample, stretch
-from unshred.pictures import kernel
+from unshred.pictures import closed
 from unshred.units import DPI, Array
 
 MARGIN = 22  # pixels at 300 dpi kept on either side of the track
@@ -100,7 +100,7 @@ def _trace_strip(
     inside = between(edges, width)
     covered, full = (contrast > backing.threshold).view(np.uint8), _row_counts(inside)
     if short:
-        covered = cv2.morphologyEx(covered, cv2.MORPH_CLOSE, kernel(STROKE))
+        covered = closed(covered, STROKE)
         full = np.maximum(full, np.ptp(stretch(expected, height), axis=0) / scale - SLIGHT)
     cover = stretch((_row_counts(covered & inside) / np.maximum(full, 1))[None], len(flat))[0]
     paper = np.flatnonzero(cover > (TIP if short else 0.5))
@@ -121,9 +121,8 @@ def _tip_rows(cover: Array) -> int:
 def _without_edge_shadows(contrast: Array, picture: Array, backing: Backing) -> Array:
     """Return the contrast less the shadow under a lifted edge, which is as dark as ink, but long and thin."""
     grey, level = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), backing.colour.mean()
-    lightest_along = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(LONGEST_STEM, 1))
-    is_bold = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, kernel(BOLD)) < backing.shadow * level
-    return contrast * ((lightest_along > level) | is_bold)
+    is_bold = closed(grey, BOLD) < backing.shadow * level
+    return contrast * ((closed(grey, LONGEST_STEM, 1) > level) | is_bold)
 
 
 def _row_counts(mask: Array) -> Array:

@@ -15,6 +15,7 @@ from unshred.errors import DiskFullError, ScanError
 from unshred.files import pack_small
 from unshred.finding.advice import advise
 from unshred.finding.ink.marks import ink_at_cuts, is_blank, marks, torn_sides
+from unshred.finding.ink.tone import ink_gain
 from unshred.finding.repeats.fingerprint import fingerprint
 from unshred.job.store.previews import preview_of
 from unshred.job.store.strip_pictures import pack_picture
@@ -88,10 +89,11 @@ def _cut(data: bytes, frame: int, matcher: Matcher, papers: Sequence[Paper], deb
 def packed(strip: Strip, fault: str | None, matcher: Matcher) -> PackedStrip:
     """Measure and describe a strip, and return it as it is stored."""
     standard = strip.at(DPI)
+    standard = replace(standard, gain=ink_gain(standard))
     marked, torn = marks(standard), bool(torn_sides(standard).all())
     fault = fault or ("blank" if is_blank(marked) else None)
     return PackedStrip(
-        *pack_picture(strip),
+        *pack_picture(replace(strip, gain=standard.gain)),
         strip.spine.astype(float).round(1),
         strip.outline.astype(float).round(1),
         fingerprint(standard),

@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,8 @@ STRIPS = """
     SELECT id, pass, fault, arrays, spine, outline, dpi, found_dpi, paper, calibration
     FROM strips JOIN passes ON pass = number JOIN shapes ON shapes.strip = id JOIN edges ON edges.strip = id
 """
-PACKED = ("edges", "seen", "white", "hidden", "top_tip", "bottom_tip")  # the fields of a Strip that are stored together
+# The fields of a Strip that are stored together.
+PACKED = ("edges", "seen", "white", "hidden", "top_tip", "bottom_tip", "gain")
 STAMP = b"edges"  # the keyword of the text chunk with which a picture ends
 MOST_UNSAVED = 1000  # pictures kept in memory, where they cannot be written
 SMALL_DPI = 1.05 * DPI  # pictures up to this resolution are kept decoded
@@ -54,15 +56,15 @@ class LostPictureError(UnshredError):
 
 def pack_picture(strip: Strip) -> tuple[bytes, bytes]:
     """Return a strip's PNG and its packed edges. In format 1 the edges lack "columns", and the PNG its stamp."""
-    arrays = {name: array for name in PACKED if (array := getattr(strip, name)) is not None}
+    arrays = {name: np.asarray(value) for name in PACKED if (value := getattr(strip, name)) is not None}
     edges = pack_small(arrays | {"columns": np.array([strip.picture.shape[1]])})
     return _stamped(strip.picture, strip.dpi, edges), edges
 
 
 def unpacked_strip(picture: Array, edges: bytes, dpi: float, spine: Array, outline: Array) -> Strip:
     """Return the strip of which `pack_picture` gave these `edges`."""
-    arrays = {name: array for name, array in unpack(edges).items() if name in PACKED}
-    return Strip(picture, dpi=dpi, spine=spine, outline=outline, **arrays)
+    fields: dict[str, Any] = {name: a if a.ndim else a.item() for name, a in unpack(edges).items() if name in PACKED}
+    return Strip(picture, dpi=dpi, spine=spine, outline=outline, **fields)
 
 
 class StripPictures:
