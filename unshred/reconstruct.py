@@ -27,7 +27,7 @@ from unshred.scans.scan import Scan
 from unshred.solver.blanks import without_idle_blanks
 from unshred.solver.problem import Problem
 from unshred.solver.solving import Tell
-from unshred.solver.stacking import corner_joins
+from unshred.solver.stacking import stacked
 from unshred.solver.state import State
 from unshred.text.upright import Ask, WaysUp, find_ways_up
 from unshred.units import Array, Mapper
@@ -87,11 +87,9 @@ def rebuild(problem: Problem, state: State, ask: Ask) -> Reconstruction:
     rows = zip(made["contact"].tolist(), made["confidence"].tolist(), shifts, strict=True)
     joins = [Join(sides[a], sides[b], "machine", confidence, along) for (a, b, _), confidence, along in rows]
 
-    # Lay the joins out as pages, and stack the rows of a grid. A blank stays only where it surely lies between others.
+    # Stack the rows of a grid, and lay the joins out as pages. A blank stays only where it surely lies between others.
+    joins = stacked(problem, joins)
     layout = laid_out(decided.sizes, [*problem.operators_joins, *joins], decided.apart)
-    corners = corner_joins(problem, layout, joins)
-    twins = {twin.pair: twin for join in corners if (twin := join_behind(join, decided.behind)) and layout.add(twin)}
-    joins += ({join.pair: join for join in corners} | twins).values()
     bare = {strip for strip, blank in zip(scores.index.ids, problem.bare, strict=True) if blank}
     pages = [part for page in layout.pages(scores.index.ids) for part in without_idle_blanks(page, bare)]
     kept = {join.pair for page in pages for join in page.joins}
