@@ -23,6 +23,7 @@ PRINT = 12  # the least mean darkness, out of 255, of a row of pixels in a line
 TRIED = 4  # partners of each inked end, and of each side
 MOST_GROUPS = 60  # the largest, which are also tried margin to margin
 SAME_MARGIN_MM = 0.5
+PRINTED = 0.9  # the share of a sheet's width that print fills at most, as a rule
 OUT_OF_STEP = 2.5  # pixels
 CLEAR_VOTE = 10.0  # log-odds on a group's way up
 AGREEING = 0.45  # the correlation of two ends whose strokes go on
@@ -80,7 +81,7 @@ class Grid:
 class Offers(NamedTuple):
     """Moves, with the evidence for each by name.
 
-    wanted: (moves, ends and then sides), with a 1 for each that the move would meet.
+    wanted: a row for each move, with a 1 for each end and side that it would meet, and for its pair of groups.
     touches: the sides that would meet, if only at a corner. level: which of those lie side by side.
     held: which lie at a corner between two pieces whose own strokes go on across their ends.
     """
@@ -130,11 +131,13 @@ class Blocks:
         # A gutter is bare all the way down, so that counts once. What speaks for it is that both blocks are as tall.
         terms["bare sides"] /= terms["sides"].clip(min=1)
         terms["any side"] = np.minimum(terms["sides"], 1)
+        terms["wider than any"] *= 1 - terms["any side"]  # no row may be whole yet
         share = terms["sides"] * placed.length[self._grid.pieces].max() / placed.extents(moves)[1]
         terms["a whole border"] = np.log(terms["sides"].clip(min=1)) * share**2
-        met = np.concatenate([*ends, *(count + touches.pairs[level].T)])
-        owners = np.concatenate([own, own, touches.own[level], touches.own[level]])
-        wanted = sparse.csr_matrix((np.ones(len(met)), (owners, met)), (len(moves.turn), 2 * count))
+        groups = np.unique(pair_codes(placed.group[np.column_stack(moves[:2])]), return_inverse=True)[1]
+        met = np.concatenate([*ends, *(count + touches.pairs[level].T), 2 * count + groups])
+        owners = np.concatenate([own, own, touches.own[level], touches.own[level], np.arange(len(groups))])
+        wanted = sparse.csr_matrix((np.ones(len(met)), (owners, met)))
         crossing, *inks = products
         fitting = (crossing >= LEAST_AT_AN_END) & (crossing >= AGREEING * np.sqrt(inks[0] * inks[1]))
         held = np.isin(touches.own[:, None] * count + touches.pairs // 2, (own * count + ends // 2)[:, fitting])
@@ -149,16 +152,17 @@ class Blocks:
         inner = np.where(beyond > 0, here, there)
         is_margin = np.abs(inner % 1 - 0.5) * width > SAME_MARGIN_MM  # and no cut
         alike = np.exp(-((beyond / SAME_MARGIN_MM) ** 2))
-        widest = np.ptp(self._print[self._grid.pieces], axis=1).max()
-        wider = np.ptp(np.hstack([here, there]), axis=1) - widest
-        size = np.sort(placed.extents(moves), axis=0).T[:, None] - width[:, None]
-        papers = np.array([(paper.short_mm, paper.long_mm) for paper in self._grid.problem.papers])
+        widest, merged = np.ptp(self._print[self._grid.pieces], axis=1).max(), np.ptp(np.hstack([here, there]), axis=1)
+        papers = self._grid.problem.papers
+        room = PRINTED * max(paper.short_mm for paper in papers) / width[:, 0]
+        taller = placed.extents(moves)[1] / max(paper.long_mm for paper in papers)
         return {
-            "prior": np.ones(len(wider)),
+            "prior": np.ones(len(merged)),
             "margins": (alike * is_margin).sum(axis=1),
             "cuts in line": (alike * ~is_margin).sum(axis=1),
-            "wider than any": np.log1p(wider.clip(min=0)),
-            "too large": 1.0 - (size <= papers * (1 + STRETCH)).all(axis=2).any(axis=1),
+            "wider than any": np.log1p((merged - widest).clip(min=0)),
+            "wider than the paper": np.log1p((merged - room).clip(min=0)),
+            "taller than the paper": taller > 1 + STRETCH,
             "way up": self._votes[moves.fixed] * self._votes[moves.moved] * moves.turn,
         }
 

@@ -21,30 +21,31 @@ CHANCES = (SURE, 0.85, 0.7, 0.6)  # a round makes the merges above the first of 
 UNSURE = 0.9
 # Of the log-odds of a merge. benchmarks/stacking.py fits them to generated grids.
 WEIGHTS = {
-    "prior": -1.15,
-    "margins": 2.36,
-    "cuts in line": 0.92,
-    "wider than any": -1.55,
-    "too large": -1.03,
-    "way up": 0.64,
-    "lines in step": 3.04,
-    "clear lines out of step": -2.12,
-    "clear lines": 1.55,
-    "bare band": -1.83,
+    "prior": -1.6,
+    "margins": 2.44,
+    "cuts in line": 1.05,
+    "wider than any": -0.73,
+    "wider than the paper": -2.91,
+    "taller than the paper": -0.71,
+    "way up": 0.71,
+    "lines in step": 2.56,
+    "clear lines out of step": -2.19,
+    "clear lines": 1.45,
+    "bare band": -1.71,
     "strokes that cross": 7.48,
-    "strokes": -0.65,
-    "strokes that stop": -1.11,
-    "ends that meet": -0.58,
-    "sides": -1.83,
-    "ink": 0.26,
-    "ink against": 0.42,
-    "lines that run on": 1.24,
-    "bare sides": -1.52,
-    "unlike length": -1.54,
-    "guessed": 0.36,
-    "odds of guesses": 0.73,
-    "any side": 5.41,
-    "a whole border": 2.57,
+    "strokes": -0.77,
+    "strokes that stop": -1.13,
+    "ends that meet": -0.4,
+    "sides": -1.05,
+    "ink": 0.33,
+    "ink against": 0.19,
+    "lines that run on": 1.28,
+    "bare sides": -1.35,
+    "unlike length": -1.17,
+    "guessed": -0.03,
+    "odds of guesses": 0.77,
+    "any side": 4.21,
+    "a whole border": 0.23,
 }
 
 
@@ -126,7 +127,7 @@ class Stack:
 
 
 def chances(terms: Mapping[str, Array], wanted: sparse.csr_matrix, weights: Mapping[str, float]) -> Array:
-    """Return the chance that each merge is right. An end or a side has one partner, so all that want it are rivals."""
+    """Return the chance that each merge is right. All that want the same thing are rivals, of which one at most is."""
     odds = np.exp(np.minimum(sum(weight * terms[name] for name, weight in weights.items()), 30))
     rivals = wanted.multiply(wanted.T @ odds).max(axis=1).toarray().ravel()
     return odds / (1 + np.maximum(rivals, odds))
