@@ -23,7 +23,6 @@ PRINT = 12  # the least mean darkness, out of 255, of a row of pixels in a line
 TRIED = 4  # partners of each inked end, and of each side
 MOST_GROUPS = 60  # the largest, which are also tried margin to margin
 SAME_MARGIN_MM = 0.5
-PRINTED = 0.9  # the share of a sheet's width that print fills at most, as a rule
 OUT_OF_STEP = 2.5  # pixels
 CLEAR_VOTE = 10.0  # log-odds on a group's way up
 AGREEING = 0.45  # the correlation of two ends whose strokes go on
@@ -154,7 +153,7 @@ class Blocks:
         alike = np.exp(-((beyond / SAME_MARGIN_MM) ** 2))
         widest, merged = np.ptp(self._print[self._grid.pieces], axis=1).max(), np.ptp(np.hstack([here, there]), axis=1)
         papers = self._grid.problem.papers
-        room = PRINTED * max(paper.short_mm for paper in papers) / width[:, 0]
+        room = max(paper.short_mm for paper in papers) / width[:, 0]
         taller = placed.extents(moves)[1] / max(paper.long_mm for paper in papers)
         return {
             "prior": np.ones(len(merged)),
