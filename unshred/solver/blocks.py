@@ -74,7 +74,7 @@ class Grid:
             "guessed": share_sides(pairs, self.guessed),
             "odds of guesses": np.array([self._odds.get(code, 0.0) for code in pair_codes(pairs).tolist()]),
         }
-        return {name: term[again.ravel()] for name, term in terms.items()}
+        return {name: term[again] for name, term in terms.items()}
 
 
 class Offers(NamedTuple):
@@ -128,7 +128,7 @@ class Blocks:
         for name, term in self._grid.side_terms(touches.pairs[level]).items():
             terms[name] = np.bincount(touches.own[level], term, len(moves.turn))
         # A gutter is bare all the way down, so that counts once. What speaks for it is that both blocks are as tall.
-        terms["bare sides"] /= terms["sides"].clip(min=1)
+        terms["bare sides"] = terms["bare sides"] / terms["sides"].clip(min=1)
         terms["any side"] = np.minimum(terms["sides"], 1)
         terms["wider than any"] *= 1 - terms["any side"]  # no row may be whole yet
         share = terms["sides"] * placed.length[self._grid.pieces].max() / placed.extents(moves)[1]
@@ -172,13 +172,12 @@ class Blocks:
         ink, meeting = np.sqrt(inks[0] * inks[1]), np.bincount(own, minlength=count)
         votes = sparse.csr_matrix((np.ones(len(group), np.float32), (group, np.arange(len(group))))) @ grid.spacings
         pairs, again = np.unique(group[[moves.fixed, moves.moved]], axis=1, return_inverse=True)
-        spacings = (votes[pairs[0]] + votes[pairs[1]]).argmax(axis=1)[again.ravel()]
+        spacings = (votes[pairs[0]] + votes[pairs[1]]).argmax(axis=1)[again]
         # Each cut is judged alone, since a stepped border has several.
         heights = np.round(self.placed.middle[ends[0] // 2] / self.placed.length[grid.pieces].max())
         _, first, cut = np.unique([own, heights, self._way(ends[0])], axis=1, return_index=True, return_inverse=True)
         upper, lower = (
-            sparse.csr_matrix((np.ones(len(own), np.float32), (cut.ravel(), each)), (len(first), len(grid.lines)))
-            @ grid.lines
+            sparse.csr_matrix((np.ones(len(own), np.float32), (cut, each)), (len(first), len(grid.lines))) @ grid.lines
             for each in ends
         )
         steps, bare = in_step(upper, lower, spacings[own[first]]), np.ones((2, len(first)))

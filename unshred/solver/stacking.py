@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
-from unshred.layout.groups import FLUSH_MM, Layout, laid_out
+from unshred.layout.groups import FLUSH_MM, Group, laid_out
 from unshred.model.join import SURE, Join, Pair, pack_shifts
 from unshred.model.piece import join_behind
 from unshred.solver.blocks import Blocks, Grid, Offers
@@ -83,14 +83,12 @@ class Stack:
         self._problem, self._guesses = grid.problem, {join.pair: join for join in grid.guesses}
         self._made: dict[Pair, Join] = {join.pair: join for join in joins if join.pair not in self._guesses}
         self._points, decided = len(joins[0].shifts) // 2, grid.problem.decided
-        self.layout: Layout = laid_out(
-            decided.sizes, [*grid.problem.operators_joins, *self._made.values()], decided.apart
-        )
+        self.layout = laid_out(decided.sizes, [*grid.problem.operators_joins, *self._made.values()], decided.apart)
 
     def merge(self, offers: Offers, chances: Array, most: float) -> bool:
         """Make the likeliest merges, with a confidence of `most` at most. Returns whether any was made."""
         least = next((chance for chance in CHANCES if chances.max() >= chance), np.inf)
-        ids, before, grown = self._problem.scores.index.ids, len(self._made), set()
+        ids, before, grown = self._problem.scores.index.ids, len(self._made), set[Group]()
         for number in np.argsort(-chances, kind="stable")[: np.sum(chances >= least)].tolist():
             fixed, moved = (self.layout.group(ids[strips[number]]) for strips in offers.moves[:2])
             if fixed is moved or (least < SURE and not grown.isdisjoint((fixed, moved))):
