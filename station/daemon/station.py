@@ -75,6 +75,7 @@ class RunningStation:
             self._worker_stopped.release()
 
     def snapshot(self) -> Snapshot:
+        """Return how the scanner, the watched folder, the worker and the outbox are doing now."""
         folder, scanner = self._hot_folder, self._scanner.state
         notices = [self._disk_notice(), self.share_warning, scanner.warning, folder and folder.notice]
         notices += self._outbox.notices() if self._outbox else []

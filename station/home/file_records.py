@@ -98,9 +98,11 @@ class FileRecords:
             return [KeptScan(**row) for row in db.execute("SELECT * FROM held ORDER BY rowid")]
 
     def keep(self, scan: KeptScan) -> None:
+        """List a scan as kept. Its copy must be in held/ already."""
         with self._store.writing() as db:
             db.execute("REPLACE INTO held VALUES (:id, :name, :sha256, :scanner, :reason)", scan._asdict())
 
     def release(self, scan: KeptScan) -> None:
+        """Take a scan off the list of those that are kept."""
         with self._store.writing() as db:
             db.execute("DELETE FROM held WHERE id = ?", (scan.id,))

@@ -165,6 +165,7 @@ class Jobs:
         return self.key(self.own_job())
 
     def switch_to(self, name: str) -> None:
+        """Put a job on show. Unless it is the samples, new scans go there too."""
         self.check_exists(name)
         with self.changing:
             if name != SAMPLES_JOB:

@@ -15,6 +15,8 @@ PASSES = {"sample": sample_passes, "cross-cut": cross_cut_passes, "two-sided": t
 
 
 class Samples:
+    """Adds sample passes on a thread. What was asked for is remembered, so that a restart goes on with it."""
+
     def __init__(self, home: Home) -> None:
         self._home = home
         self._filling = threading.Lock()
@@ -38,6 +40,7 @@ class Samples:
         self._stopping.set()
 
     def arriving(self) -> bool:
+        """Return whether passes are still being added to the job on show."""
         return self._filling.locked() and self._home.current_job() == SAMPLES_JOB
 
     def _unfinished(self) -> str | None:

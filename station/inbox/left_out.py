@@ -58,6 +58,7 @@ class LeftOutFiles:
             self._dismiss(_chosen(self._bad(), wanted))
 
     def add_held(self, wanted: str, job: str) -> list[Pass]:
+        """Add the held scan whose id is `wanted` to the job of that name, and return its passes."""
         with self._home.changing:
             if scan := self._kept(wanted):
                 return self._home.arrivals.add_kept(scan, job)
@@ -66,6 +67,7 @@ class LeftOutFiles:
             return self._folder.files.add_anyway(path, entry, job)
 
     def dismiss_held(self, wanted: str | None) -> None:
+        """Delete the kept scan whose id is `wanted`, or stop listing that known file, or with None all known files."""
         with self._home.changing:
             if scan := self._kept(wanted):
                 self._home.arrivals.drop_kept(scan)

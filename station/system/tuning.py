@@ -11,11 +11,13 @@ MEGABYTE = 2**20
 
 
 def tune_for_matching() -> None:
+    """Set the threads and the memory of a process that cuts and matches."""
     cv2.setNumThreads(1)  # passes are cut side by side already
     _tune_memory({})
 
 
 def tune_for_serving() -> None:
+    """Set the memory of a process that answers requests on many threads."""
     _tune_memory({ARENA_MAX: 1})  # or each of the many threads would keep freed memory of its own
 
 

@@ -139,7 +139,7 @@ class Actions:
         return Effect(joins=list(map(_as_operators, joins)))
 
     def lift(self, *strips: str) -> Effect:
-        """Part strips from all other neighbours. What they make of each other is still for the solver to say."""
+        """Part strips from all other neighbours. The joins among them are left to the solver."""
         lifted = set(strips)
         seams = [seam for strip in sorted(lifted) for seam in self._view.joins_of(strip)]
         if not (border := [seam for seam in seams if seam.second.strip_id not in lifted]):

@@ -138,7 +138,7 @@ def _paper(view: View, handover: Handover, pages: Sequence[Page], remains: Mappi
     accounted = exported | {strip for page in left_out for strip in page.ids}
 
     def counts(strip: str) -> bool:
-        """A piece counts once, by the face that got furthest."""
+        """Return whether this is the face by which its piece is counted: one that is exported, or else in a page."""
         faces = view.faces(strip)
         return strip == max(faces, key=lambda face: (face in exported, face in accounted, view.stands_for_piece(face)))
 

@@ -77,7 +77,7 @@ def _sample_of_joins(view: View) -> list[Contact]:
 
 @lru_cache(CACHED_DESCRIPTIONS)
 def _description(folder: Folder, strip: str, _size: Size) -> Description:
-    """The size is part of the cache's key, since a strip keeps its id when its pass is cut again."""
+    """Return a strip's description. The size is in the cache's key, since a strip that is cut again keeps its id."""
     return whole_description(folder, MATCHER, strip)
 
 

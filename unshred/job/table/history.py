@@ -17,7 +17,7 @@ def step_numbers(log: Log) -> list[int]:
 
 
 def steps(rules: Rules, numbers: Iterable[int]) -> list[dict[str, Any]]:
-    """Return each step as `told`, and more.
+    """Return each step as `told` gives it, with three more keys.
 
     changed: who last took it back or brought it back, and any step that it was `replaced_by` then.
     swaps: the steps that come back if it is taken back, or that go again if it is brought back.
