@@ -107,7 +107,8 @@ def read_everything(folder):
         with state.viewing() as (db, view):
             return overview.pass_summaries(db, view), overview.pass_detail(db, view, 1)
 
-    readers = [job.status, job.passes, job.result, job.decisions, job.handover, job.questions, passes, state.identity]
+    readers = [job.status, job.passes, job.result, job.decisions, job.handover, job.questions, passes]
+    readers.append(state.folder.identity)
     for reader in (*readers, lambda: job.pages(search="the"), lambda: job.page("1-1"), job.undo):
         with suppress(UnshredError):
             reader()
