@@ -51,7 +51,8 @@ def summary(job: Job, default_language: str) -> dict[str, Any]:
 
 def paper_counts(job: Job) -> dict[str, int]:
     """Return how many `pieces` of paper the job has, and how many of them are `loose`, or set `aside`."""
-    return _paper_counts(job.state.view())
+    with job.state.viewing() as (_, view):
+        return _paper_counts(view)
 
 
 def start_reading_text(job: Job, language: str) -> None:
@@ -71,7 +72,8 @@ def start_reading_text(job: Job, language: str) -> None:
 
 def unmatched(job: Job) -> dict[str, int]:
     """Return how many printed sides are `alone`, and their `total`. It is empty unless that is most of them."""
-    return unmatched_sides(job.state.view())
+    with job.state.viewing() as (_, view):
+        return unmatched_sides(view)
 
 
 def pass_summaries(job: Job) -> list[dict[str, Any]]:
@@ -94,8 +96,9 @@ def pass_picture(job: Job, number: int) -> bytes | None:
 def move_plan(job: Job, number: int) -> dict[str, Any]:
     """Return the numbers of the `passes` that would move with this one, and the `decisions` to take back first."""
     passes, decisions = plan_move(job.state.folder, number)
-    rules = job.state.view().rules
-    return {"passes": [each.number for each in passes], "decisions": [told(rules, each.number) for each in decisions]}
+    with job.state.viewing() as (_, view):
+        steps = [told(view.rules, each.number) for each in decisions]
+    return {"passes": [each.number for each in passes], "decisions": steps}
 
 
 def trays(job: Job) -> list[dict[str, Any]]:
@@ -111,9 +114,9 @@ def trays(job: Job) -> list[dict[str, Any]]:
 
 def repeat(job: Job, strip: str) -> list[dict[str, Any]]:
     """Return a repeat and then the scan of that strip which is in play, both the same way up."""
-    view = job.state.view()
-    left = sides_of(view.rules.find(strip).id)[0]
-    return _standing(view, [view.rules.side_in_use(left), left])[::-1]
+    with job.state.viewing() as (_, view):
+        left = sides_of(view.rules.find(strip).id)[0]
+        return _standing(view, [view.rules.side_in_use(left), left])[::-1]
 
 
 def faces_on_offer(job: Job, strip: str) -> list[dict[str, Any]]:
@@ -128,7 +131,8 @@ def faces_on_offer(job: Job, strip: str) -> list[dict[str, Any]]:
 
 def page_picture(job: Job, strip: str, key: str, size: str) -> bytes | None:
     """Return a JPEG of the strip's page, in a size of `PICTURE_DPI`, or None if the page no longer has that key."""
-    page = job.state.view().find_page(strip)
+    with job.state.viewing() as (_, view):
+        page = view.find_page(strip)
     if page.key != key:
         return None
     return drawing.page_picture(job.state.folder, page, PICTURE_DPI[size], ".jpg", clean=size == "clean")

@@ -196,12 +196,13 @@ class Job:
 
     def questions(self, *, most: int | None = None) -> list[dict[str, Any]]:
         """Return the review queue, most useful first."""
-        return Review(self._folder, self.state.view()).questions(most)
+        with self.state.viewing() as (_, view):
+            return Review(self._folder, view).questions(most)
 
     def suggestions(self, side: str, *, most: int = 6) -> list[dict[str, Any]]:
         """Return the likeliest neighbours of a side, such as "37-12:L"."""
-        view = self.state.view()
-        return Review(self._folder, view).suggestions(view.rules.find_side(side), most)
+        with self.state.viewing() as (_, view):
+            return Review(self._folder, view).suggestions(view.rules.find_side(side), most)
 
     def decide(
         self,
@@ -234,7 +235,8 @@ class Job:
 
     def decisions(self) -> list[Decision]:
         """Return the whole log, oldest first."""
-        return list(self.state.view().rules.log.entries.values())
+        with self.state.viewing() as (_, view):
+            return list(view.rules.log.entries.values())
 
     def handover(self) -> dict[str, Any]:
         """Return what an export would hold: `case`, `language`, `custody`, `pages`, `documents`, and suggestions."""

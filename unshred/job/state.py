@@ -19,13 +19,11 @@ class JobState:
         self.folder, self.views = Folder(root.absolute(), audit), Views()
         self.pipeline, self.texts = Pipeline(self.folder, self.views), Texts(self.folder)
 
-    def view(self) -> View:
-        """Return the pages as they stand now."""
-        with self.viewing() as (_, view):
-            return view
-
     @contextmanager
     def viewing(self) -> Iterator[tuple[sqlite3.Connection, View]]:
-        """Yield the store and the pages, both as they were at one moment."""
+        """Yield the store and the pages, both as they were at one moment.
+
+        The pages are worked out as they are used. Within the block, damage that this meets raises DamagedJobError.
+        """
         with self.folder.store.reading() as db:
             yield db, self.views.current(db)

@@ -134,6 +134,7 @@ def test_one_run_at_a_time(job):
 
 
 def test_a_job_that_is_open_sees_the_paper_that_it_was_given_since(job):
-    assert len(job.state.view().papers) == 2
+    job.pages()
     Job(job.folder, paper=["100x150"])
-    assert [(each.short_mm, each.long_mm) for each in job.state.view().papers] == [(100, 150)]
+    with job.state.viewing() as (_, view):
+        assert [(each.short_mm, each.long_mm) for each in view.papers] == [(100, 150)]

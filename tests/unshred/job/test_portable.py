@@ -52,9 +52,9 @@ def test_no_name_in_a_job_or_an_export_is_one_that_windows_forbids(job, solved_f
 
 
 def test_a_job_keeps_its_identity_and_its_pages_wherever_it_is_carried(job, tmp_path):
-    identity = JobState(job.folder).identity()
+    identity = JobState(job.folder).folder.identity()
     carried = shutil.move(job.folder, tmp_path / "élsewhere #1")
     shutil.rmtree(carried / "cache")
-    assert (JobState(carried).identity(), sizes(Job(carried))) == (identity, [12])
-    assert JobState(job.folder).identity() != identity
+    assert (JobState(carried).folder.identity(), sizes(Job(carried))) == (identity, [12])
+    assert JobState(job.folder).folder.identity() != identity
     assert not any(bytes(tmp_path) in path.read_bytes() for path in carried.rglob("*.*") if path.is_file())

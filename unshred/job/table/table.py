@@ -69,7 +69,7 @@ class Table:
 
     def fallen(self) -> list[Data]:
         """Return the joins that were sure, and have given way to stronger contacts."""
-        return overview.fallen_joins(self._job.view())
+        return overview.fallen_joins(self._view())
 
     def layout(self, strip: str, key: str) -> Data | None:
         """Return where the strips and seams lie in the page's finished picture."""
@@ -85,7 +85,7 @@ class Table:
 
     def sketch(self, places: Iterable[tuple[str, int, float]], pitch: float) -> bytes:
         """Return a quick PNG of any strips, each given as its left side, its column and its top."""
-        view = self._job.view()
+        view = self._view()
         placements = [view.placement(view.rules.find_side(left), column, top) for left, column, top in places]
         return self._sketcher.picture(placements, pitch, opaque=False)
 
@@ -133,7 +133,7 @@ class Table:
 
     def questions_left(self) -> int:
         """Return how many answers the review queue can still ask for, as the pages stand."""
-        return self._review(self._job.view()).count()
+        return self._review(self._view()).count()
 
     def question(self, sides: Sequence[str]) -> Data:
         """Return the `question` about these sides if it is still in the queue, or else the first, and what is left."""
@@ -162,13 +162,13 @@ class Table:
 
     def history(self, most: int) -> Data:
         """Return the latest `steps`, latest first, and the `count` of all."""
-        rules = self._job.view().rules
+        rules = self._view().rules
         numbers = history.step_numbers(rules.log)
         return {"steps": history.steps(rules, numbers[:most]), "count": len(numbers)}
 
     def step(self, number: int) -> Data | None:
         """Return one step of the history, or None if there is no such step."""
-        rules = self._job.view().rules
+        rules = self._view().rules
         return history.steps(rules, [number])[0] if number in history.step_numbers(rules.log) else None
 
     def set_standing(
@@ -187,7 +187,7 @@ class Table:
             return step | {"already": True, "swapped": []}
         if stands:
             deciding.redo(self._job, operator, None, number)
-        elif over := history.lying_over(self._job.view().rules, number):
+        elif over := history.lying_over(self._view().rules, number):
             raise ContradictionError(f"Decision {number} lies under others.", "Take those back first.", over)
         else:
             deciding.undo(self._job, number, operator, None, alone=alone)
@@ -197,14 +197,18 @@ class Table:
         """Return a refusal in the dashboard's words, with the standing steps but `number` that it `contradicts`."""
         if not isinstance(error, ContradictionError):
             return {"error": STALE if isinstance(error, StaleError) else re.sub(r":[LR]\b", "", str(error))}
-        rules = self._job.view().rules
+        rules = self._view().rules
         others = [told(rules, each) for each in error.contradicts if each in rules.effects and each != number]
         words = "; ".join(each["words"] for each in others)
         text = f"That goes against another step: {words}." if others else "The strips cannot lie like that."
         return {"error": text, "contradicts": others}
 
+    def _view(self) -> View:
+        with self._job.viewing() as (_, view):
+            return view
+
     def _page(self, strip: str, key: str) -> tuple[View, Page | None]:
-        view = self._job.view()
+        view = self._view()
         page = view.find_page(strip)
         return view, page if page.key == key else None
 
