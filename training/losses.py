@@ -72,7 +72,7 @@ def _contrast(rivals: Tensor, strangers: Tensor, odds: float) -> Tensor:
     return 0.5 * ranking + (softplus(-rivals.diagonal(0, 1, 2)).mean() + odds * false) / math.sqrt(odds)
 
 
-def quick_scores(described: Tensor, offsets: int) -> Tensor:
+def _quick_scores(described: Tensor, offsets: int) -> Tensor:
     """Return (sides, sides, offsets) for (strips, 2 sides, cells, channels). Negative offsets count from the end."""
     layout = described[:, 1, :, INK:-1] + facing(described[:, 0, :, INK:-1])
     ink, layout = described[..., :INK].flatten(0, 1), torch.stack([facing(layout), layout], 1).flatten(0, 1)
@@ -85,7 +85,7 @@ def _search(described: Tensor, inked: Tensor, drops: Tensor, offsets: int) -> Te
     """Rank each true contact of inked strips among all sides of the batch at all offsets, as the matcher must."""
     # With the chance of each offset already counted in, nothing is gained by guessing it from where the bands end.
     chance = torch.bincount((drops.view(-1, 1) - drops.flatten()).flatten() % offsets, minlength=offsets)
-    scores = quick_scores(described.flatten(0, 1), offsets) + (chance + 1e-6).log()
+    scores = _quick_scores(described.flatten(0, 1), offsets) + (chance + 1e-6).log()
     sides = torch.arange(len(scores)).view(described.shape[:3])
     first, second = sides[:, :-1, 1].flatten(), sides[:, 1:, 0].flatten()
     near_enough = (drops.diff().view(-1, 1) + torch.arange(-1, 2)) % offsets

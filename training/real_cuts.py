@@ -39,7 +39,8 @@ def cut(run: Run, rng: np.random.Generator) -> Example:
     # Other shredders take more paper away, and crush the print off the rim.
     loss = rng.uniform(0, 3) * dice.by_side(0, 1) * np.exp(0.4 * dice.waves(25)) * (rng.random() < 0.25)
     outward = across * (OUTWARD - loss + dice.by_side(-0.4, 0.4))
-    grey = np.array([_sampled(run, first + n, page_rows[n, 0], outward[n]) for n in range(STRIPS)])
+    sides = [_sampled(run, first + n, hand, page_rows[n, 0], outward[n, hand]) for n, hand in np.ndindex(STRIPS, 2)]
+    grey = np.reshape(sides, outward.shape)
     if mirrored := rng.random() < 0.2:
         grey, dice.drops = grey[::-1, ::-1], dice.drops[::-1]
     inked = cv2.blur(grey.reshape(-1, len(OUTWARD)), (3, 3)) < INKED_BELOW
@@ -62,8 +63,7 @@ def printed(run: Run, on: Sheet, rng: np.random.Generator) -> Sheet:
     _, top = _inky_place(run, ROWS, rng)
     rows, strips = np.arange(top, top + ROWS, dtype=np.float32)[:, None], []
     for number, (left, right) in enumerate(run.edges):
-        outward = np.arange(2 * RIM - np.median(right - left), -RIM, dtype=np.float32)
-        strips.append(_sampled(run, number, rows, outward[None, None].repeat(2, axis=0))[1])
+        strips.append(_sampled(run, number, 1, rows, np.arange(2 * RIM - np.median(right - left), -RIM)))
     page = np.hstack(strips)[:, :COLUMNS]
     page = np.pad(page, ((0, 0), (0, COLUMNS - page.shape[1])), "wrap")
     return on._replace(page=page, facts=np.array([1, INKED_BELOW, *on.facts[2:]], np.float32))
@@ -76,13 +76,12 @@ def _inky_place(run: Run, height: int, rng: np.random.Generator) -> tuple[int, i
     return tuple(places[np.argmax(crossed)])
 
 
-def _sampled(run: Run, strip: int, page_rows: Array, outward: Array) -> Array:
-    """Return (2, rows, columns) of a strip, at these rows of its page and these distances outside its two edges."""
-    rows = np.interp(page_rows, np.arange(run.rows.shape[1]), run.rows[strip])
-    left, right = (np.interp(rows, np.arange(len(edge)), edge) for edge in run.edges[strip])
-    x = np.vstack([left - outward[0], right + outward[1]]).astype(np.float32)
-    y = np.vstack([rows, rows]).astype(np.float32).repeat(x.shape[1], axis=1)
-    return cv2.remap(run.greys[strip], x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE).reshape(2, len(rows), -1)
+def _sampled(run: Run, strip: int, hand: int, page_rows: Array, outward: Array) -> Array:
+    """Return a strip's greys at these rows of its page, and these distances outside its left (0) or right (1) edge."""
+    rows, edge = np.interp(page_rows, np.arange(run.rows.shape[1]), run.rows[strip]), run.edges[strip][hand]
+    x = (np.interp(rows, np.arange(len(edge)), edge) + (2 * hand - 1) * outward).astype(np.float32)
+    y = rows.astype(np.float32).repeat(x.shape[1], axis=1)
+    return cv2.remap(run.greys[strip], x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
 
 
 def _rescanned(bands: Array, rng: np.random.Generator) -> Array:
