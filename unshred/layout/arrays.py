@@ -103,15 +103,16 @@ class LayoutArrays:
         pairs = np.column_stack([2 * others + (self.turn[others] != step), 2 * strips + (turns == step)])
         return Touches(own, pairs, step * (self.middle[others] - middles[which]))
 
-    def end_gaps(self, moves: Moves) -> tuple[Array, Array]:
-        """Return for each column that would hold strips of both groups the move, and the least gap between them."""
+    def end_gaps(self, moves: Moves) -> tuple[Array, Array, Array]:
+        """Return for each column that would hold strips of both groups: the move, their least gap, and those two."""
         own, strips = self._members(moves.moved)
         places, middles = self._laid(moves, own, strips)
-        gaps = np.minimum(*(self._room(places, middles, down) for down in (-1, 1))) - self.length[strips] / 2
+        (above, upper), (below, lower) = (self._room(places, middles, down) for down in (-1, 1))
+        gaps, others = np.minimum(above, below) - self.length[strips] / 2, np.where(above < below, upper, lower)
         order = np.lexsort((gaps, places, own))
         order = order[np.isfinite(gaps[order])]
         first = order[(np.diff(own[order], prepend=-1) != 0) | (np.diff(places[order], prepend=-1) != 0)]
-        return own[first], gaps[first]
+        return own[first], gaps[first], np.array([others[first], strips[first]])
 
     def end_to_end(self, moves: Moves, within: float) -> tuple[Array, Array, Array, Array]:
         """Ends that would meet: the move, the fixed strip, the moved one, and 1 if that lies below or else -1."""
@@ -150,7 +151,7 @@ class LayoutArrays:
 
     def room_beyond(self, strips: Array, downs: Array) -> Array:
         """Return the room from the lower or upper end of each strip to the next in its column. It may be infinite."""
-        below, above = (self._room(self.places(strips), self.middle[strips], down) for down in (1, -1))
+        below, above = (self._room(self.places(strips), self.middle[strips], down)[0] for down in (1, -1))
         return np.where(downs > 0, below, above) - self.length[strips] / 2
 
     def steps(self, strips: Array, downs: Array, across: Array) -> Array:
@@ -166,12 +167,12 @@ class LayoutArrays:
         found = np.where(below < -above, below, above)
         return np.where(np.abs(found) < HEIGHTS / 4, found, np.nan)
 
-    def _room(self, places: Array, heights: Array, down: int) -> Array:
-        """From these points to the near end of the next strip whose middle lies below, or above. It may be infinite."""
+    def _room(self, places: Array, heights: Array, down: int) -> tuple[Array, Array]:
+        """Return the room, which may be infinite, to the next strip whose middle lies below or above, and that strip."""
         after = np.searchsorted(self._places + self.middle[self._order], places + heights + down * 1e-3) - (down < 0)
         strips = self._order.take(after, mode="clip")
         there = (after >= 0) & (after < len(self._order)) & (self.places(strips) == places)
-        return np.where(there, down * (self.middle[strips] - heights) - self.length[strips] / 2, np.inf)
+        return np.where(there, down * (self.middle[strips] - heights) - self.length[strips] / 2, np.inf), strips
 
     def _members(self, strips: Array) -> tuple[Array, Array]:
         """All strips of these strips' groups, each after the place in `strips` that it comes from."""

@@ -13,7 +13,6 @@ from unshred.model.side import Side, sides_of
 
 END_OVERLAP_MM = 4.0  # two strips of one column may overlap this much, since torn ends are pointed
 LOOP_MM = 6.0  # a join within a group may differ by this much from what the others imply: errors add up round a loop
-END_GAP_MM = 0.4  # between pieces of one column, whose ends were crushed
 FLUSH_MM = 2.0  # ends this close have met
 CONTACT_MM = 3.0  # sides that share less do not count as meeting
 

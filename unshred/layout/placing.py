@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from unshred.layout.groups import CONTACT_MM, END_GAP_MM, Contact, Group, Layout, Move, Size, Spot, shared_length
+from unshred.layout.groups import CONTACT_MM, Contact, Group, Layout, Move, Size, Spot, shared_length
 from unshred.model.page import Page, Placement
 from unshred.model.side import Side, sides_of
 
@@ -46,7 +46,7 @@ class Ground:
             shift
             for each in laid
             for other in self.columns.get(each.column, ())
-            for shift in (other.bottom + END_GAP_MM - each.top, other.top - END_GAP_MM - each.bottom)
+            for shift in (other.bottom - each.top, other.top - each.bottom)
         ]
 
 

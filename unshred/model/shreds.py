@@ -22,11 +22,13 @@ class Families(NamedTuple):
 
     of: (strips,), each one's family. The others are by family.
     period: the length in millimetres at which it was cut across, or 0. broken: whether many of its strips broke.
+    spread: how far its strips' widths usually are from their median, in millimetres.
     """
 
     of: Array
     period: Array
     broken: Array
+    spread: Array
 
     @property
     def counts(self) -> Array:
@@ -53,7 +55,9 @@ def families_of(sizes_mm: Array) -> Families:
                 family[part] = len(periods)
                 periods.append(cut_at)
                 broken.append(bool(cut_at) or _many_broke(lengths[part]))
-    return Families(family, np.array(periods), np.array(broken, bool))
+    by_family = (widths[family == number] for number in range(len(periods)))
+    spreads = [np.median(np.abs(own - np.median(own))) for own in by_family]
+    return Families(family, np.array(periods), np.array(broken, bool), np.array(spreads))
 
 
 def cross_cut_length(lengths_mm: Sequence[float]) -> float | None:
@@ -65,7 +69,7 @@ def cross_cut_length(lengths_mm: Sequence[float]) -> float | None:
 
 def kind_of_shreds(lengths_mm: Sequence[float]) -> str:
     """Name the kinds of shreds that have these lengths, such as "whole strips and cross-cut pieces"."""
-    _, period, broken = families_of(np.column_stack([np.ones(len(lengths_mm)), lengths_mm]))
+    _, period, broken, _ = families_of(np.column_stack([np.ones(len(lengths_mm)), lengths_mm]))
     kinds = np.select([period > 0, broken], ["cross-cut pieces", "broken strips"], "whole strips")
     return " and ".join(kinds[::-1])
 

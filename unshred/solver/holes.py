@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unshred.layout.arrays import LayoutArrays
-from unshred.layout.groups import CONTACT_MM, END_GAP_MM, END_OVERLAP_MM, FLUSH_MM
+from unshred.layout.groups import CONTACT_MM, END_OVERLAP_MM, FLUSH_MM
 from unshred.matching.learned.coarse import CELLS_A_MM
 from unshred.matching.learned.holes import REACH, HoleScorer, Wall
 from unshred.matching.votes import way_up_agreement
@@ -62,10 +62,10 @@ class HoleSeeker:
     def seeds(self, placed: LayoutArrays, feeds: Array) -> tuple[Array, Array]:
         """Return pairs of sides and their offsets: the likeliest few strips for each hole not yet tried as it is."""
         strips, downs = self._short.repeat(2), np.tile((1, -1), len(self._short))
-        rooms = placed.room_beyond(strips, downs) - END_GAP_MM
+        rooms = placed.room_beyond(strips, downs)
         free = np.flatnonzero(rooms >= CONTACT_MM)
         strips, downs, rooms = strips.take(free), downs.take(free), rooms.take(free)
-        starts = placed.middle[strips] + downs * (placed.length[strips] / 2 + END_GAP_MM)
+        starts = placed.middle[strips] + downs * placed.length[strips] / 2
         steps = placed.steps(strips, downs, ACROSS)
         holes = self._holes(placed, strips, 0, downs, starts, rooms, steps)
         holes += self._level_holes(placed)
@@ -163,8 +163,7 @@ class HoleSeeker:
 
 def _meshing(gaps: Array, period: float) -> Array:
     """Score groups by the (columns, groups) gaps that they would leave, since a column is cut at one period."""
-    pieces = np.round(gaps / (period + END_GAP_MM)) if period else np.zeros(gaps.shape)
-    off = np.abs(gaps - pieces * (period + END_GAP_MM)) - END_GAP_MM * pieces
+    off = np.abs(gaps - period * np.round(gaps / period) if period else gaps)
     found = MESH * ((off <= FLUSH_MM).sum(axis=0) - (off > FLUSH_MM).sum(axis=0) * (period > 0))
     return np.where((gaps < -END_OVERLAP_MM).any(axis=0), -np.inf, found)
 

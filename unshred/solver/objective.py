@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unshred.layout.groups import END_GAP_MM, FLUSH_MM
+from unshred.layout.groups import FLUSH_MM
 from unshred.matching.learned import weights
 from unshred.matching.learned.odds import weighted
 from unshred.matching.learned.traits import Terms
@@ -72,7 +72,7 @@ def _flush_ends(grower: Grower, rows: Array) -> Array:
     """Count for each join how often the next one along a side starts just where it stops, or the reverse."""
     claims = grower.contacts.claims(rows)
     order = np.lexsort((claims.top, claims.side))
-    gaps = claims.top[order[1:]] - claims.bottom[order[:-1]] - END_GAP_MM
+    gaps = claims.top[order[1:]] - claims.bottom[order[:-1]]
     flush = np.flatnonzero((np.diff(claims.side[order]) == 0) & (np.abs(gaps) <= FLUSH_MM))
     return np.bincount(np.tile(np.arange(len(rows)), 2)[order[np.append(flush, flush + 1)]], minlength=len(rows))
 

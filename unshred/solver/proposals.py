@@ -5,9 +5,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from unshred.layout.arrays import LayoutArrays, Moves, first_alike
-from unshred.layout.groups import END_GAP_MM, FLUSH_MM, Layout
+from unshred.layout.groups import Layout
 from unshred.layout.sheet_size import Sheets
 from unshred.solver.contacts import Contacts
+from unshred.solver.ends import end_terms
 from unshred.solver.problem import Problem, pair_codes
 from unshred.units import Array
 
@@ -19,8 +20,7 @@ class Proposals:
     """Merges. The first fields have a row for each, and the last four one for each of their contacts, in that order.
 
     seed: the row in Contacts that suggested it. fixed, moved, turn: as in Moves. touching: how many contacts it makes.
-    flush: columns in which two ends would meet. in_phase: those left with a gap that whole pieces would fill.
-    askew: those left with a gap that none could. fits: whether the merged group fits one of the job's papers.
+    ends: its `end_terms`. fits: whether the merged group fits one of the job's papers.
     owners: the merge. rows: in Contacts. offsets: under this move. outward: whether the row's first side is fixed.
     """
 
@@ -29,9 +29,7 @@ class Proposals:
     moved: Array
     turn: Array
     touching: Array
-    flush: Array
-    in_phase: Array
-    askew: Array
+    ends: Array
     fits: Array
     owners: Array
     rows: Array
@@ -42,7 +40,7 @@ class Proposals:
         return len(self.seed)
 
     def __add__(self, other: "Proposals") -> "Proposals":
-        parts = {each.name: np.append(getattr(self, each.name), getattr(other, each.name)) for each in fields(self)}
+        parts = {each.name: np.append(getattr(self, each.name), getattr(other, each.name), 0) for each in fields(self)}
         parts["owners"][len(self.owners) :] += len(self)
         return Proposals(**parts)
 
@@ -149,10 +147,8 @@ class Proposer:
         rows = seeds[chosen][own]
         rows[~is_seed] = contacts.rows(pairs[~is_seed], offsets[~is_seed])
         moves = moves.where(chosen)
-        flush, in_phase, askew = self._ends(
-            moves, self._problem.families.period[contacts.verdicts.family[seeds[chosen]]]
-        )
-        of_merges = seeds[chosen], moves.fixed, moves.moved, moves.turn, touching, flush, in_phase, askew, fits
+        ends = end_terms(placed, moves, self._problem.families, contacts.verdicts.family[seeds[chosen]])
+        of_merges = seeds[chosen], moves.fixed, moves.moved, moves.turn, touching, ends, fits
         return Proposals(*of_merges, own, rows, offsets, pairs[:, 0] < pairs[:, 1]).where(possible)
 
     def _on_a_sheet(self, seeds: Array, moves: Moves) -> tuple[Array, Array]:
@@ -163,14 +159,6 @@ class Proposer:
             move = self._layout.move(self._contacts.contact(seeds[place]))
             possible[place], fits[place] = self._sheets.is_possible(move), self._sheets.fits_the_papers(move)
         return possible, fits
-
-    def _ends(self, moves: Moves, periods: Array) -> tuple[Array, ...]:
-        """Count for each move the columns whose ends would be flush, in phase and askew. A period of 0 is none."""
-        own, gaps = self.placed.end_gaps(moves)
-        gaps, cross_cut, period = gaps - END_GAP_MM, periods[own] > 0, periods[own] + END_GAP_MM
-        flush, pieces = np.abs(gaps) <= FLUSH_MM, np.round(gaps / period)
-        askew = np.where(cross_cut, np.abs(gaps - pieces * period) > FLUSH_MM + END_GAP_MM * pieces, gaps < -FLUSH_MM)
-        return tuple(np.bincount(own, each, len(moves.turn)) for each in (flush, cross_cut & ~flush & ~askew, askew))
 
     def _arrays(self) -> LayoutArrays:
         return LayoutArrays(self._layout, self._problem.scores.index, self._problem.sizes)

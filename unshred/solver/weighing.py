@@ -18,6 +18,7 @@ from unshred.matching.rivals import FEWEST
 from unshred.matching.votes import strip_vote, way_up_agreement
 from unshred.solver.beliefs import beliefs, claims_of, rivalries
 from unshred.solver.contacts import Contacts
+from unshred.solver.ends import END_TERMS
 from unshred.solver.problem import Problem
 from unshred.solver.proposals import Proposals
 from unshred.units import Array, millimetres
@@ -27,6 +28,8 @@ UNLIKELY_WHOLE, UNLIKELY_PIECES = -12.0, -4.0  # log-odds below which a merge is
 CONTENDERS = 5  # the places in a side's list of rivals after which only strangers follow
 SUREST_FEED = 6.0  # log-odds; a group may hold a wrong piece or two
 SUREST_FRONT = 6.0  # log-odds that pieces with blank backs show the face that was printed on
+# Ends mesh just as well a whole period away, as across a blank band. So the odds pass those of the sides by no more.
+ENDS_ALONE = 0.8
 FIRST_ESTIMATES = 4  # of how full the job is, before the first merge
 
 
@@ -105,11 +108,13 @@ class Weigher:
         front = SUREST_FRONT * np.tanh(np.bincount(placed.group, self._front) / 2)[placed.group]
         evidence += way_up_agreement(front[proposals.fixed], -front[proposals.moved])
         evidence += np.where(whole, opposed, self._problem.scorer.weighted_for_pieces(terms, family))
+        most = np.where(whole, np.inf, proposals.summed(verdicts.log_ratio[rows]).clip(min=0) + ENDS_ALONE + noise)
         best_case, as_it_is = (evidence + self._prior(whole, layout, family, full) for full in (True, False))
         hopeful = np.where(whole, best_case > UNLIKELY_WHOLE, as_it_is > UNLIKELY_PIECES)
         rivals, belief = self.rivals(proposals.where(hopeful)), ~whole * expit(as_it_is - 2)
         for _ in range(self._estimates):
-            job_terms, log_odds = self._job_terms(family, self.joined), evidence + self._prior(whole, layout, family)
+            job_terms = self._job_terms(family, self.joined)
+            log_odds = np.minimum(evidence + self._prior(whole, layout, family), most)
             belief[hopeful] = beliefs(rivals, log_odds[hopeful])
             expected_mm = met_mm + self._by_family(family, belief * proposals.summed(shared))
             self.joined = np.minimum(1, 2 * expected_mm / self._side_mm)
@@ -158,10 +163,7 @@ class Weigher:
             "crowd": proposals.summed(crowd.sum(axis=0) * shared) / proposals.summed(shared),
             "crowd along": proposals.summed((crowd * np.sqrt(shared / self._problem.lengths[pairs])).sum(axis=0)),
             "slip": proposals.summed(np.minimum(slip**2, 2)),
-            "flush ends": proposals.flush,
-            "any flush end": proposals.flush > 0,
-            "ends in phase": proposals.in_phase,
-            "ends askew": proposals.askew,
+            **dict(zip(END_TERMS, proposals.ends.T, strict=True)),
             "smaller group": np.log(placed.size[proposals.moved]),
             "larger group": np.log(placed.size[proposals.fixed]),
             "ways up": bold,

@@ -18,6 +18,7 @@ BLOCK = SHIFT_STEP // CELL  # cells that share one shift
 BLOCKS, FEW_BLOCKS = 80, 12  # enough for A3, and for cross-cut pieces
 DRIFT = 5  # cells either way from the shift that was given
 DRIFT_COST = 2.5
+PULL = 0.02  # towards the shift that was given, for each block and square cell, or blank sides would drift at random
 PAD = BLOCK + 2 * DRIFT  # empty cells round each side, so that no block reads another side's
 BLOCKS_AT_ONCE = 1024
 INK, OUTLINE, LAYOUT, MARKED = range(4)
@@ -47,6 +48,7 @@ def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float
 def _refined(strips: Mapping[int, Description], pairs: Array, middle: Array, blocks: int) -> tuple[Array, Array]:
     scores, marked, shared = _by_shift(strips, pairs, middle, blocks)
     gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
+    gain -= PULL * np.arange(-DRIFT, DRIFT + 1) ** 2 * scores.any(axis=(1, 3))[..., None] * (blocks == FEW_BLOCKS)
     path = _best_paths(gain)
     on_path = np.take_along_axis(scores, path[:, None, :, None], axis=3)[..., 0]
     shifts = CELL * (middle[:, None] + DRIFT - _between_cells(gain, path))
