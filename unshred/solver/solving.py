@@ -14,8 +14,8 @@ from unshred.solver.strength import components
 from unshred.units import Array
 
 SETTLED = 0.99  # the confidence from which a join is not taken apart to see what else would grow
-# The rounds of an edit. The first three grow from what is likely, and the others try whether it holds under noise.
-ROUNDS = (*[Round(noise=0, firm=0.93)] * 3, *[Round(noise=1, firm=SETTLED)] * 4)
+PLAIN, SHAKEN = Round(noise=0, firm=0.93), Round(noise=1, firm=SETTLED)
+ROUNDS = PLAIN, PLAIN, SHAKEN, SHAKEN, PLAIN  # grow from what is likely, try whether it holds, and fill what opened
 MOST_EDITS = 4  # of one place, while nothing changes near it
 
 Tell = Callable[[int, int], None]  # how many rounds are done, of how many. It may raise, to stop an edit.
