@@ -25,8 +25,10 @@ BY_CHANCE = 5.0  # what two stretches of one cut can score, since a blade tears 
 UNTOLD = 2.0  # the most for a join that only ends and phases hold
 NOISY_WHOLE, NOISY_PIECES = 40.0, 4.0  # at which the difference between two contacts is half noise
 COPIES = 0.2  # the share of a group's joins with such a rival, from which its sheet is taken to have a look-alike
-CAUTION = 0.75  # the share of the fitted log-odds that is believed, since curve and weights were fitted on 8 pages
 LEAST_FULL = 0.4  # the curve was fitted on no emptier jobs
+# The share of the fitted log-odds that is believed in such a job, and in a full one. The curve was fitted on 8 pages,
+# and the best strangers are beaten only by a true neighbour that is there.
+CAUTION = 0.5, 0.8
 MOST_CONFIDENCE = 0.9999
 
 
@@ -36,7 +38,8 @@ def confidences(grower: Grower, rows: Array, evidence: Array, leads: Array) -> A
     A whole seam's margin is in true log-odds already. The curve does the same for the margin of a join of pieces.
     """
     margin = margins(grower, rows, evidence)
-    of_pieces = CAUTION * weighted(sureness_terms(grower, rows, margin), weights.SURENESS)
+    caution = np.interp(grower.weigher.filled, (LEAST_FULL, 1), CAUTION)[grower.contacts.verdicts.family[rows]]
+    of_pieces = caution * weighted(sureness_terms(grower, rows, margin), weights.SURENESS)
     # Ends and phases fit just as well a whole period away, as across a blank band. Only sides tell such places apart.
     of_sides = (grower.contacts.verdicts.log_ratio[rows] - BY_CHANCE).clip(min=0.05)
     of_pieces = np.minimum(of_pieces, strengths(grower.contacts.strips(rows), of_sides).clip(min=UNTOLD))
@@ -91,15 +94,29 @@ def leads_over_rivals(grower: Grower, rows: Array) -> Array:
 
     group = groups[contacts.strips(rows)[:, 0]]
     alike = np.isin(range(len(rows)), joins[convincing & (behind < ALIKE)]) & (log_odds[rows] > CONVINCING)
-    has_copy = np.bincount(group, alike)[group] >= COPIES * np.bincount(group)[group]
+    has_copy = _copied(group, alike, groups[contacts.strips(np.flatnonzero(log_odds > CONVINCING))], len(groups))[group]
     # A piece is joined on its whole border's evidence, so a rival must convince alone, unless it may be a copy's.
     heard, leads = whole | convincing | has_copy[joins], np.full(len(rows), np.inf)
     np.minimum.at(leads, joins[heard], (behind / noise)[heard])
-    # Nor does a mesh tell look-alikes apart, so there each contact must speak for itself.
-    leads = np.where(has_copy & ~contacts.verdicts.whole[rows], np.minimum(leads, log_odds[rows]), leads)
+    # Nor does a mesh tell look-alikes apart, so there each contact must speak for itself. The copy's piece was cut at
+    # another height, so half of a lead over it may be only the luck of a longer contact.
+    leads = np.where(has_copy & ~contacts.verdicts.whole[rows], np.minimum(leads, log_odds[rows]) / 2, leads)
     # What was taken for a second scan of a strip may be the other sheet's, a rival that fits just as well.
     repeated = np.isin(problem.scores.index.ids, list(problem.decided.repeated))[contacts.strips(rows)].any(axis=1)
     return np.where(has_copy & repeated, np.minimum(leads, 0), leads)
+
+
+def _copied(group: Array, alike: Array, suiting: Array, count: int) -> Array:
+    """Return for each of `count` groups whether its sheet seems to have a look-alike.
+
+    group, alike: by join, its group and whether a rival is about as good. suiting: (n, 2) groups that could meet.
+    A scrap has too few joins to tell, so it also has one if a larger group that it suits does.
+    """
+    joins = np.bincount(group, minlength=count)
+    found = np.bincount(group, alike, count) >= COPIES * joins
+    smaller, larger = np.take_along_axis(suiting, np.argsort(joins[suiting], axis=1), axis=1).T
+    found[smaller[found[larger]]] = True
+    return found
 
 
 def contests(grower: Grower, rows: Array, others: Array) -> tuple[Array, Array, Array]:
