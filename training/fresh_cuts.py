@@ -23,6 +23,7 @@ COLUMNS, MARGIN = 2400, 80  # of a stored page
 STRIPS, CROP = 12, 192  # neighbours in an example, and the rows of their bands
 OUTWARD = np.arange(-INSIDE, OUTSIDE, dtype=np.float32) + 0.5  # each column's distance from the traced edge
 DOWN = np.arange(CROP, dtype=np.float32)[:, None]
+HANDS = np.array([-1, 1], np.float32)[:, None, None]  # which way is outward, for a left side and a right
 SLIP = 1.4  # the most that a strip lies too high or too low; offsets are only known to a cell
 ENDS = 0.3  # the share of tops and bottoms at which a piece ends
 STAGGER = 16  # the most cells by which one strip starts below another
@@ -30,12 +31,16 @@ HEIGHT = CROP + CELL * STAGGER  # the rows of a page that an example spans
 
 
 class Example(NamedTuple):
-    """Neighbouring strips. inked: (strips, 2 sides, cells), from the top down. drops: the cell where each starts."""
+    """Neighbouring strips. inked: (strips, 2 sides, cells), from the top down. drops: the cell where each starts.
+
+    outlines: (strips, 2 sides, rows), how far each side stands out, from the top down.
+    """
 
     bands: Array
     inked: Array
     has_way_up: Array
     drops: Array
+    outlines: Array
 
 
 class Sheet(NamedTuple):
@@ -111,7 +116,7 @@ def cut(source: Sheet, rng: np.random.Generator) -> Example:
     softness = rng.uniform(1, 2.5) + dice.by_side(0, 3 if bevel and rng.random() < 0.5 else 0)
     outward = traced + (rng.uniform(-0.3, 0.9) + dice.by_side(-0.4, 0.4) + 0.2 * (softness - 1)) + OUTWARD
 
-    grey = _sampled(source, outward, dice)
+    grey, outlines = _sampled(source, outward, dice)
     inked = cv2.blur(grey.reshape(-1, len(OUTWARD)), (5, 5)) < inked_below
     grey = grey.astype(np.float32)
     if bevel:
@@ -120,7 +125,7 @@ def cut(source: Sheet, rng: np.random.Generator) -> Example:
     if fibrous:
         cover *= 1 - _see_through(outward - paper_ends, dice)
     bands = scanned(*with_ends(grey, cover, min(CORE, inked_below + 16), dice), dice)
-    return Example(bands, by_cell(inked), has_way_up, dice.drops)
+    return Example(bands, by_cell(inked), has_way_up, dice.drops, outlines)
 
 
 def with_ends(grey: Array, cover: Array, paper: float, dice: Dice) -> tuple[Array, Array]:
@@ -137,8 +142,8 @@ def by_cell(inked: Array) -> Array:
     return np.asarray(inked.reshape(STRIPS, 2, CROP // CELL, -1).any(axis=3))
 
 
-def _sampled(source: Sheet, outward: Array, dice: Dice) -> Array:
-    """The page beside the cuts, in the inkier of two places. Each strip is a little out of true."""
+def _sampled(source: Sheet, outward: Array, dice: Dice) -> tuple[Array, Array]:
+    """Return the page beside the cuts, in the inkier of two places, and the outlines. Strips are a little askew."""
     rng, (_, inked_below, skew_degrees, bevel) = dice.rng, source.facts
     width = rng.uniform(62, 80) if rng.random() < 0.7 else rng.uniform(46, 62)
     across = int(STRIPS * width)
@@ -148,7 +153,8 @@ def _sampled(source: Sheet, outward: Array, dice: Dice) -> Array:
     cuts = (left + width * np.arange(STRIPS + 1) + rng.uniform(-2, 2, STRIPS + 1)).astype(np.float32)
     cuts = cuts[:, None] + dice.stretches(source.tears, STRIPS + 1, HEIGHT)
     cuts = np.take_along_axis(np.stack([cuts[:-1], cuts[1:]], axis=1)[..., None], dice.rows.astype(int), axis=2)
-    x = cuts + np.array([-1, 1], np.float32)[:, None, None] * outward
+    x = cuts + HANDS * outward
+    outlines = (HANDS * x)[..., 0]
     y = top + dice.rows + dice.by_strip(-SLIP, SLIP) + dice.scatter(0.004) * (DOWN - CROP / 2)
     if bevel:  # tearing stretches the rim
         y = y + rng.uniform(0, 1.3) * dice.waves(80)
@@ -156,7 +162,8 @@ def _sampled(source: Sheet, outward: Array, dice: Dice) -> Array:
     skew = float(np.radians(rng.uniform(-1, 1) * skew_degrees))
     maps = x - skew * (dice.rows - HEIGHT / 2), y + shear + skew * (x - (left + across / 2))
     x, y = (each.reshape(-1, len(OUTWARD)) for each in maps)
-    return cv2.remap(source.page, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT).reshape(outward.shape)
+    grey = cv2.remap(source.page, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
+    return grey.reshape(outward.shape), outlines
 
 
 def _see_through(beyond_paper: Array, dice: Dice) -> Array:

@@ -19,17 +19,14 @@ def facing(cells: Tensor) -> Tensor:
     return cells.flip(-2).roll(cells.shape[-1] // 2, -1)
 
 
-def losses(described: Tensor, inked: Tensor, has_way_up: Tensor, drops: Tensor, odds: float) -> dict[str, Tensor]:
-    """Return the terms of the loss by name.
+def seam_losses(described: Tensor, inked: Tensor, has_way_up: Tensor, drops: Tensor, odds: float) -> dict[str, Tensor]:
+    """Return the terms of the seam net's loss by name.
 
     described: (pages, neighbouring strips, 2 sides, cells, channels). inked, has_way_up, drops: as in an Example.
     odds: against a true pair in the ink's loss. Higher ones make it mind its large scores more.
     """
-    height = WINDOW * math.ceil((described.shape[3] + drops.max()) / WINDOW)
-    left, right = (
-        _lowered(described[:, :, 0].flip(2), drops, height).flip(2),
-        _lowered(described[:, :, 1], drops, height),
-    )
+    left, right = _level(described, drops)
+    height = left.shape[2]
     inked = _lowered(inked.transpose(2, 3), drops, height).transpose(2, 3).unflatten(3, (-1, WINDOW)).any(4)
     before, after = right[:, :-1, :, :INK], facing(left[:, 1:, :, :INK])
     layout = right[..., INK:-1] + facing(left[..., INK:-1])
@@ -43,12 +40,27 @@ def losses(described: Tensor, inked: Tensor, has_way_up: Tensor, drops: Tensor, 
     return {
         "ink, short": short,
         "ink, long": 0.7 * long,
-        "search": 0.5 * _search(described, anywhere.any(2), drops, height),
+        "search": 0.5 * _search(*_quick_cells(described), anywhere.any(2), drops, height),
         "layout": 0.25 * _layout(near, far, turned),
         "way up": 0.5 * (softplus(-vote) * has_way_up[:, None]).mean(),
         "blank": _silence(before, after, inked[:, :-1, 1], inked[:, 1:, 0])
         + _silence(signed, layout[:, 1:], anywhere[:, :-1], anywhere[:, 1:]),
     }
+
+
+def rim_losses(described: Tensor, drops: Tensor) -> dict[str, Tensor]:
+    """Return the terms of the rim net's loss by name. The arguments are as for `seam_losses`."""
+    left, right = _level(described, drops)
+    short, long = _ink(right[:, :-1], facing(left[:, 1:]), 3)
+    sides = described.flatten(0, 2)
+    search = _search(sides, facing(sides), torch.ones_like(drops, dtype=torch.bool), drops, left.shape[2])
+    return {"short": 0.5 * short, "long": 0.7 * long, "search": 0.5 * search}
+
+
+def _level(described: Tensor, drops: Tensor) -> tuple[Tensor, Tensor]:
+    """Return the left sides and the right, moved to where they lie on their page."""
+    height = WINDOW * math.ceil((described.shape[3] + drops.max()) / WINDOW)
+    return _lowered(described[:, :, 0].flip(2), drops, height).flip(2), _lowered(described[:, :, 1], drops, height)
 
 
 def _windows(cells: Tensor) -> Tensor:
@@ -72,21 +84,22 @@ def _contrast(rivals: Tensor, strangers: Tensor, odds: float) -> Tensor:
     return 0.5 * ranking + (softplus(-rivals.diagonal(0, 1, 2)).mean() + odds * false) / math.sqrt(odds)
 
 
-def _quick_scores(described: Tensor, offsets: int) -> Tensor:
-    """Return (sides, sides, offsets) for (strips, 2 sides, cells, channels). Negative offsets count from the end."""
+def _quick_cells(described: Tensor) -> tuple[Tensor, Tensor]:
+    """Return the (sides, cells, channels) whose products are the quick score: as they stand, and turned to face."""
+    described = described.flatten(0, 1)
     layout = described[:, 1, :, INK:-1] + facing(described[:, 0, :, INK:-1])
     ink, layout = described[..., :INK].flatten(0, 1), torch.stack([facing(layout), layout], 1).flatten(0, 1)
     near = torch.cat([ink, layout * layout.new_tensor(LAYOUT_SIGNS) * (LAYOUT_WEIGHT / 4)], -1)
-    far = torch.cat([facing(ink), facing(layout)], -1)
-    return irfft(torch.einsum("afc,bfc->abf", rfft(near, offsets, 1), rfft(far, offsets, 1).conj()))
+    return near, torch.cat([facing(ink), facing(layout)], -1)
 
 
-def _search(described: Tensor, inked: Tensor, drops: Tensor, offsets: int) -> Tensor:
+def _search(near: Tensor, far: Tensor, inked: Tensor, drops: Tensor, offsets: int) -> Tensor:
     """Rank each true contact of inked strips among all sides of the batch at all offsets, as the matcher must."""
     # With the chance of each offset already counted in, nothing is gained by guessing it from where the bands end.
     chance = torch.bincount((drops.view(-1, 1) - drops.flatten()).flatten() % offsets, minlength=offsets)
-    scores = _quick_scores(described.flatten(0, 1), offsets) + (chance + 1e-6).log()
-    sides = torch.arange(len(scores)).view(described.shape[:3])
+    scores = irfft(torch.einsum("afc,bfc->abf", rfft(near, offsets, 1), rfft(far, offsets, 1).conj()))
+    scores = scores + (chance + 1e-6).log()
+    sides = torch.arange(len(scores)).view(*drops.shape, 2)
     first, second = sides[:, :-1, 1].flatten(), sides[:, 1:, 0].flatten()
     near_enough = (drops.diff().view(-1, 1) + torch.arange(-1, 2)) % offsets
     true, every = scores[first, second].gather(1, near_enough).logsumexp(1), scores.logsumexp((1, 2))

@@ -1,4 +1,4 @@
-"""One tower that describes any side of any strip."""
+"""The two nets. Each is one tower that describes any side of any strip."""
 
 from pathlib import Path
 
@@ -6,9 +6,10 @@ import onnx
 import torch
 from torch import Tensor, nn
 
-from unshred.matching.learned.channels import INK, LAYOUT
+from unshred.matching.learned.channels import INK, LAYOUT, RIM
+from unshred.matching.learned.edge_view import RIM_COLUMNS
 
-WIDTH = 128
+WIDTH, RIM_WIDTH = 128, 64
 DEVICE = "cuda" if torch.cuda.is_available() else "cpu"
 
 
@@ -47,6 +48,28 @@ class SeamNet(nn.Module):
         for block in self.context:
             features = features + block(features)
         return self.head(torch.relu(features)).squeeze(2)
+
+
+class RimNet(nn.Module):
+    """(n, 1, rows, 17) as `rim_view` gives them to (n, RIM, rows / 4)."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shapes = nn.Sequential(nn.Conv1d(RIM_COLUMNS + 2, RIM_WIDTH, 8, 4, 2), nn.ReLU())
+        self.context = nn.ModuleList(
+            nn.Sequential(nn.Conv1d(RIM_WIDTH, RIM_WIDTH, 3, padding=reach, dilation=reach), nn.ReLU())
+            for reach in (1, 2, 4, 1)
+        )
+        self.head = nn.Conv1d(RIM_WIDTH, RIM, 1)
+
+    def forward(self, bands: Tensor) -> Tensor:
+        view = (bands[:, 0].transpose(1, 2) - 128) / 64
+        slope = 4 * nn.functional.pad(view[:, -1:, 1:] - view[:, -1:, :-1], (0, 1))
+        features = self.shapes(torch.cat([view, slope], 1))
+        for block in self.context:
+            features = features + block(features)
+        # The quick score keeps only the lower half of the frequencies.
+        return nn.functional.avg_pool1d(nn.functional.avg_pool1d(self.head(features), 2, 1, 1), 2, 1)
 
 
 def without_norms(file: Path) -> SeamNet:

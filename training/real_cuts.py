@@ -40,9 +40,10 @@ def cut(run: Run, rng: np.random.Generator) -> Example:
     loss = rng.uniform(0, 3) * dice.by_side(0, 1) * np.exp(0.4 * dice.waves(25)) * (rng.random() < 0.25)
     outward = across * (OUTWARD - loss + dice.by_side(-0.4, 0.4))
     sides = [_sampled(run, first + n, hand, page_rows[n, 0], outward[n, hand]) for n, hand in np.ndindex(STRIPS, 2)]
-    grey = np.reshape(sides, outward.shape)
+    grey, outlines = (np.reshape(each, (STRIPS, 2, *each[0].shape)) for each in zip(*sides, strict=True))
+    outlines = outlines / across * np.exp(rng.normal(0, 0.2)) + rng.uniform(0, 0.3) * dice.waves(4)[..., 0]
     if mirrored := rng.random() < 0.2:
-        grey, dice.drops = grey[::-1, ::-1], dice.drops[::-1]
+        grey, outlines, dice.drops = grey[::-1, ::-1], outlines[::-1, ::-1], dice.drops[::-1]
     inked = cv2.blur(grey.reshape(-1, len(OUTWARD)), (3, 3)) < INKED_BELOW
     inked[:, INSIDE - RIM :] = False
 
@@ -55,7 +56,7 @@ def cut(run: Run, rng: np.random.Generator) -> Example:
     if rng.random() < 0.1:  # pieces so narrow that the band reaches over their far edge
         cover *= step(OUTWARD + rng.uniform(34, 48) + dice.waves(25), 2)
     bands = scanned(*with_ends(grey, cover, paper, dice), dice)
-    return Example(bands, by_cell(inked), np.array(not mirrored, np.float32), dice.drops)
+    return Example(bands, by_cell(inked), np.array(not mirrored, np.float32), dice.drops, outlines.astype(np.float32))
 
 
 def printed(run: Run, on: Sheet, rng: np.random.Generator) -> Sheet:
@@ -63,7 +64,7 @@ def printed(run: Run, on: Sheet, rng: np.random.Generator) -> Sheet:
     _, top = _inky_place(run, ROWS, rng)
     rows, strips = np.arange(top, top + ROWS, dtype=np.float32)[:, None], []
     for number, (left, right) in enumerate(run.edges):
-        strips.append(_sampled(run, number, 1, rows, np.arange(2 * RIM - np.median(right - left), -RIM)))
+        strips.append(_sampled(run, number, 1, rows, np.arange(2 * RIM - np.median(right - left), -RIM))[0])
     page = np.hstack(strips)[:, :COLUMNS]
     page = np.pad(page, ((0, 0), (0, COLUMNS - page.shape[1])), "wrap")
     return on._replace(page=page, facts=np.array([1, INKED_BELOW, *on.facts[2:]], np.float32))
@@ -76,12 +77,12 @@ def _inky_place(run: Run, height: int, rng: np.random.Generator) -> tuple[int, i
     return tuple(places[np.argmax(crossed)])
 
 
-def _sampled(run: Run, strip: int, hand: int, page_rows: Array, outward: Array) -> Array:
-    """Return a strip's greys at these rows of its page, and these distances outside its left (0) or right (1) edge."""
+def _sampled(run: Run, strip: int, hand: int, page_rows: Array, outward: Array) -> tuple[Array, Array]:
+    """Return the greys and the outline at these rows of a page, this far outside a strip's left (0) or right edge."""
     rows, edge = np.interp(page_rows, np.arange(run.rows.shape[1]), run.rows[strip]), run.edges[strip][hand]
     x = (np.interp(rows, np.arange(len(edge)), edge) + (2 * hand - 1) * outward).astype(np.float32)
     y = rows.astype(np.float32).repeat(x.shape[1], axis=1)
-    return cv2.remap(run.greys[strip], x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    return cv2.remap(run.greys[strip], x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE), (2 * hand - 1) * x[:, 0]
 
 
 def _rescanned(bands: Array, rng: np.random.Generator) -> Array:

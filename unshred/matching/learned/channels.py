@@ -12,6 +12,7 @@ from unshred.units import Array
 
 INK = 32  # do strokes continue across the cut?
 LAYOUT = 16  # do the two strips come from the same lines of one page?
+RIM = 8  # from a second net: did the two sides tear apart, by their outlines and their fibres?
 # Without negative terms a strip could never resemble itself less than it resembles a blank.
 LAYOUT_SIGNS = np.tile(np.array([1, 1, 1, 1, 1, 1, -1, -1], np.float32), 2)
 # What each byte of a stored cell stands for. Steps are finest near 0, since small numbers multiply large ones.
