@@ -168,7 +168,7 @@ class LayoutArrays:
         return np.where(np.abs(found) < HEIGHTS / 4, found, np.nan)
 
     def _room(self, places: Array, heights: Array, down: int) -> tuple[Array, Array]:
-        """Return the room, which may be infinite, to the next strip whose middle lies below or above, and that strip."""
+        """Return the room, maybe infinite, to the next strip whose middle lies below or above, and that strip."""
         after = np.searchsorted(self._places + self.middle[self._order], places + heights + down * 1e-3) - (down < 0)
         strips = self._order.take(after, mode="clip")
         there = (after >= 0) & (after < len(self._order)) & (self.places(strips) == places)

@@ -41,7 +41,7 @@ def _in_columns(placed: LayoutArrays, moves: Moves, families: Families, family: 
 
 
 def _at_sheet_edges(placed: LayoutArrays, moves: Moves, short: Array) -> list[Array]:
-    """Return how many `short` pieces would come to lie inside the merged group, and how level they would be at its edge.
+    """Return how many `short` pieces would be buried in the merged group, and how level they would be at its edge.
 
     Each group's highest and lowest short piece stand for all.
     """

@@ -1,11 +1,11 @@
-"""The default matcher: the torn outline, and the ink as a small net sees it."""
+"""The default matcher: the torn outline, and the ink and the rims as two small nets see them."""
 
 from unshred.matching.learned.coarse import score
 from unshred.matching.learned.describe import describe
 from unshred.matching.learned.net import model_checksum
 from unshred.matching.learned.refine import EVIDENCE, refine
 
-REVISION = 15  # raise it with any change to descriptions, scores or confidences
+REVISION = 16  # raise it with any change to descriptions, scores or confidences
 
 
 class LearnedMatcher:

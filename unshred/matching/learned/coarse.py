@@ -12,7 +12,7 @@ import numpy as np
 from scipy.fft import rfft
 
 from unshred.matching.base import Description
-from unshred.matching.learned.channels import INK, LAYOUT_SIGNS, facing
+from unshred.matching.learned.channels import INK, LAYOUT, LAYOUT_SIGNS, RIM, facing
 from unshred.matching.learned.edge_view import CELL
 from unshred.matching.learned.outline import FULL_SIDE
 from unshred.matching.votes import way_up_agreement
@@ -30,8 +30,9 @@ WHOLE_REACH = 45  # how far two whole strips may be shifted, where the glass cli
 SHEET = 915  # two pieces together are no longer than a sheet
 LEAST_SHARED = 15
 LEVEL = 6  # ends this close are level
+LONGEST_PIECE = PIECE + 2 * LEVEL
 PAIRS = 16_000  # scored at once, for each WHOLE_REACH shifts
-OUTLINE_WEIGHT, LAYOUT_WEIGHT = 250.0, 0.6
+OUTLINE_WEIGHT, LAYOUT_WEIGHT, RIM_WEIGHT = 250.0, 0.6, 1.0
 SHIFT_COST = 10.0
 # How much of that cost is waived where ends are level: in strips of one length, and in strips that broke.
 LEVEL_WHOLE, LEVEL_BROKEN = 10.0, 4.0
@@ -43,11 +44,9 @@ def spectrum(ink: Array, outline: Array) -> Description:
     return _in_eight_bits("spectrum", np.concatenate([ink, weight * outline], axis=2), 1)
 
 
-def layout_spectrum(layout: Array) -> Description:
-    """Return the spectra of a piece's lines, which help to choose rivals for a side with few strokes."""
-    if len(layout) > PIECE + 2 * LEVEL:
-        return {}
-    return _in_eight_bits("layout spectrum", np.array([facing(layout), layout]), 2)
+def piece_spectrum(layout: Array, rim: Array) -> Description:
+    """Return the spectra of a piece's lines and rims, which help to choose rivals for a side with few strokes."""
+    return _in_eight_bits("piece spectrum", np.concatenate([[facing(layout), layout], rim], axis=2), 2)
 
 
 def _in_eight_bits(name: str, sides: Array, nth: int) -> Description:
@@ -100,9 +99,10 @@ def _correlate(these: Sequence[Description], those: Sequence[Description], nth: 
     near, far = (_spectra(strips, "spectrum", nth) for strips in (these, those))
     near = np.concatenate([near[..., INK // 2 : INK], near[..., : INK // 2], -near[..., INK:]], axis=2)
     if nth > 1:  # both are pieces
-        own, other = (_spectra(strips, "layout spectrum", nth // 2) for strips in (these, those))
-        own = np.roll(own, own.shape[2] // 2, axis=2) * (LAYOUT_WEIGHT / 4 * LAYOUT_SIGNS)
-        near, far = np.concatenate([near, own], axis=2), np.concatenate([far, other], axis=2)
+        own, other = (_spectra(strips, "piece spectrum", nth // 2) for strips in (these, those))
+        layout = np.roll(own[..., :LAYOUT], LAYOUT // 2, axis=2) * (LAYOUT_WEIGHT / 4 * LAYOUT_SIGNS)
+        rim = np.roll(own[..., LAYOUT:], RIM // 2, axis=2) * np.float32(RIM_WEIGHT)
+        near, far = np.concatenate([near, layout, rim], axis=2), np.concatenate([far, other], axis=2)
     turns, cosines, sines = _waves(nth, reach)
     # Reversed, the middles meet one cell before the start.
     near = (near * np.exp(-1j * turns).astype(np.complex64)[:, None, None]).conj()

@@ -8,10 +8,10 @@ from unshred.finding.ink.ends import feed_log_odds, ink_at_ends, lines_at_ends, 
 from unshred.finding.ink.marks import marked_rows, marks
 from unshred.finding.ink.tone import normalised, paper_colour
 from unshred.matching.learned.channels import INK, facing, to_bytes
-from unshred.matching.learned.coarse import layout_spectrum, spectrum
-from unshred.matching.learned.edge_view import CELL, INSIDE, side_bands
-from unshred.matching.learned.net import run_net
-from unshred.matching.learned.outline import describe_outline
+from unshred.matching.learned.coarse import LONGEST_PIECE, piece_spectrum, spectrum
+from unshred.matching.learned.edge_view import CELL, INSIDE, rim_view, side_bands, smoothed_edges
+from unshred.matching.learned.net import RIM_NET, SEAM_NET, run_net
+from unshred.matching.learned.outline import END, attainable_agreement, describe_outline
 from unshred.model.strip import WHITE, Strip
 from unshred.units import Array
 
@@ -29,7 +29,7 @@ def describe(strip: Strip) -> dict[str, Array]:
     rows = slice(spare // 2, len(strip.picture) - spare + spare // 2)
     edges = strip.edges[:, rows]
     bands = side_bands(cv2.cvtColor(strip.picture[rows], cv2.COLOR_RGB2GRAY), edges)
-    seen = strip.seen[0, rows][::-1], strip.seen[1, rows]
+    seen = np.array([strip.seen[0, rows][::-1], strip.seen[1, rows]])
     cells = np.array([_cells(*side, float(paper_colour(strip) @ LUMA)) for side in zip(bands, seen, strict=True)])
     left, right = cells
     outline, roughness = describe_outline(edges, strip.seen[:, rows])
@@ -38,7 +38,7 @@ def describe(strip: Strip) -> dict[str, Array]:
     layout = right[:, INK:-1] + facing(left[:, INK:-1])
     return (
         spectrum(cells[..., :INK], outline)
-        | layout_spectrum(layout)
+        | (_of_a_piece(bands, edges, seen, roughness, layout) if len(layout) <= LONGEST_PIECE else {})
         | {
             "ink": to_bytes(cells[..., :INK]),
             "outline": outline.astype(np.float16),
@@ -58,6 +58,19 @@ def describe(strip: Strip) -> dict[str, Array]:
     )
 
 
+def _of_a_piece(bands: Array, edges: Array, seen: Array, roughness: Array, layout: Array) -> dict[str, Array]:
+    """Return what only a short side needs, since a long one's ink and outline tell its neighbour without it."""
+    left, right = smoothed_edges(edges)
+    rim = run_net(RIM_NET, rim_view(bands, np.array([-left[::-1], right])))
+    # A straight cut has no rim to tell, and nor has a guessed edge or a crushed corner.
+    rim *= (
+        np.sqrt(attainable_agreement(roughness, roughness))[:, None, None]
+        * seen.reshape(2, -1, CELL).mean(2)[..., None]
+    )
+    rim[:, : END // CELL] = rim[:, -(END // CELL) :] = 0
+    return {"rim": to_bytes(rim)} | piece_spectrum(layout, rim)
+
+
 def _cells(band: Array, seen: Array, paper: float) -> Array:
     """The net's view of a side. It says the same of all bare paper, so it is shown only a sample of that."""
     columns = cv2.transpose(band)
@@ -66,12 +79,12 @@ def _cells(band: Array, seen: Array, paper: float) -> Array:
     busy = ((darkest < paper - FAINTEST_MARK) | shaded | (at_cut < paper / 2) | ~seen).reshape(-1, CELL).any(axis=1)
     bare = np.flatnonzero(~maximum_filter1d(busy, 2 * REACH + 1, mode="constant", cval=True))
     if len(bare) < 2 * SAMPLE:
-        return run_net(band[None])[0]
+        return run_net(SEAM_NET, band[None])[0]
     shown = np.ones(len(busy), bool)
     shown[bare] = False
     sample = bare[len(bare) // 2 :][:SAMPLE]
     shown[sample] = True
-    found = run_net(band[shown.repeat(CELL)][None])[0]
+    found = run_net(SEAM_NET, band[shown.repeat(CELL)][None])[0]
     cells = np.empty((len(busy), found.shape[1]), np.float32)
     cells[shown] = found
     cells[bare] = cells[sample].mean(axis=0)

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from unshred.matching.learned.coarse import OUTLINE_WEIGHT
+from unshred.matching.learned.coarse import OUTLINE_WEIGHT, RIM_WEIGHT
 from unshred.matching.learned.refine import EVIDENCE
 from unshred.units import Array
 
-INK, OUTLINE, SHIFT = map(EVIDENCE.index, ("ink", "outline", "shift"))
+INK, OUTLINE, RIM, SHIFT = map(EVIDENCE.index, ("ink", "outline", "rim", "shift"))
 
 
 def fit(evidence: Array) -> Array:
     """Return how well the sides fit on one face, in the units of the quick score."""
-    return evidence[..., INK] + OUTLINE_WEIGHT * evidence[..., OUTLINE]
+    return evidence[..., INK] + OUTLINE_WEIGHT * evidence[..., OUTLINE] + RIM_WEIGHT * evidence[..., RIM]
 
 
 def of_both_faces(evidence: Array, shifts: Array, blank: Array) -> Array:
@@ -22,7 +22,7 @@ def of_both_faces(evidence: Array, shifts: Array, blank: Array) -> Array:
     """
     heard = ~blank + blank.all(axis=0) / 2
     found = (heard[..., None] * evidence).sum(axis=0)
-    found[:, OUTLINE] = evidence[..., OUTLINE].mean(axis=0)
+    found[:, [OUTLINE, RIM]] = evidence[..., [OUTLINE, RIM]].mean(axis=0)
     # The face that fits better tells the shift better. Seen from behind, it runs the other way.
     say = fit(evidence).clip(min=0.01) ** 2
     moved = (evidence[..., SHIFT] - shifts) * np.array([[1], [-1]])

@@ -10,7 +10,7 @@ import numpy as np
 
 from unshred.matching.base import Description
 from unshred.matching.learned.channels import LAYOUT_SIGNS, from_bytes, to_bytes
-from unshred.matching.learned.coarse import LAYOUT_WEIGHT, OUTLINE_WEIGHT
+from unshred.matching.learned.coarse import LAYOUT_WEIGHT, OUTLINE_WEIGHT, RIM_WEIGHT
 from unshred.matching.learned.refine import side_cells
 from unshred.matching.scores import Scores
 from unshred.units import Array
@@ -18,7 +18,7 @@ from unshred.units import Array
 REACH = 96  # of a longer strip only the top counts
 PLAY = 3  # either way, since crushed ends do not meet exactly
 STRIPS_AT_ONCE, HOLES_AT_ONCE = 512, 256
-MARKED_WEIGHT = 0.1
+WEIGHTS = 1, OUTLINE_WEIGHT, LAYOUT_WEIGHT / 4 * LAYOUT_SIGNS, 0.1, RIM_WEIGHT  # for each kind of `side_cells`
 
 
 class Wall(NamedTuple):
@@ -69,10 +69,8 @@ def _walls_of(strips: Mapping[int, Description], hole: Sequence[Wall]) -> Array:
     """(cells, channels) to be multiplied with `_top_of`."""
     found = None
     for side, on_the_right, top in hole:
-        ink, outline, layout, marked = side_cells(strips[side // 2], side % 2, on_the_right)
-        cells = np.hstack(
-            [ink, OUTLINE_WEIGHT * outline, LAYOUT_WEIGHT / 4 * LAYOUT_SIGNS * layout, MARKED_WEIGHT * marked]
-        )
+        kinds = side_cells(strips[side // 2], side % 2, on_the_right)
+        cells = np.hstack([weight * kind for weight, kind in zip(WEIGHTS, kinds, strict=True)])
         found = np.zeros((REACH + 2 * PLAY, 2, cells.shape[1]), np.float32) if found is None else found
         start = max(0, top + PLAY)
         cells = cells[start - top - PLAY :][: max(0, len(found) - start)]

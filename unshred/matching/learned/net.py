@@ -1,4 +1,4 @@
-"""The shipped seam net, run by ONNX Runtime."""
+"""The two shipped nets, run by ONNX Runtime."""
 
 import hashlib
 from functools import cache
@@ -9,27 +9,29 @@ import onnxruntime
 
 from unshred.units import Array
 
-
-@cache
-def _weights() -> bytes:
-    return files(__package__).joinpath("seam_net.onnx").read_bytes()
+SEAM_NET, RIM_NET = "seam_net.onnx", "rim_net.onnx"
 
 
 @cache
-def _session() -> onnxruntime.InferenceSession:
+def _weights(net: str) -> bytes:
+    return files(__package__).joinpath(net).read_bytes()
+
+
+@cache
+def _session(net: str) -> onnxruntime.InferenceSession:
     # For a program that imported ONNX Runtime before unshred, whose __init__.py turns telemetry off wholly.
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1  # callers run strips side by side
-    return onnxruntime.InferenceSession(_weights(), options, providers=["CPUExecutionProvider"])
+    return onnxruntime.InferenceSession(_weights(net), options, providers=["CPUExecutionProvider"])
 
 
 @cache
 def model_checksum() -> str:
-    """Return the SHA-256 of the shipped net."""
-    return hashlib.sha256(_weights()).hexdigest()
+    """Return the SHA-256 of the shipped nets, one after the other."""
+    return hashlib.sha256(_weights(SEAM_NET) + _weights(RIM_NET)).hexdigest()
 
 
-def run_net(bands: Array) -> Array:
-    """Return (sides, rows / 4, channels) for (sides, rows, 48) grey bands."""
-    return _session().run(None, {"bands": bands[:, None].astype(np.float32)})[0].transpose(0, 2, 1)
+def run_net(net: str, views: Array) -> Array:
+    """Return (sides, rows / 4, channels) for (sides, rows, columns) grey levels."""
+    return _session(net).run(None, {"bands": views[:, None].astype(np.float32)})[0].transpose(0, 2, 1)

@@ -7,8 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d
 
 from unshred.matching.base import Description, Pair, Seam
+from unshred.matching.learned import channels
 from unshred.matching.learned.channels import LAYOUT_SIGNS, facing, from_bytes
-from unshred.matching.learned.coarse import OUTLINE_WEIGHT
+from unshred.matching.learned.coarse import OUTLINE_WEIGHT, RIM_WEIGHT
 from unshred.matching.learned.edge_view import CELL
 from unshred.matching.learned.outline import FULL_SIDE
 from unshred.model.join import SHIFT_STEP
@@ -18,16 +19,16 @@ BLOCK = SHIFT_STEP // CELL  # cells that share one shift
 BLOCKS, FEW_BLOCKS = 80, 12  # enough for A3, and for cross-cut pieces
 DRIFT = 5  # cells either way from the shift that was given
 DRIFT_COST = 2.5
-PULL = 0.02  # towards the shift that was given, for each block and square cell, or blank sides would drift at random
+PULL = 0.1  # towards the shift that was given, for each square cell, or bare sides would drift at random
 PAD = BLOCK + 2 * DRIFT  # empty cells round each side, so that no block reads another side's
 BLOCKS_AT_ONCE = 1024
-INK, OUTLINE, LAYOUT, MARKED = range(4)
-KINDS = 4
+KINDS = 5
+INK, OUTLINE, LAYOUT, MARKED, RIM = range(KINDS)
 # "against" sums the blocks that score below 0. "marked" counts cells with ink at both cuts, and "marked first" and
 # "marked second" those with ink at that side's. "shift" is the mean of the seam's shifts, in pixels.
 EVIDENCE = (
     *("ink", "ink against", "layout", "layout against", "outline"),
-    *("marked", "marked first", "marked second", "shift"),
+    *("rim", "marked", "marked first", "marked second", "shift"),
 )
 
 
@@ -47,8 +48,9 @@ def refine(strips: Mapping[int, Description], rivals: Sequence[tuple[Pair, float
 
 def _refined(strips: Mapping[int, Description], pairs: Array, middle: Array, blocks: int) -> tuple[Array, Array]:
     scores, marked, shared = _by_shift(strips, pairs, middle, blocks)
-    gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT]
-    gain -= PULL * np.arange(-DRIFT, DRIFT + 1) ** 2 * scores.any(axis=(1, 3))[..., None] * (blocks == FEW_BLOCKS)
+    gain = scores[:, INK] + OUTLINE_WEIGHT * scores[:, OUTLINE] + 0.3 * scores[:, LAYOUT] + RIM_WEIGHT * scores[:, RIM]
+    within = (shared[:, :1] <= np.arange(blocks)) & (np.arange(blocks) < shared[:, 1:])
+    gain -= PULL * (within / np.diff(shared))[..., None] * np.arange(-DRIFT, DRIFT + 1) ** 2
     path = _best_paths(gain)
     on_path = np.take_along_axis(scores, path[:, None, :, None], axis=3)[..., 0]
     shifts = CELL * (middle[:, None] + DRIFT - _between_cells(gain, path))
@@ -56,7 +58,7 @@ def _refined(strips: Mapping[int, Description], pairs: Array, middle: Array, blo
     every = np.arange(BLOCKS) - (BLOCKS - blocks) // 2
     shifts = np.take_along_axis(shifts, every.clip(shared[:, :1], shared[:, 1:] - 1), axis=1)
     total, against = on_path.sum(axis=2), np.minimum(on_path, 0).sum(axis=2)
-    found = total[:, INK], against[:, INK], total[:, LAYOUT], against[:, LAYOUT], total[:, OUTLINE], total[:, MARKED]
+    found = total[:, INK], against[:, INK], total[:, LAYOUT], against[:, LAYOUT], *total[:, [OUTLINE, RIM, MARKED]].T
     return np.column_stack([*found, marked, shifts[:, BLOCKS // 4 : -BLOCKS // 4].mean(axis=1)]), shifts
 
 
@@ -80,12 +82,12 @@ def _by_shift(strips: Mapping[int, Description], pairs: Array, shifts: Array, co
 
     scores = np.zeros((len(pairs), KINDS, count, 2 * DRIFT + 1), np.float32)
     for kind in range(KINDS):
-        channels = near[kind].shape[1]
-        blocks = sliding_window_view(near[kind].ravel(), BLOCK * channels)[::channels]
-        reaches = sliding_window_view(far[kind].ravel(), PAD * channels)[::channels]
+        width = near[kind].shape[1]
+        blocks = sliding_window_view(near[kind].ravel(), BLOCK * width)[::width]
+        reaches = sliding_window_view(far[kind].ravel(), PAD * width)[::width]
         for begin in range(0, len(pair), BLOCKS_AT_ONCE):
             some = slice(begin, begin + BLOCKS_AT_ONCE)
-            shifted = sliding_window_view(reaches[far_at[some]], BLOCK * channels, axis=1)[:, ::channels]
+            shifted = sliding_window_view(reaches[far_at[some]], BLOCK * width, axis=1)[:, ::width]
             scores[pair[some], kind, block[some]] = np.einsum("bsc,bc->bs", shifted, blocks[near_at[some]])
 
     marked = []
@@ -117,9 +119,10 @@ def side_cells(strip: Description, hand: int, turned: bool) -> tuple[Array, ...]
     ink, marked = strip["ink"][hand], strip["marked"][hand][:, None]
     outline = strip["outline"][hand] * np.float32(np.sqrt(len(ink) / FULL_SIDE))
     layout = from_bytes(facing(strip["layout"]) if hand == turned else strip["layout"])
+    rim = from_bytes(strip["rim"][hand]) if "rim" in strip else np.zeros((len(ink), channels.RIM), np.float32)
     if turned:
-        return from_bytes(facing(ink)), -outline[::-1], layout, marked[::-1]
-    return from_bytes(ink), outline, layout, marked
+        return from_bytes(facing(ink)), -outline[::-1], layout, marked[::-1], facing(rim)
+    return from_bytes(ink), outline, layout, marked, rim
 
 
 def _best_paths(gain: Array) -> Array:
