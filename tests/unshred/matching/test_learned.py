@@ -5,11 +5,16 @@ import pytest
 
 from benchmarks import run
 from benchmarks.bins import EVERY_KIND, TYPESET, Bin
+from benchmarks.described import Described
+from benchmarks.misses import true_contacts
 from benchmarks.truth import Truth
-from tests.making import job_of, letter_pieces, narrow_pass
+from tests.making import job_of, letter_page, narrow_pass
 from unshred.finding import find_strips
 from unshred.matching.learned import LearnedMatcher
 from unshred.matching.learned.channels import from_bytes, to_bytes
+from unshred.matching.learned.net import RIM_NET, SEAM_NET
+from unshred.matching.learned.refine import EVIDENCE
+from unshred.synth.shredder import Shredder, shred
 
 
 def figures(folder):
@@ -24,13 +29,27 @@ def test_stored_cells_keep_small_numbers_as_well_as_large_ones():
     assert from_bytes(to_bytes(cells))[:, 16:] == pytest.approx(cells[:, 16:], rel=0.06)
 
 
-def test_the_net_is_small():
-    assert files("unshred.matching.learned").joinpath("seam_net.onnx").stat().st_size < 5e6
+def test_the_nets_are_small():
+    assert sum(files("unshred.matching.learned").joinpath(net).stat().st_size for net in (SEAM_NET, RIM_NET)) < 5e6
 
 
-def test_a_seam_scores_the_same_whichever_way_up_its_strips_lie():
+def test_rims_tell_the_neighbours_of_real_pieces_from_another_shredder(corpus):
+    darpa = Described.of(corpus / "darpa")
+    kept = np.flatnonzero([bool(place.page) for place in darpa.places])
+    problem = darpa.problem(kept)
+    true = true_contacts(darpa, kept, problem)
+    true = true[np.abs(true[:, 2]) < 200]
+    strangers = np.column_stack([true[:, 0], np.roll(true[:, 1], len(true) // 2), true[:, 2]])
+    own, others = (problem.look(contacts)[:, EVIDENCE.index("rim")] for contacts in (true, strangers))
+    assert len(true) > 50
+    assert np.mean(own[:, None] > others) > 0.8
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(1200, 1648)], ids=["whole strips", "pieces"])
+def test_a_seam_scores_the_same_whichever_way_up_its_strips_lie(rows):
     matcher = LearnedMatcher()
-    strips = find_strips(narrow_pass(letter_pieces()[10:12]).picture, 300).strips
+    shredded = shred(letter_page()[rows], Shredder.ragged(), np.random.default_rng(1))
+    strips = find_strips(narrow_pass(shredded[10:12]).picture, 300).strips
     first, second, turned = (matcher.describe(strip) for strip in (*strips, strips[1].turned()))
     scores = matcher.score([first], [second])[0]
     assert np.sort(scores.ravel())[-1] > 3 * np.sort(scores.ravel())[-2]

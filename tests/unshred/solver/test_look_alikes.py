@@ -2,8 +2,11 @@ import numpy as np
 
 from benchmarks.bins import Bin
 from benchmarks.truth import Truth
-from tests.making import job_of
+from tests.making import job_of, judged, letter_page
 from unshred.model.join import SURE
+from unshred.synth.chopping import cross_cut
+from unshred.synth.passes import lay, write_bin
+from unshred.synth.shredder import Shredder, shred
 
 
 def sure_runs(folder, job):
@@ -31,3 +34,12 @@ def test_no_sure_join_mixes_forms_that_were_shredded_as_a_stack(corpus, tmp_path
     runs, _ = sure_runs(folder, job_of((folder / "scans").iterdir(), tmp_path))
     assert max(len({place.page for place in run}) for run in runs) == 1
     assert sum(map(len, runs)) > 40
+
+
+def test_no_sure_join_mixes_cross_cut_copies_whose_cuts_are_clean(tmp_path):
+    rng = np.random.default_rng(1)
+    strips = [shred(letter_page()[900:2100, 500:1400], Shredder(7), rng) for _ in range(3)]
+    write_bin(lay([cross_cut(each, 38, rng, clean=True) for each in strips], rng), tmp_path)
+    joins = judged(job_of((tmp_path / "scans").iterdir(), tmp_path / "job"), tmp_path)
+    assert len(joins) > 50
+    assert all(right for right, confidence in joins if confidence >= SURE)
