@@ -203,3 +203,13 @@ def test_confetti_is_no_pass_of_pieces():
     for x, y, radius in np.random.default_rng(0).integers((0, 0, 5), (1200, 1600, 16), (500, 3)).tolist():
         cv2.circle(glass, (x, y), radius, (240,) * 3, -1)
     assert find_strips(glass, 300).strips == []
+
+
+def test_a_few_slivers_do_not_set_the_width_of_stubby_pieces():
+    rng = np.random.default_rng(1)
+    stubby = cross_cut(shred(letter_page()[600:2160, 400:1400], Shredder(14), rng), 22, rng, aligned=True, clean=True)
+    (laid,) = lay([stubby], rng)
+    for number in range(3):
+        laid.picture[-300:-190, 200 * number + 1500 :][:, :40] = 250
+    widths = [strip.width_mm for strip in find_strips(laid.picture, 300).strips]
+    assert sum(13 < width < 15 for width in widths) == 36

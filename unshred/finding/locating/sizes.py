@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from scipy.spatial import KDTree
 
 from unshred.finding.locating.glass import Glass
 from unshred.finding.locating.shapes import Shape
-from unshred.finding.track import LONG, WIDEST, Track
+from unshred.finding.track import LONG, NARROWEST, WIDEST, Track
 from unshred.units import Array
 
 STUBBY = 2.0  # length over width, below which a piece says little of the usual width
@@ -32,7 +33,12 @@ class Sizes:
     @classmethod
     def of(cls, glass: Glass, shapes: Sequence[Shape], long_tracks: Sequence[Track] = ()) -> "Sizes":
         """Measure the shapes that look like single pieces, and the long strips."""
-        fits = [shape.lengthwise for shape in shapes if shape.box[1] > STUBBY * shape.box[2]]
+        boxes = np.array([shape.box[1:] for shape in shapes], float).reshape(-1, 2)
+        # A stubby shape is a scrap, unless the shredder cut many like it.
+        sized = np.flatnonzero(boxes[:, 1] >= NARROWEST)
+        fellows = KDTree(np.log(boxes[sized])).query_ball_point(np.log(boxes[sized]), SAME_LENGTH, return_length=True)
+        telling = np.union1d(np.flatnonzero(boxes[:, 0] > STUBBY * boxes[:, 1]), sized[fellows >= 2 * FEWEST])
+        fits = [shapes[number].lengthwise for number in telling]
         short = [(fit.width, fit.length) for fit in fits if fit.astray <= ASTRAY and fit.width <= WIDEST]
         long = [(float(np.median(track.width)), track.length) for track in long_tracks]
         if not short + long:
