@@ -48,6 +48,7 @@ def piece_terms(seams: Seams, priors: PiecePriors) -> Terms:
     attainable = seams.attainable
     # In standard deviations of what strangers reach, more or less.
     outline = 4 * seams.agreement * np.sqrt(stretches * attainable)
+    rim = (1 + tears) / 2 * saturated(found["rim"], 8)  # the net knows only shredders whose edges interlock
     expected = tears * attainable * stretches
     lone_marks = (found["marked first"] + found["marked second"]) / 2 - found["marked"]
     chance_level = np.minimum(8 * LEVEL_SPREAD_MM / seams.traits["length"].sum(axis=0), 0.5)
@@ -63,10 +64,9 @@ def piece_terms(seams: Seams, priors: PiecePriors) -> Terms:
         "outline": tears * outline,
         "outline by length": tears * saturated(outline * np.sqrt(expected), 10),
         "outline beyond chance": tears * saturated(np.maximum(outline - 1.5, 0), 3),
-        "rim": tears * saturated(found["rim"], 8),
-        "rim in any cut": saturated(found["rim"], 8),
-        "rim against": tears * saturated(np.minimum(found["rim"], 0), 8),
-        "rim at inked cuts": saturated(found["rim"], 8) * -np.expm1(-found["marked"].clip(min=0) / 8),
+        "rim": rim,
+        "rim against": np.minimum(rim, 0),
+        "rim at inked cuts": rim * -np.expm1(-found["marked"].clip(min=0) / 8),
         "torn": np.sqrt(expected),
         "long and torn": saturated(expected * attainable, 3),
         "ink at both cuts": np.log1p(found["marked"].clip(min=0) / 4),
