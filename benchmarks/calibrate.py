@@ -204,13 +204,16 @@ def fit_whole(corpus: Path, work: Path) -> None:
 
 
 def piece_jobs(corpus: Path, work: Path, name: str) -> list[tuple[Described, Array]]:
+    """Return the parts of bins that a table is fitted on. Every third has no rims, as from an unknown shredder."""
     rng = np.random.default_rng(SEED)
-    return [
+    jobs = [
         (described, kept)
         for described in map(Described.of, piece_bins(corpus, work, name))
         for kept in parts(described, (0, 0.3, 0.55), rng)
         if bool(cross_cut_length([described.strips[strip]["size"][1] for strip in kept])) == (name == "CROSS_CUT")
     ]
+    jobs[1::3] = [(described.without_rims(), kept) for described, kept in jobs[1::3]]
+    return jobs
 
 
 def fit_pieces(jobs: Sequence[tuple[Described, Array]], table: dict[str, float]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +56,10 @@ class Described:
             found = [each for some in executor.map(of_pass, sorted((folder / "scans").iterdir())) for each in some]
         strips, places, sources, blank = map(list, zip(*found, strict=True))
         return cls(strips, places, sources, blank, *quick_scores(strips))
+
+    def without_rims(self) -> "Described":
+        """Return the bin as if it came from a shredder of which the rim net can tell nothing."""
+        return replace(self, strips=[{key: s[key] for key in s.keys() - {"rim"}} for s in self.strips], seams={})
 
     def problem(self, kept: Array) -> Problem:
         """Of the strips with these numbers."""

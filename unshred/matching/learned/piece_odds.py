@@ -14,6 +14,7 @@ from unshred.units import Array
 STRETCH_MM = 30.0  # the unit of a contact's length
 CLEAR_INK = 15.0  # for each square root of a stretch
 INTERLOCKING = 0.45  # the agreement of outlines that tore apart
+TELLING_RIM = 8.0  # what the best fiftieth of rivals score, from the shredders that the rim net knows
 LEVEL_SPREAD_MM = 1.5  # how far level ends usually miss each other
 FEWEST_CONTACTS = 20
 INK_A_MARK = 0.2  # about what neighbours score for each cell with ink at both cuts
@@ -23,11 +24,13 @@ class PiecePriors(NamedTuple):
     """What a family's clear contacts say of its shredder. Each is a number, or has one for each of some contacts.
 
     tears: 1 if rough edges interlock, falling to 0 if they are only frayed.
+    rims: 1 if the rim net tells their neighbours as well as those that it learnt from, falling to 0.
     level: the share of contacts with level ends. Broken strips keep the sheet's edge; cross-cut ends are staggered.
     aligned: they are cross-cut and yet level, as in a grid.
     """
 
     tears: Array | float
+    rims: Array | float
     level: Array | float
     aligned: Array | bool
 
@@ -39,7 +42,9 @@ class PiecePriors(NamedTuple):
         fits = np.append(seams.agreement[clear & (seams.attainable > TORN)], [INTERLOCKING] * 5)
         level = np.append(_levelness(seams)[clear], [0.3] * 5)
         tears = float(np.clip(np.percentile(fits, 70) / INTERLOCKING, 0, 1))
-        return cls(tears, float(level.mean().clip(max=0.95)), cross_cut and bool(len(clear)) and _is_grid(seams))
+        best_rims = np.percentile(np.append(seams.found["rim"][seams.attainable > TORN], 0), 98)
+        rims = float(np.clip(best_rims / TELLING_RIM, 0, 1))
+        return cls(tears, rims, float(level.mean().clip(max=0.95)), cross_cut and bool(len(clear)) and _is_grid(seams))
 
 
 def piece_terms(seams: Seams, priors: PiecePriors) -> Terms:
@@ -48,7 +53,7 @@ def piece_terms(seams: Seams, priors: PiecePriors) -> Terms:
     attainable = seams.attainable
     # In standard deviations of what strangers reach, more or less.
     outline = 4 * seams.agreement * np.sqrt(stretches * attainable)
-    rim = (1 + tears) / 2 * saturated(found["rim"], 8)  # the net knows only shredders whose edges interlock
+    rim, by_outline = tears * priors.rims * saturated(found["rim"], 8), 1 - priors.rims
     expected = tears * attainable * stretches
     lone_marks = (found["marked first"] + found["marked second"]) / 2 - found["marked"]
     chance_level = np.minimum(8 * LEVEL_SPREAD_MM / seams.traits["length"].sum(axis=0), 0.5)
@@ -67,6 +72,8 @@ def piece_terms(seams: Seams, priors: PiecePriors) -> Terms:
         "rim": rim,
         "rim against": np.minimum(rim, 0),
         "rim at inked cuts": rim * -np.expm1(-found["marked"].clip(min=0) / 8),
+        "outline for rims": by_outline * tears * saturated(outline * np.sqrt(expected), 10),
+        "torn for rims": by_outline * saturated(expected * attainable, 3),
         "torn": np.sqrt(expected),
         "long and torn": saturated(expected * attainable, 3),
         "ink at both cuts": np.log1p(found["marked"].clip(min=0) / 4),
