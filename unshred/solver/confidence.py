@@ -90,7 +90,8 @@ def leads_over_rivals(grower: Grower, rows: Array) -> Array:
     held = np.zeros((len(contacts), 2))
     np.maximum.at(held, (rivals, ends), behind)
     behind += held[rivals, 1 - ends]
-    noise = 1 + log_odds[rivals].clip(min=0) / np.where(whole, NOISY_WHOLE, NOISY_PIECES)
+    noisy = np.where(whole | contacts.verdicts.whole[rows[joins]], NOISY_WHOLE, NOISY_PIECES)
+    noise = 1 + log_odds[rivals].clip(min=0) / noisy
 
     group = groups[contacts.strips(rows)[:, 0]]
     alike = np.isin(range(len(rows)), joins[convincing & (behind < ALIKE)]) & (log_odds[rows] > CONVINCING)

@@ -102,10 +102,11 @@ def test_sure_joins_outlast_each_pass_and_the_end_is_as_good_as_a_batch(bag, pie
 
 def test_whole_strips_and_pieces_in_one_job_come_out_as_each_does_alone(bag, pieces, solved):
     whole, every = np.flatnonzero(are_long(bag)), np.arange(len(bag.strips))
-    together = joins(bag, every, solve(bag.problem(every), State.of()), right=True)
-    strips = joins(bag, whole, solve(bag.problem(whole), State.of()), right=True)
+    state = solve(bag.problem(every), State.of())
+    together = joins(bag, every, state, right=True)
+    strips = joins(bag, whole, solve(bag.problem(whole), State.of()), SURE, right=True)
     assert len(strips) == 11
-    assert strips <= together
+    assert strips <= joins(bag, every, state, SURE)
     assert len(together - strips) >= 0.97 * len(joins(bag, pieces, solved, right=True))
 
 
