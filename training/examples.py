@@ -7,7 +7,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from training.layouts import add_figures, varied
+from training.layouts import varied
 from training.wear import compressed, sharpened, worn
 from unshred.finding.backing.colour import Backing
 from unshred.finding.tracing.trace import trace_edge
@@ -22,7 +22,7 @@ from unshred.units import Array, millimetres
 
 ROWS = 768  # of a section
 STRIPS = 24  # neighbouring strips kept from each
-KINDS = {"prose": 0.35, "table": 0.12, "form": 0.12, "handwritten": 0.3, "picture": 0.11}
+KINDS = {"prose": 0.44, "table": 0.13, "form": 0.14, "handwritten": 0.18, "picture": 0.11}
 SCRIPTS = {"latin": 0.87, "cyrillic": 0.05, "cjk": 0.08}
 
 
@@ -58,12 +58,9 @@ def printed(kind: str, script: str, across_mm: float, rng: np.random.Generator) 
     page = cv2.cvtColor(np.ascontiguousarray(np.rot90(page)) if sideways else page, cv2.COLOR_RGB2GRAY)
     top = rng.integers(len(page) - ROWS)
     page = page[top : top + ROWS]
-    if kind == "picture":
-        return worn(page, rng, photograph=True), False
-    page = worn(varied(page, rng), rng, photograph=False)
-    if rng.random() < 0.25:  # after the wear, which would take their tones away
-        add_figures(page, rng, _materials())
-    return page, not sideways
+    if kind != "picture":
+        page = varied(page, rng, _materials())
+    return worn(page, rng, photograph=kind == "picture"), kind != "picture" and not sideways
 
 
 def ink_level(page: Array, kind: str) -> float:

@@ -8,9 +8,11 @@ from unshred.synth.noise import texture, wave
 from unshred.units import Array
 
 
-def varied(page: Array, rng: np.random.Generator) -> Array:
-    """Return a grey page of text with some empty areas, stray lines and bars."""
+def varied(page: Array, rng: np.random.Generator, materials: Materials) -> Array:
+    """A grey page of text with some of them."""
     page = _thinned(page, rng) if rng.random() < 0.4 else page.copy()
+    if rng.random() < 0.1:
+        _add_figures(page, rng, materials)
     if rng.random() < 0.25:
         _add_lines(page, rng)
     if rng.random() < 0.1:
@@ -29,30 +31,17 @@ def _thinned(page: Array, rng: np.random.Generator) -> Array:
     return np.where(kept[labels], page, np.uint8(paper))
 
 
-def add_figures(page: Array, rng: np.random.Generator, materials: Materials) -> None:
-    """Print a row of figures over a grey page."""
+def _add_figures(page: Array, rng: np.random.Generator, materials: Materials) -> None:
     top, height = rng.integers(len(page) // 2), rng.integers(250, 700)
     rows, left = page[top : top + height], int(rng.integers(400))
-    rows[:] = paper = np.percentile(page[::8, ::8], 90)
+    rows[:] = page.max()
     while left < page.shape[1] - 100:
         area = rows[:, left : left + rng.integers(200, 1100)]
-        figure = cv2.resize(_figure(area.shape, rng, materials), area.shape[::-1])
-        area[:] = 20 + figure * ((paper - 20) / 255)
+        photograph = materials.photograph(rng)
+        x, y = (int(rng.integers(side // 2)) for side in photograph.size)
+        part = photograph.resize(area.shape[::-1], box=(x, y, x + photograph.width // 2, y + photograph.height // 2))
+        area[:] = np.minimum(np.asarray(part.convert("L")), page.max())
         left += area.shape[1] + int(rng.integers(15, 150))
-
-
-def _figure(shape: tuple[int, ...], rng: np.random.Generator, materials: Materials) -> Array:
-    """Return part of a photograph, or a drawing made from it, with coarser pixels than `shape` has."""
-    photograph, share, coarseness = materials.photograph(rng), rng.uniform(0.3, 1), rng.uniform(1, 4)
-    size = np.array(photograph.size)
-    corner = rng.uniform(0, 1 - share, 2) * size
-    width, height = (round(side / coarseness) for side in shape[::-1])
-    grey = np.asarray(photograph.resize((width, height), box=(*corner, *corner + share * size)).convert("L"))
-    slope = np.hypot(*np.gradient(grey.astype(np.float32)))
-    lines = 255 * (1 - (slope / (np.percentile(slope, rng.uniform(85, 99)) + 1)).clip(0, 1) ** rng.uniform(1, 4))
-    levels = rng.integers(2, 6)
-    shades = cv2.equalizeHist(cv2.medianBlur(grey, 9)) // (256 / levels) * (255 / (levels - 1))  # as on a map
-    return [grey, cv2.equalizeHist(grey), lines, lines, shades][rng.integers(5)].astype(np.uint8)
 
 
 def _add_lines(page: Array, rng: np.random.Generator) -> None:

@@ -23,7 +23,7 @@ from unshred.matching.learned.edge_view import CELL, rim_view
 from unshred.units import Array
 
 SECTIONS, SHEETS = 2000, 600  # each takes 1.8 MB
-REAL_SEAMS, REAL_PRINT, EXAMPLES = 4, 2, 8  # in a batch of the second stage; the rest are generated
+REAL_SEAMS, REAL_PRINT, EXAMPLES = 5, 1, 8  # in a batch of the second stage; the rest are generated
 REAL_RIMS, RIM_EXAMPLES = 3, 4
 HALVED = DEVICE == "cpu" and bool(torch.cpu.get_capabilities().get("avx512_bf16"))  # elsewhere it is twice as slow
 
