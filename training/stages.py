@@ -86,8 +86,8 @@ def _cutting(
 
 
 def _on_seams(net: Module, batch: Example, odds: float) -> dict[str, Tensor]:
-    truth = map(torch.from_numpy, (batch.inked, batch.has_way_up, batch.drops))
-    return seam_losses(_described(net, batch.bands), *truth, odds)
+    inked, has_way_up, drops = map(torch.from_numpy, (batch.inked, batch.has_way_up, batch.drops))
+    return seam_losses(_described(net, batch.bands), inked, has_way_up, drops, odds)
 
 
 def _on_rims(net: Module, batch: Example) -> dict[str, Tensor]:
