@@ -28,7 +28,7 @@ def test_the_short_pieces_from_a_sheets_edges_do_not_hide_the_shredders_length()
 
 def test_scraps_and_another_shredder_leave_whole_strips_whole():
     sizes = [(7, length) for length in (*WHOLE[:90], *[30] * 12)] + [(4, length) for length in PIECES]
-    family, period, broken = families_of(np.array(sizes))
+    family, period, broken, _ = families_of(np.array(sizes))
     assert [len(set(family[part])) for part in (np.s_[:90], np.s_[90:102], np.s_[102:], np.s_[:])] == [1, 1, 1, 3]
     assert period[family[[0, 90, 102]]] == pytest.approx([0, 30, 38], abs=0.3)
     assert not broken[family[0]]

@@ -71,7 +71,9 @@ def test_no_wrong_join_is_sure(bag, pieces, solved):
     assert not joins(bag, pieces, solved, SURE, right=False)
 
 
-def test_a_true_join_costs_at_most_one_right_seam_and_no_sure_one(bag, pieces, solved):
+def test_a_true_join_costs_at_most_one_right_seam_and_no_sure_one(bag, pieces):
+    pieces = pieces[np.random.default_rng(0).random(len(pieces)) > 0.3]  # or no join would be left to give
+    solved = solve(bag.problem(pieces), State.of())
     before, sure = joins(bag, pieces, solved, right=True), joins(bag, pieces, solved, SURE)
     wanted = sorted(true_joins(bag, pieces), key=lambda join: (join.pair in before, join.pair in sure))[:8]
     assert wanted[0].pair not in before
