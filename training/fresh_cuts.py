@@ -190,7 +190,7 @@ def scanned(grey: Array, cover: Array, dice: Dice) -> Array:
     grey = (shade + cover * (grey - shade) + dice.rng.uniform(0, 4) * dice.grain()).clip(0, 255)
     grey[..., -1] = (grey[..., -1] + BLACK) / 2  # the product blackens what lies farther out
     grey[:, 0] = grey[:, 0, ::-1]
-    return grey
+    return np.asarray(grey + 0.5, np.uint8)
 
 
 def step(distance: Array, width: Array | float) -> Array:

@@ -22,14 +22,14 @@ from training.real_pages import Run
 from unshred.matching.learned.edge_view import CELL, rim_view
 from unshred.units import Array
 
-SECTIONS, SHEETS = 2000, 600  # each takes 1.8 MB
-REAL_SEAMS, REAL_PRINT, EXAMPLES = 5, 1, 8  # in a batch of the second stage; the rest are generated
+SECTIONS, SHEETS = 2000, 1200  # each takes 1.8 MB
+REAL_SEAMS, REAL_PRINT, EXAMPLES = 4, 1, 8  # in a batch of the second stage; the rest are generated
 REAL_RIMS, RIM_EXAMPLES = 3, 4
-HALVED = DEVICE == "cpu" and bool(torch.cpu.get_capabilities().get("avx512_bf16"))  # elsewhere it is twice as slow
+HALVED = DEVICE == "cuda" or bool(torch.cpu.get_capabilities().get("avx512_bf16"))  # elsewhere it is twice as slow
 
 
 class Stage(NamedTuple):
-    """`batch` gives the examples of one step, and `losses` the terms of the net's loss on them, once stacked."""
+    """`batch` gives the examples for a number, and `losses` the terms of the net's loss on such examples, stacked."""
 
     name: str
     net: Module
@@ -72,7 +72,7 @@ def _cutting(
     runs: Sequence[Run], seed: int, work: Path, counts: tuple[int, int, int]
 ) -> Callable[[int], list[Example]]:
     """Return what cuts a step's batch. `counts` are its examples of real seams, of real print, and in all."""
-    sheets = [part.copy() for part in _stored(fresh_cuts.sheet, SHEETS, seed + 1, work)]  # few enough for memory
+    sheets = _stored(fresh_cuts.sheet, SHEETS, seed + 1, work)
     seams, prints, examples = counts
 
     def batch(step: int) -> list[Example]:
@@ -86,20 +86,20 @@ def _cutting(
 
 
 def _on_seams(net: Module, batch: Example, odds: float) -> dict[str, Tensor]:
-    inked, has_way_up, drops = map(torch.from_numpy, (batch.inked, batch.has_way_up, batch.drops))
+    inked, has_way_up, drops = map(torch.as_tensor, (batch.inked, batch.has_way_up, batch.drops))
     return seam_losses(_described(net, batch.bands), inked, has_way_up, drops, odds)
 
 
 def _on_rims(net: Module, batch: Example) -> dict[str, Tensor]:
     outlines = np.stack([batch.outlines[:, :, 0, ::-1], batch.outlines[:, :, 1]], axis=2)
-    return rim_losses(_described(net, rim_view(batch.bands, outlines)), torch.from_numpy(batch.drops))
+    return rim_losses(_described(net, rim_view(batch.bands, outlines)), torch.as_tensor(batch.drops))
 
 
 def _described(net: Module, views: Array) -> Tensor:
     """Return (pages, strips, 2 sides, cells, channels) for such views, which have rows in place of cells."""
     with torch.autocast(DEVICE, torch.bfloat16, HALVED):
-        cells = net(torch.from_numpy(views).flatten(0, 2)[:, None].to(DEVICE))
-    return cells.float().cpu().transpose(1, 2).unflatten(0, views.shape[:3])
+        cells = net(torch.as_tensor(views).flatten(0, 2)[:, None].float())
+    return cells.float().transpose(1, 2).unflatten(0, views.shape[:3])
 
 
 def _with_muon(net: Module, rate: float, steps: int) -> tuple[list[Optimizer], list[LRScheduler]]:
@@ -158,4 +158,4 @@ def _cropped(sections: list[Array], index: int, strips: int, rows: int, rng: np.
     first, top = rng.integers(STRIPS - strips + 1), rng.integers(ROWS - rows + 1)
     bands, inked = bands[first : first + strips], inked[first : first + strips, :, top // CELL : (top + rows) // CELL]
     crop = np.stack([bands[:, 0, ROWS - top - rows : ROWS - top], bands[:, 1, top : top + rows]], axis=1)
-    return Example(crop.astype(np.float32), inked, has_way_up.astype(np.float32), np.zeros(strips, int), np.empty(0))
+    return Example(crop, inked, has_way_up.astype(np.float32), np.zeros(strips, int), np.empty(0))

@@ -5,9 +5,12 @@ the same command then resumes it from its checkpoint.
 """
 
 import ctypes
+import os
 import platform
 import time
 from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +18,13 @@ import click
 import cv2
 import numpy as np
 import torch
+from torch import Tensor
+from torch.utils.data import DataLoader
 
 from benchmarks.kept_back import SETS, for_training, part_of
 from benchmarks.run import FOLDER
 from training.fresh_cuts import STRIPS, Example
+from training.net import DEVICE
 from training.real_pages import runs_of
 from training.stages import Stage, first_stage, rim_stage, second_stage
 from unshred.matching.learned.edge_view import INSIDE, OUTSIDE, RIM_COLUMNS
@@ -49,17 +55,31 @@ def export(net: torch.nn.Module, out: Path, columns: int = INSIDE + OUTSIDE) -> 
     )
 
 
-def train(stage: Stage, seed: int, steps: int, work: Path, deadline: float) -> torch.nn.Module:
+def examples(stage: Stage, steps: range, batches: int) -> Iterator[Example]:
+    """Yield the stacked examples of each step. Other processes cut them ahead, or a GPU would mostly wait."""
+
+    def stacked(step: int) -> list[Tensor]:
+        each = [example for n in range(batches) for example in stage.batch(step * batches + n)]
+        return [torch.from_numpy(np.array(part)) for part in zip(*each, strict=True)]
+
+    cutters = max(1, (os.cpu_count() or 1) - 1)
+    for parts in DataLoader[int](steps, None, num_workers=cutters, collate_fn=stacked, multiprocessing_context="fork"):
+        yield Example(*(part.numpy() for part in parts))
+
+
+def train(stage: Stage, steps: int, *, seed: int, batches: int, work: Path, deadline: float) -> torch.nn.Module:
     parts: list[Any] = [stage.net, *stage.optimisers, *stage.schedules]
-    checkpoint = work / f"{stage.name}-{seed}-{steps}.pt"
+    checkpoint = work / f"{stage.name}-{seed}-{steps}-{batches}.pt"
     if checkpoint.exists():
         for part, state in zip(parts, torch.load(checkpoint), strict=True):
             part.load_state_dict(state)
 
     recent: Counter[str] = Counter()
-    for step in range(stage.schedules[0].last_epoch, steps):
+    left = range(stage.schedules[0].last_epoch, steps)
+    for step, batch in zip(left, examples(stage, left, batches), strict=True):
         torch.manual_seed(seed * steps + step)
-        terms = stage.losses(stage.net, Example(*map(np.array, zip(*stage.batch(step), strict=True))))
+        with torch.device(DEVICE):
+            terms = stage.losses(stage.net, batch)
         stage.net.zero_grad()
         torch.stack(list(terms.values())).sum().backward()
         torch.nn.utils.clip_grad_norm_(stage.net.parameters(), 2.0)
@@ -80,6 +100,7 @@ def train(stage: Stage, seed: int, steps: int, work: Path, deadline: float) -> t
 @click.option("--first-steps", default=8000, show_default=True)
 @click.option("--second-steps", default=7000, show_default=True)
 @click.option("--rim-steps", default=7000, show_default=True)
+@click.option("--batches", default=1, show_default=True, help="How many to learn from at each step. A GPU takes more.")
 @click.option("--start", type=click.Path(exists=True, path_type=Path), help="A net to use as the first stage.")
 @click.option("--corpus", type=FOLDER, help="Train on its real seams too. Its bench folder must lie beside it.")
 @click.option("--set", "sets", type=click.Choice(SETS), multiple=True, default=SETS, help="Use only this set.")
@@ -92,6 +113,7 @@ def main(
     first_steps: int,
     second_steps: int,
     rim_steps: int,
+    batches: int,
     start: Path | None,
     corpus: Path | None,
     sets: tuple[str, ...],
@@ -99,7 +121,7 @@ def main(
     work: Path,
     out: Path,
 ) -> None:
-    deadline = time.monotonic() + 60 * minutes
+    trained = partial(train, seed=seed, batches=batches, work=work, deadline=time.monotonic() + 60 * minutes)
     work.mkdir(parents=True, exist_ok=True)
     keep_freed_memory()
     cv2.setNumThreads(1)
@@ -108,12 +130,12 @@ def main(
     if second_steps:
         if not start:
             start = work / f"first-{seed}-{first_steps}.onnx"
-            export(train(first_stage(seed, first_steps, work), seed, first_steps, work, deadline), start)
+            export(trained(first_stage(seed, first_steps, work), first_steps), start)
         stage = second_stage(start, runs, seed, second_steps, work)
-        export(train(stage, seed, second_steps, work, deadline), out / "seam_net.onnx")
+        export(trained(stage, second_steps), out / "seam_net.onnx")
     if rim_steps:
         stage = rim_stage(runs, seed, rim_steps, work)
-        export(train(stage, seed, rim_steps, work, deadline), out / "rim_net.onnx", RIM_COLUMNS + 1)
+        export(trained(stage, rim_steps), out / "rim_net.onnx", RIM_COLUMNS + 1)
 
 
 if __name__ == "__main__":
