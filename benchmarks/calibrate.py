@@ -1,8 +1,8 @@
 """Fit the default matcher's weights: python -m benchmarks.calibrate CORPUS
 
 The weights are those under which the true joins are likeliest, over real and generated bins: complete, with strips
-lost, and single pages. No real page that is kept back is used. Cross-cut pieces come only from those that the net has
-not seen, or its scores would be trusted too much. Strips need more pages than that, and depend less on the net.
+lost, and single pages. No real page that is kept back is used. Pieces come only from those that the net has not seen,
+or its scores would be trusted too much. Whole strips need more pages than that, and depend less on the net.
 """
 
 import json
@@ -51,7 +51,7 @@ GENERATED_PIECES = (
 )
 # The options of chop.py for the bins that each table of weights is fitted on.
 CHOPPED = {
-    "BROKEN": (("--pages", "8", "--break", "1"), ("--pages", "8", "--break", "0.4")),
+    "BROKEN": (("--pages", "4", "--break", "1"), ("--pages", "4", "--break", "0.4")),
     "CROSS_CUT": (("--pages", "4"), ("--pages", "4", "--backing", "pink")),
 }
 KINDS = ("WHOLE", *CHOPPED, "SOLVER")
@@ -247,8 +247,7 @@ def main(corpus: Path, keep: Path | None, only: str | None) -> None:
         many, unseen = part_of(corpus, in_use, work / "in-use"), part_of(corpus, for_fitting, work / "unseen")
         if only in (None, "WHOLE"):
             fit_whole(many, work)
-        pages = {"BROKEN": many, "CROSS_CUT": unseen}
-        jobs = {name: piece_jobs(pages[name], work, name) for name in CHOPPED if only in (None, name, "SOLVER")}
+        jobs = {name: piece_jobs(unseen, work, name) for name in CHOPPED if only in (None, name, "SOLVER")}
         for name in (name for name in jobs if only != "SOLVER"):
             fit_pieces(jobs[name], TABLES[name])
         if only in (None, "SOLVER"):
