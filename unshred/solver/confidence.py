@@ -37,14 +37,14 @@ def confidences(grower: Grower, rows: Array, evidence: Array, leads: Array) -> A
 
     A whole seam's margin is in true log-odds already. The curve does the same for the margin of a join of pieces.
     """
-    margin = margins(grower, rows, evidence)
-    caution = np.interp(grower.weigher.filled, (LEAST_FULL, 1), CAUTION)[grower.contacts.verdicts.family[rows]]
+    verdicts, margin = grower.contacts.verdicts, margins(grower, rows, evidence)
+    caution = np.interp(grower.weigher.filled, (LEAST_FULL, 1), CAUTION)[verdicts.family[rows]]
     of_pieces = caution * weighted(sureness_terms(grower, rows, margin), weights.SURENESS)
     # Ends and phases fit just as well a whole period away, as across a blank band. Only sides tell such places apart.
-    of_sides = (grower.contacts.verdicts.log_ratio[rows] - BY_CHANCE).clip(min=0.05)
+    of_sides = (verdicts.witnessed[rows] * verdicts.log_ratio[rows] - BY_CHANCE).clip(min=0.05)
     of_pieces = np.minimum(of_pieces, strengths(grower.contacts.strips(rows), of_sides).clip(min=UNTOLD))
     log_odds = np.full(len(grower.contacts), np.inf)
-    log_odds[rows] = np.minimum(np.where(grower.contacts.verdicts.whole[rows], margin, of_pieces), leads)
+    log_odds[rows] = np.minimum(np.where(verdicts.whole[rows], margin, of_pieces), leads)
     found = expit(np.minimum(log_odds[rows], log_odds[grower.contacts.twin[rows]]))
     return np.minimum(MOST_CONFIDENCE, np.floor(10_000 * found) / 10_000)  # none may look surer than it is
 

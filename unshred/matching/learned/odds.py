@@ -7,7 +7,7 @@ import numpy as np
 
 from unshred.matching.base import Description
 from unshred.matching.learned import weights
-from unshred.matching.learned.piece_odds import PiecePriors, border_terms, piece_terms
+from unshred.matching.learned.piece_odds import PiecePriors, border_terms, piece_terms, witnessed
 from unshred.matching.learned.traits import Seams, Terms, Traits
 from unshred.matching.learned.whole_odds import WholePriors, two_margins, whole_terms
 from unshred.model.shreds import FEWEST_PIECES, families_of
@@ -24,6 +24,7 @@ class Verdicts(NamedTuple):
     log_ratio: for their being neighbours, with no prior. share: the part of that which adds up over a border.
     offset: in millimetres. family: whose habits hold. whole: whether it is a seam of two whole strips.
     layout: the term of that name. bare: nothing could show that they are neighbours.
+    witnessed: as the function of that name gives it.
     """
 
     log_ratio: Array
@@ -33,6 +34,7 @@ class Verdicts(NamedTuple):
     whole: Array
     layout: Array
     bare: Array
+    witnessed: Array
 
 
 class ContactScorer:
@@ -69,7 +71,8 @@ class ContactScorer:
         share = np.where(whole, weighted(as_whole, weights.WHOLE), share)
         log_ratio = share + ~whole * self.weighted_for_pieces(border_terms(seams.found), family)
         bare = whole & two_margins(as_whole)
-        return Verdicts(log_ratio, share, seams.offset, family, whole, as_whole["layout"], bare)
+        at_the_cut = witnessed(as_pieces, seams)
+        return Verdicts(log_ratio, share, seams.offset, family, whole, as_whole["layout"], bare, at_the_cut)
 
     def terms(self, seams: Seams, family: Array) -> tuple[Terms, Terms]:
         """Return the terms of each contact's log-ratio as a seam of whole strips, and as one of pieces."""

@@ -14,6 +14,7 @@ from unshred.units import Array
 STRETCH_MM = 30.0  # the unit of a contact's length
 CLEAR_INK = 15.0  # for each square root of a stretch
 INTERLOCKING = 0.45  # the agreement of outlines that tore apart
+TELLING_TEAR_MM, LEAST_AGREEMENT = 45.0, 0.2  # along so much of a tear, nearly all neighbours agree better
 TELLING_RIM = 8.0  # what the best fiftieth of rivals score, from the shredders that the rim net knows
 LEVEL_SPREAD_MM = 1.5  # how far level ends usually miss each other
 FEWEST_CONTACTS = 20
@@ -90,6 +91,17 @@ def piece_terms(seams: Seams, priors: PiecePriors) -> Terms:
         "unlike width": np.log1p(np.maximum(seams.unlike("width") - 0.5, 0)),
         "unlike paper": np.log1p(seams.unlike_paper / 6),
     }
+
+
+def witnessed(terms: Terms, seams: Seams) -> Array:
+    """Return from 0 to 1 how far each contact's evidence lies at the cut itself, given its `piece_terms`.
+
+    Lines, rules and ends run on across a whole page, so they suit a stranger from the same page too. Only strokes that
+    cross the cut, or a common tear, show a neighbour. And no print does if long, torn sides have no tear in common.
+    """
+    at_the_cut = terms["ink at both cuts"] * 2 + terms["outline"].clip(min=0) / 2 + terms["rim"].clip(min=0) / 4
+    torn_mm = STRETCH_MM * terms["torn"] ** 2
+    return np.where((torn_mm > TELLING_TEAR_MM) & (seams.agreement < LEAST_AGREEMENT), 0, at_the_cut.clip(max=1))
 
 
 def border_terms(sums: Terms) -> Terms:
