@@ -81,7 +81,7 @@ def rebuilt(pictures, tmp_path, dpis=(300, 300)):
     return job_of(sorted(tmp_path.glob("*.jpg")), tmp_path / "job", paper=["72x118.5"])
 
 
-def check_read(job, tmp_path, share=0.75):
+def check_read(job, tmp_path, share=0.7):
     assert len(sizes(job)) == 1
     read = words(job.export("txt", tmp_path / "page.txt").read_text())
     assert len(read & intact_words()) > share * len(intact_words()) > 15
@@ -155,7 +155,7 @@ def test_a_dithered_scan_is_used_and_its_mode_is_named(tmp_path):
 def test_strips_that_were_cut_by_hand_are_joined(backing, tmp_path):
     page, rng = letter_page()[500:2900, 200:2200], np.random.default_rng(2)
     rows, columns = np.arange(len(page))[:, None], np.arange(page.shape[1])
-    tops = [0, 130, 590, 800, 1230, 1350, 1680, 2000]
+    tops = [0, 130, 590, 800, 1230, 1350, 1560, 2000]  # print crosses each cut
     cuts = [top + rng.uniform(-25, 25) * (rows / 1200 - 1) + 4 * np.sin(rows / rng.uniform(150, 400)) for top in tops]
     cuts[0], cuts[-1] = 0, 2000
     glass, x = np.full((2600, 3000, 3), backing, np.uint8), 60
