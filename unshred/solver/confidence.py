@@ -78,9 +78,7 @@ def leads_over_rivals(grower: Grower, rows: Array) -> Array:
     """
     problem, contacts, log_odds = grower.problem, grower.contacts, grower.weigher.log_odds()
     groups = components(contacts.strips(rows), len(problem.sizes))
-    # A piece that has a place elsewhere in the same page is no look-alike's. Its lines are merely the same lines.
-    elsewhere = ~contacts.verdicts.whole & np.equal(*groups[contacts.keys[:, :2].T // 2])
-    joins, rivals, ends = contests(grower, rows, np.flatnonzero((log_odds > NEGLIGIBLE) & ~elsewhere))
+    joins, rivals, ends = contests(grower, rows, np.flatnonzero(log_odds > NEGLIGIBLE))
     behind, whole, convincing = (
         log_odds[rows[joins]] - log_odds[rivals],
         contacts.verdicts.whole[rivals],
@@ -96,8 +94,10 @@ def leads_over_rivals(grower: Grower, rows: Array) -> Array:
     group = groups[contacts.strips(rows)[:, 0]]
     alike = np.isin(range(len(rows)), joins[convincing & (behind < ALIKE)]) & (log_odds[rows] > CONVINCING)
     has_copy = _copied(group, alike, groups[contacts.strips(np.flatnonzero(log_odds > CONVINCING))], len(groups))[group]
-    # A piece is joined on its whole border's evidence, so a rival must convince alone, unless it may be a copy's.
-    heard, leads = whole | convincing | has_copy[joins], np.full(len(rows), np.inf)
+    # A piece is joined on its whole border's evidence, so a rival must convince alone, and have no place elsewhere on
+    # the same lines. That is unless it may be a copy's, since a wrong join can put two copies in one group.
+    elsewhere = np.equal(*groups[contacts.strips(rivals).T])
+    heard, leads = whole | convincing & ~elsewhere | has_copy[joins], np.full(len(rows), np.inf)
     np.minimum.at(leads, joins[heard], (behind / noise)[heard])
     # Nor does a mesh tell look-alikes apart, so there each contact must speak for itself. The copy's piece was cut at
     # another height, so half of a lead over it may be only the luck of a longer contact.
