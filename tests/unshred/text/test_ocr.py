@@ -120,6 +120,7 @@ def test_missing_data_is_named_with_its_cost_and_its_remedy(has, language, said,
 
 
 def test_the_way_up_is_asked_again_after_a_failure_and_once_missing_data_is_installed(job, tmp_path, monkeypatch):
+    monkeypatch.setattr("unshred.text.upright.LIKELY", 1)  # so narrow a page has few letters
     state = JobState(job.folder)
     with state.viewing() as (_, view):
         page = view.pages[0]
