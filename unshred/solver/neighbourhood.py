@@ -11,7 +11,7 @@ from unshred.solver.problem import Problem, share_sides
 from unshred.solver.state import Changes, State
 from unshred.units import Array, millimetres
 
-OPENED, FOR_EACH_NEW = 300, 6  # strips that an edit may open besides those that changed, and more for each new one
+OPENED, FOR_EACH_NEW = 300, 12  # strips that an edit may open besides those that changed, and more for each new one
 REACH = 12  # joins. Nearness to a change is counted in log-odds, and falls by one with each.
 MORE_RIVALS = 10  # of a whole strip's side that its short list does not settle
 CLEAR = 9.0  # the log-ratio, and the lead over the next best, that do settle it
