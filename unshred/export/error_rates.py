@@ -17,21 +17,22 @@ class Trial(NamedTuple):
 # case, which the summary quotes beside the worst.
 TRIALS = {
     "whole strips": (
-        Trial("bin", 0.988, 0.998, 1.000, "Real strips of 20 pages, mixed"),
-        Trial("bin, 70% lost", 0.969, 1.000, 1.000, "The same, with 70% of the strips missing"),
-        Trial("one form filled in twice, clean cuts", 0.847, 0.927, 1.000, "Generated forms that are nearly alike"),
+        Trial("bin", 0.988, 1.000, 1.000, "Real strips of 20 pages, mixed"),
+        Trial("bin, 70% lost", 0.906, 1.000, 1.000, "The same, with 70% of the strips missing"),
+        Trial("generated, clean cuts", 0.833, 0.968, 1.000, "Generated forms that are nearly alike"),
     ),
     "broken strips": (
-        Trial("30% of the strips broken", 0.988, 0.992, 1.000, "Real strips of 9 pages, 30% broken in simulation"),
-        Trial("30% broken, 20% lost", 0.952, 0.981, 0.994, "The same, with 20% of the pieces missing"),
-        Trial("All broken, 20% lost", 0.928, 0.995, 1.000, "The same, all broken, with 20% missing"),
+        Trial("30% of the strips broken", 0.970, 1.000, 1.000, "Real strips of 9 pages, 30% broken in simulation"),
+        Trial("30% broken, 20% lost", 0.947, 0.972, 1.000, "The same, with 20% of the pieces missing"),
+        Trial("All broken, 20% lost", 0.919, 0.993, 1.000, "The same, all broken, with 20% missing"),
     ),
     "cross-cut pieces": (
-        Trial("Cross-cut", 0.827, 0.975, 1.000, "Real strips of 9 pages, cut across in simulation"),
-        Trial("Cross-cut, 30% lost", 0.640, 0.947, 1.000, "The same, with 30% of the pieces missing"),
-        Trial("cross-cut, one pass of each sleeve", 0.651, 0.852, 0.977, "Two-sided pieces, scanned on one face only"),
-        Trial("generated, clean cuts, cross-cut", 0.312, 0.620, 0.895, "Generated forms that are nearly alike"),
-        Trial("darpa", 0.926, 0.973, 1.000, "Real cross-cut pieces of one handwritten page"),
+        Trial("Cross-cut", 0.881, 0.984, 1.000, "Real strips of 9 pages, cut across in simulation"),
+        Trial("Cross-cut, 30% lost", 0.702, 0.945, 1.000, "The same, with 30% of the pieces missing"),
+        Trial("cross-cut, one pass of each sleeve", 0.665, 0.922, 1.000, "Two-sided pieces, scanned on one face only"),
+        Trial("generated, clean cuts, cross-cut", 0.322, 0.596, 1.000, "Generated forms that are nearly alike"),
+        Trial("generated, aligned 11 × 27 mm", 0.893, 0.927, 0.994, "One generated page, cut cleanly as a grid"),
+        Trial("darpa", 0.960, 1.000, 1.000, "Real cross-cut pieces of one handwritten page"),
     ),
 }
 
