@@ -81,15 +81,17 @@ def rebuilt(pictures, tmp_path, dpis=(300, 300)):
     return job_of(sorted(tmp_path.glob("*.jpg")), tmp_path / "job", paper=["72x118.5"])
 
 
-def check_read(job, tmp_path, share=0.7):
+def check_read(job, tmp_path, share=0.75):
     assert len(sizes(job)) == 1
     read = words(job.export("txt", tmp_path / "page.txt").read_text())
     assert len(read & intact_words()) > share * len(intact_words()) > 15
 
 
-@pytest.mark.parametrize("trait", [faint, highlighted, squared, showing_through])
-def test_ink_is_judged_against_its_own_paper(trait, tmp_path):
-    check_read(rebuilt(passes(trait(sheet())), tmp_path), tmp_path)
+@pytest.mark.parametrize(
+    ("trait", "share"), [(faint, 0.75), (highlighted, 0.7), (squared, 0.75), (showing_through, 0.75)]
+)
+def test_ink_is_judged_against_its_own_paper(trait, share, tmp_path):
+    check_read(rebuilt(passes(trait(sheet())), tmp_path), tmp_path, share)
 
 
 def test_a_faint_paragraph_among_black_ones_is_read(tmp_path):
