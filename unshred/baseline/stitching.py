@@ -50,11 +50,11 @@ def stitch(problem: Problem, _earlier: State, _tell: Tell) -> State:
     lead, most = leads(similarity), strips_per_page(problem.scores.strips, problem.papers)
     chances = np.array([ODDS[0] + ODDS[1] * score + ODDS[2] * lead[pair] for pair, score in similarity.items()])
     layout, made = problem.layout(), []
-    sheets = Sheets(layout, problem.papers)
+    sheets = Sheets(layout)
     for row in np.argsort(np.negative(scores), kind="stable")[: np.count_nonzero(scores)].tolist():
         a, b = (problem.scores.index.sides[side] for side in candidates[row, :2])
         move = layout.move(Contact(a, b, 0))
-        room = len(move.fixed.spots) + len(move.moved.spots) <= most and sheets.fits_the_papers(move)
+        room = len(move.fixed.spots) + len(move.moved.spots) <= most and sheets.merged(move).fits(problem.papers)
         if room and layout.add(Join(a, b, "machine", 0)):
             made.append(row)
     joins, weighed = np.zeros(len(made), JOIN), np.zeros(len(candidates), CANDIDATE)

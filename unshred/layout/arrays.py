@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from unshred.layout.groups import CONTACT_MM, END_OVERLAP_MM, Layout
+from unshred.layout.sheet_size import Extent, Merged, extents
 from unshred.model.side import SideIndex
 from unshred.units import Array
 
@@ -63,6 +64,7 @@ class LayoutArrays:
         self._order = np.argsort(places + self.middle)
         self._places = places[self._order]
         self._tops, self._bottoms = (self._places + end[self._order] for end in (self.top, self.bottom))
+        self._extents = extents(self._counts, self.column[self._order], self.middle[self._order], *sizes[self._order].T)
 
     def summed(self, votes: Array) -> Array:
         """Return for each strip the sum of its group's votes on a direction, as the group stands."""
@@ -121,20 +123,10 @@ class LayoutArrays:
         which, others, _ = self.beside(places, middles, self.length[strips] + 2 * within)
         return own[which], others, strips[which], np.where(middles[which] > self.middle[others], 1, -1)
 
-    def extents(self, moves: Moves) -> tuple[Array, Array]:
-        """Return each merged group's width and height at the most."""
-
-        def span(low: Array, high: Array, step: Array) -> Array:
-            starts = np.cumsum(self._counts) - self._counts
-            ends = np.array(
-                [np.minimum.reduceat(low[self._order], starts), np.maximum.reduceat(high[self._order], starts)]
-            )
-            fixed, moved = ends[:, self.group[moves.fixed]], ends[:, self.group[moves.moved]]
-            return np.ptp(np.vstack([fixed, moves.turn * moved + step]), axis=0)
-
-        widths = np.bincount(self.group, self.width)[self.group] / self.size
-        pitch = np.maximum(widths[moves.fixed], widths[moves.moved])
-        return (span(self.column, self.column, moves.columns) + 1) * pitch, span(self.top, self.bottom, moves.down)
+    def merged(self, moves: Moves) -> Merged:
+        """Return the size of the group that each move would make."""
+        fixed, moved = (Extent(*self._extents[:, self.group[strips]]) for strips in moves[:2])
+        return Merged.of(fixed, moved, *moves[2:])
 
     def places(self, strips: Array, step: Array | int = 0) -> Array:
         """Return the column that lies `step` to the right of each strip's, in its group."""

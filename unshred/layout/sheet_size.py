@@ -1,12 +1,15 @@
-"""Whether two groups would fit on one sheet."""
+"""Whether two groups would fit on one sheet. Each field is a number, or an array with one for each of many moves."""
 
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from unshred.layout.groups import Group, Layout, Move
 from unshred.model.paper import OVERLAP_MM, STRETCH, WHOLE_MM, Paper, widest_page_mm
 from unshred.model.sheet import OPEN_MM
+from unshred.units import Array
 
 SLACK_MM = 2.0
 LARGEST = Paper(450, 650)  # beyond this a group is refused, however well it fits together
@@ -15,67 +18,91 @@ FULL_LENGTH = 0.9  # share of a group's longest strip, or of its height
 
 
 class Extent(NamedTuple):
-    """Of a group in its own frame: its outer columns, its top and bottom, and its strips' sizes."""
+    """Of a group in its own frame: its outer columns, its top and bottom, and its strips' sizes.
 
-    strips: int
-    first: int
-    last: int
-    top: float
-    bottom: float
-    widths: float  # summed
-    longest: float
+    widths and area are sums. So is breadth, in which a short strip counts for only a part of its width.
+    """
+
+    strips: Array
+    first: Array
+    last: Array
+    top: Array
+    bottom: Array
+    longest: Array
+    widths: Array
+    area: Array
+    breadth: Array
+
+
+def extents(counts: Array, column: Array, middle: Array, width: Array, length: Array) -> Array:
+    """Return (fields of Extent, groups), given the strips of one group after another, and how many each has."""
+    starts, width = np.cumsum(counts) - counts, width - OVERLAP_MM
+    first, top = np.minimum.reduceat([column, middle - length / 2], starts, axis=1)
+    last, bottom, longest = np.maximum.reduceat([column, middle + length / 2, length], starts, axis=1)
+    breadth = width * np.minimum(1, length / (FULL_LENGTH * longest.repeat(counts)))
+    sums = np.add.reduceat([width, width * length, breadth], starts, axis=1)
+    return np.array([counts, first, last, top, bottom, longest, *sums])
+
+
+class Merged(NamedTuple):
+    """The size of the group that a move would make. `longest` and `breadth` are as in Extent."""
+
+    width: Array
+    height: Array
+    longest: Array
+    breadth: Array
+
+    @classmethod
+    def of(cls, fixed: Extent, moved: Extent, turn: Array | int, columns: Array | int, down: Array | float) -> "Merged":
+        """Return the size once `moved` has been turned and stepped as a Move says."""
+        across = _span(fixed.first, fixed.last, turn * moved.first + columns, turn * moved.last + columns)
+        height = _span(fixed.top, fixed.bottom, turn * moved.top + down, turn * moved.bottom + down)
+        pitch = (fixed.widths + moved.widths) / (fixed.strips + moved.strips)
+        longest = np.maximum(fixed.longest, moved.longest)
+        own, other = (np.minimum(each.breadth, each.area / (FULL_LENGTH * longest)) for each in (fixed, moved))
+        return cls((across + 1) * pitch, height, longest, own + other)
+
+    def is_possible(self) -> Array:
+        """Return whether the group could be one sheet of any paper."""
+        tallest = np.maximum(LARGEST.long_mm, self.longest / FULL_LENGTH)
+        return (self.width <= LARGEST.short_mm) & (self.height <= tallest)
+
+    def fits(self, papers: Sequence[Paper]) -> Array:
+        """Return whether the group fits on one of these papers."""
+        tallest = np.maximum(max(paper.long_mm for paper in papers), self.longest) * (1 + STRETCH)
+        return (self.height <= tallest + SLANT * self.width + 5 * SLACK_MM) & self.fits_across(papers, 0)
+
+    def fits_across(self, papers: Sequence[Paper], leeway_mm: float = 2 * SLACK_MM) -> Array:
+        """Return whether the group is no wider than a sheet. Its height says which way the sheet was fed."""
+        width, height, longest, breadth = self
+        along = np.where(longest >= WHOLE_MM, longest, np.maximum(longest, height - OPEN_MM))
+        widest = leeway_mm + SLACK_MM + _widest_by_length(tuple(papers)).take(along.round().astype(int), mode="clip")
+        # A sheet that was fed askew has more columns, but its corner strips are short.
+        return (width <= widest) | (width <= widest + SLANT * longest) & (breadth <= widest)
 
 
 class Sheets:
-    """Tells whether merges in a layout would fit on sheets of these papers."""
+    """Tells how large the merges in a layout would be, one at a time."""
 
-    def __init__(self, layout: Layout, papers: Sequence[Paper]) -> None:
+    def __init__(self, layout: Layout) -> None:
         self._layout, self._extents = layout, dict[Group, Extent]()
-        self._widest = cache(lambda length: widest_page_mm(length, papers) + SLACK_MM)
-        self.tallest_mm = max(paper.long_mm for paper in papers)
 
-    def size_after(self, move: Move) -> tuple[float, float, float]:
-        """Return the merged group's width and height, and the length of its longest strip."""
-        fixed, moved = self._extent(move.fixed), self._extent(move.moved)
-        columns = [fixed.first, fixed.last, *(move.turn * column + move.columns for column in moved[1:3])]
-        heights = [fixed.top, fixed.bottom, *(move.turn * height + move.down for height in moved[3:5])]
-        pitch = (fixed.widths + moved.widths) / (fixed.strips + moved.strips) - OVERLAP_MM
-        return (max(columns) - min(columns) + 1) * pitch, max(heights) - min(heights), max(fixed.longest, moved.longest)
-
-    def is_possible(self, move: Move) -> bool:
-        """Return whether the merged group could be one sheet of any paper."""
-        width, height, longest = self.size_after(move)
-        return width <= LARGEST.short_mm and height <= max(LARGEST.long_mm, longest / FULL_LENGTH)
-
-    def fits_the_papers(self, move: Move) -> bool:
-        """Return whether the merged group fits on one of the job's papers."""
-        width, height, longest = self.size_after(move)
-        if height > max(self.tallest_mm, longest) * (1 + STRETCH) + SLANT * width + 5 * SLACK_MM:
-            return False
-        return self.fits_across(move, 0)
-
-    def fits_across(self, move: Move, leeway_mm: float = 2 * SLACK_MM) -> bool:
-        """Return whether the merged group is no wider than a sheet. Its height says which way the sheet was fed."""
-        width, height, longest = self.size_after(move)
-        widest = leeway_mm + self._widest(round(longest if longest >= WHOLE_MM else max(longest, height - OPEN_MM)))
-        if not widest < width <= widest + SLANT * longest:
-            return width <= widest
-        # A sheet that was fed askew has more columns, but its corner strips are short.
-        sizes = [self._layout.sizes[strip] for strip in (*move.fixed.spots, *move.moved.spots)]
-        return (
-            sum((size.width - OVERLAP_MM) * min(1, size.length / (FULL_LENGTH * longest)) for size in sizes) <= widest
-        )
+    def merged(self, move: Move) -> Merged:
+        """Return the size of the group that a move would make."""
+        return Merged.of(self._extent(move.fixed), self._extent(move.moved), *move[2:])
 
     def _extent(self, group: Group) -> Extent:
         known = self._extents.get(group)
         if known is None or known.strips != len(group.spots):
-            sizes = [self._layout.sizes[strip] for strip in group.spots]
-            ends = [
-                spot.middle + way * size.length / 2
-                for spot, size in zip(group.spots.values(), sizes, strict=True)
-                for way in (-1, 1)
-            ]
-            widths, longest = sum(size.width for size in sizes), max(size.length for size in sizes)
-            known = Extent(len(sizes), min(group.columns), max(group.columns), min(ends), max(ends), widths, longest)
-            self._extents[group] = known
+            strips = np.array([(*spot[:2], *self._layout.sizes[strip]) for strip, spot in group.spots.items()])
+            known = self._extents[group] = Extent(*extents(np.array([len(strips)]), *strips.T)[:, 0])
         return known
+
+
+def _span(low: Array, high: Array, a: Array, b: Array) -> Array:
+    return np.maximum(high, np.maximum(a, b)) - np.minimum(low, np.minimum(a, b))
+
+
+@cache
+def _widest_by_length(papers: tuple[Paper, ...]) -> Array:
+    return np.array([widest_page_mm(length, papers) for length in range(round(LARGEST.long_mm))])

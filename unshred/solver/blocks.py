@@ -131,7 +131,7 @@ class Blocks:
         terms["bare sides"] = terms["bare sides"] / terms["sides"].clip(min=1)
         terms["any side"] = np.minimum(terms["sides"], 1)
         terms["wider than any"] *= 1 - terms["any side"]  # no row may be whole yet
-        share = terms["sides"] * placed.length[self._grid.pieces].max() / placed.extents(moves)[1]
+        share = terms["sides"] * placed.length[self._grid.pieces].max() / placed.merged(moves).height
         terms["a whole border"] = np.log(terms["sides"].clip(min=1)) * share**2
         groups = np.unique(pair_codes(placed.group[np.column_stack(moves[:2])]), return_inverse=True)[1]
         met = np.concatenate([*ends, *(count + touches.pairs[level].T), 2 * count + groups])
@@ -154,7 +154,7 @@ class Blocks:
         widest, merged = np.ptp(self._print[self._grid.pieces], axis=1).max(), np.ptp(np.hstack([here, there]), axis=1)
         papers = self._grid.problem.papers
         room = max(paper.short_mm for paper in papers) / width[:, 0]
-        taller = placed.extents(moves)[1] / max(paper.long_mm for paper in papers)
+        taller = placed.merged(moves).height / max(paper.long_mm for paper in papers)
         return {
             "prior": np.ones(len(merged)),
             "margins": (alike * is_margin).sum(axis=1),

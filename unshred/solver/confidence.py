@@ -125,7 +125,7 @@ def contests(grower: Grower, rows: Array, others: Array) -> tuple[Array, Array, 
 
     Returns for each case the join's place in `rows`, the other's row, and 0 or 1 for which of the other's sides it is.
     """
-    others = np.setdiff1d(others, rows)
+    others = others[~np.isin(others, rows)]
     own, theirs = grower.contacts.claims(rows), grower.contacts.claims(others)
     order = np.argsort(own.side, kind="stable")
     start, stop = np.searchsorted(own.side[order], (theirs.side, theirs.side + 1))

@@ -57,7 +57,7 @@ class Edit:
         self._loosened = np.union1d(loosened, contacts.twin[loosened])
         held = (before["was_sure"] | holding_all | ~is_open.any(axis=1)) & ~np.isin(rows, self._loosened)
         self._held = rows[held]
-        grower.seeds = np.union1d(grower.seeds, np.append(rows[~held], self._contradicted))
+        grower.add_seeds(np.append(rows[~held], self._contradicted))
         grower.close_loops(np.flatnonzero(opened))
         # A join's rivals are heard afresh if they are all in the table.
         heard = ~is_open.all(axis=1)

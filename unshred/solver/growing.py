@@ -51,6 +51,10 @@ class Grower:
         self.proposer = Proposer(self.problem, self.layout, self.contacts, seeds)
         self.proposer.close(self.rows())
 
+    def add_seeds(self, rows: Array) -> None:
+        """Have these rows suggest merges too, from the next start on."""
+        self.seeds = np.flatnonzero(np.bincount(np.append(self.seeds, rows)))
+
     def rows(self) -> Array:
         """Return the rows of the joins that have been made."""
         return np.fromiter(self.made, int)
@@ -83,7 +87,8 @@ class Grower:
         pairs, offsets = self._holes.seeds(placed, self.weigher.votes(placed)[-1])
         if len(pairs):
             proposals, seeds = self.proposer.add_seeds(pairs, offsets)
-            self.seeds, self._trying_holes = np.union1d(self.seeds, seeds), True
+            self.add_seeds(seeds)
+            self._trying_holes = True
         if self._trying_holes:
             self.offered = self.weigher.weigh(proposals, placed, self.rows())
         return self.offered

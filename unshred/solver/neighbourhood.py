@@ -24,14 +24,16 @@ def around(problem: Problem, state: State, changes: Changes, contacts: Contacts)
     """
     changed = changes.new | changes.decided
     nearness = changed * float(REACH)
+    log_odds = contacts.verdicts.log_ratio - np.log(len(changed))  # the larger the job, the more strangers score well
     for own, other in (contacts.keys[:, :2].T // 2)[[[0, 1], [1, 0]]]:
-        np.maximum.at(nearness, other[changes.new[own]], contacts.verdicts.log_ratio[changes.new[own]])
+        np.maximum.at(nearness, other[changes.new[own]], log_odds[changes.new[own]])
     links = np.concatenate([state.joins["contact"][state.live(problem)], problem.joined])[:, :2] // 2
     for _ in range(REACH):
         np.maximum.at(nearness, links.ravel(), nearness[links[:, ::-1]].ravel() - 1)
     wanted = unsettled(problem, state) & ~changed & ((nearness > 0) | changes.new.any())
     order = np.lexsort((problem.seeds, state.strips["edits"][: len(changed)], -nearness))
-    chosen = order[wanted[order]][: OPENED + FOR_EACH_NEW * changes.new.sum()]
+    nearby = min(np.sum(wanted & (nearness > 0)), FOR_EACH_NEW * changes.new.sum())
+    chosen = order[wanted[order]][: OPENED + nearby]
     return changed | np.isin(range(len(changed)), chosen), nearness > 0
 
 

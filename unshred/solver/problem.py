@@ -174,4 +174,5 @@ def pair_codes(contacts: Array) -> Array:
 
 def share_sides(contacts: Array, others: Array) -> Array:
     """Return for each contact whether one of the others is between the same two sides, at any offset."""
-    return np.isin(pair_codes(contacts), pair_codes(others))
+    codes, known = pair_codes(contacts), np.sort(np.append(pair_codes(others), -1))
+    return known.take(np.searchsorted(known, codes), mode="clip") == codes  # several times as fast as np.isin

@@ -4,12 +4,12 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from unshred.layout.arrays import LayoutArrays, Moves, first_alike
+from unshred.layout.arrays import LayoutArrays, first_alike
 from unshred.layout.groups import Layout
 from unshred.layout.sheet_size import Sheets
 from unshred.solver.contacts import Contacts
 from unshred.solver.ends import end_terms
-from unshred.solver.problem import Problem, pair_codes
+from unshred.solver.problem import Problem, pair_codes, share_sides
 from unshred.units import Array
 
 WEAK, FAR_BETTER = 3.0, 12.0  # log-ratios
@@ -65,9 +65,8 @@ class Proposer:
     def __init__(self, problem: Problem, layout: Layout, contacts: Contacts, seeds: Array) -> None:
         """`seeds` are rows of `contacts`, best first."""
         self._layout, self._contacts, self._seeds = layout, contacts, seeds
-        self._sheets = Sheets(layout, problem.papers)
-        self._shortest_mm = min(paper.short_mm for paper in problem.papers)
-        self._problem, self._apart = problem, pair_codes(problem.apart)
+        self._sheets = Sheets(layout)
+        self._problem = problem
         self.placed = self._arrays()
         self._waiting = seeds
         self._proposals = self._of_seeds(seeds[:0])
@@ -75,7 +74,7 @@ class Proposer:
     def proposals(self) -> Proposals:
         """Return the proposals for the layout as it is now. Only groups that have changed are tried again."""
         before, self.placed = self.placed, self._arrays()
-        stale = (self.placed.size != before.size)[self._contacts.keys[:, :2] // 2].any(axis=1)
+        stale = np.logical_or(*(self.placed.size != before.size).repeat(2)[self._contacts.keys[:, :2].T])
         kept = self._proposals.where(~stale[self._proposals.seed])
         stale[self._waiting] = True
         self._waiting = self._dominated()
@@ -97,21 +96,25 @@ class Proposer:
     def close(self, rows: Array) -> None:
         """Drop the seeds that these joins rule out: a seam of whole strips leaves no room for another."""
         pairs, whole = self._contacts.keys[:, :2], self._contacts.verdicts.whole
-        taken = np.isin(pairs[self._seeds], pairs[rows[whole[rows]]]).any(axis=1)
-        self.drop(self._seeds[taken & whole[self._seeds]])
+        seeds = self._seeds[whole[self._seeds]]
+        self.drop(seeds[np.isin(pairs[seeds], pairs[rows[whole[rows]]]).any(axis=1)])
 
     def drop(self, seeds: Array) -> None:
         """Stop proposing these seeds."""
-        self._seeds = self._seeds[~np.isin(self._seeds, seeds)]
-        self._proposals = self._proposals.where(~np.isin(self._proposals.seed, seeds))
+        kept = np.bincount(seeds, minlength=len(self._contacts)) == 0
+        self._seeds = self._seeds[kept[self._seeds]]
+        if not kept[self._proposals.seed].all():
+            self._proposals = self._proposals.where(kept[self._proposals.seed])
 
     def still_holds(self, proposals: Proposals, merge: int) -> bool:
         """Return whether it would make just the same contacts, now that one of its groups has grown."""
         move = self._layout.move(self._contacts.contact(proposals.seed[merge]))
-        if move.fixed is move.moved or next(self._layout.overlaps(move), None) or not self._sheets.is_possible(move):
+        if move.fixed is move.moved or next(self._layout.overlaps(move), None):
             return False
-        same = sum(1 for _ in self._layout.contacts(move)) == proposals.touching[merge]
-        return bool(same and self._sheets.fits_the_papers(move) == proposals.fits[merge])
+        if sum(1 for _ in self._layout.contacts(move)) != proposals.touching[merge]:
+            return False
+        merged = self._sheets.merged(move)
+        return bool(merged.is_possible() and merged.fits(self._problem.papers) == proposals.fits[merge])
 
     def _dominated(self) -> Array:
         """Return the weak seams of whole strips that can wait while a side of theirs has a far better one."""
@@ -127,17 +130,17 @@ class Proposer:
         placed, contacts = self.placed, self._contacts
         moves = placed.moves(contacts.keys[seeds, :2], contacts.verdicts.offset[seeds])
         first = first_alike(moves, placed.group)
-        chosen = np.unique(first)
+        chosen = np.flatnonzero(first == np.arange(len(first)))
         chosen = chosen[~placed.clash(moves.where(chosen))]
         # No page holds both faces of a piece.
-        backs = pair_codes(np.column_stack([placed.group, placed.group[self._problem.backs.strip]]))
-        chosen = chosen[~np.isin(pair_codes(placed.group[contacts.strips(seeds[chosen])]), backs)]
-        possible, fits = self._on_a_sheet(seeds[chosen], moves.where(chosen))
-        chosen, fits = chosen[possible], fits[possible]
+        backs = np.column_stack([placed.group, placed.group[self._problem.backs.strip]])
+        chosen = chosen[~share_sides(placed.group[contacts.strips(seeds[chosen])], backs)]
+        merged = placed.merged(moves.where(chosen))
+        chosen, fits = (each[merged.is_possible()] for each in (chosen, merged.fits(self._problem.papers)))
         own, pairs, offsets = placed.touches(moves.where(chosen))
         touching = np.bincount(own, minlength=len(chosen))
         is_seed = pair_codes(pairs) == pair_codes(contacts.keys[seeds[chosen], :2])[own]
-        refused = np.isin(pair_codes(pairs), self._apart)
+        refused = share_sides(pairs, self._problem.apart)
         possible = (np.bincount(own, is_seed, len(chosen)) > 0) & (np.bincount(own, refused, len(chosen)) == 0)
         if len(dead := seeds[~np.isin(first, chosen[possible])]):
             self.drop(dead)  # groups only grow, so these never will be possible
@@ -150,15 +153,6 @@ class Proposer:
         ends = end_terms(placed, moves, self._problem.families, contacts.verdicts.family[seeds[chosen]])
         of_merges = seeds[chosen], moves.fixed, moves.moved, moves.turn, touching, ends, fits
         return Proposals(*of_merges, own, rows, offsets, pairs[:, 0] < pairs[:, 1]).where(possible)
-
-    def _on_a_sheet(self, seeds: Array, moves: Moves) -> tuple[Array, Array]:
-        """Return whether each merged group could be one sheet, and whether one of the job's papers."""
-        width, height = self.placed.extents(moves)
-        possible, fits = np.ones((2, len(seeds)), bool)
-        for place in np.flatnonzero((width > self._shortest_mm) | (height > self._sheets.tallest_mm)).tolist():
-            move = self._layout.move(self._contacts.contact(seeds[place]))
-            possible[place], fits[place] = self._sheets.is_possible(move), self._sheets.fits_the_papers(move)
-        return possible, fits
 
     def _arrays(self) -> LayoutArrays:
         return LayoutArrays(self._layout, self._problem.scores.index, self._problem.sizes)

@@ -25,10 +25,11 @@ def strengths(pairs: Array, evidence: Array) -> Array:
     pairs = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
     links, which = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
     evidence, load = np.bincount(which, evidence), np.zeros(len(links))
+    graph = _graph(links, evidence, links.max() + 1)  # its data is in the order of `links`, since those are sorted
     for _ in range(TREES):
         order = np.argsort((load + 0.5) / evidence, kind="stable")
-        tree = minimum_spanning_tree(_graph(links[order], np.arange(1.0, len(order) + 1), links.max() + 1))
-        load[order[tree.data.astype(int) - 1]] += 1
+        graph.data[order] = np.arange(1, len(order) + 1)
+        load[order[minimum_spanning_tree(graph).data.astype(int) - 1]] += 1
     own = np.where(load >= FEWEST, TREES * evidence / load.clip(min=1), 0)
     # A join that bears next to nothing is as firm as the firmest way round it.
     found, levels = own.copy(), np.unique(np.exp(STEP * np.floor(np.log(own[own > 0]) / STEP)))

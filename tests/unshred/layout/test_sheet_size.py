@@ -7,12 +7,12 @@ from unshred.model.paper import OVERLAP_MM, parse_paper
 from unshred.model.side import Side
 
 
-def last_join(lengths, offset=0.0):
-    """The sheets of a row of 7 mm strips, and the move that would add its last one."""
+def row_of(lengths, offset=0.0):
+    """The size of a row of 7 mm strips, as the move that adds its last one has it."""
     sizes = {f"{n:03}": Size(7 + OVERLAP_MM, length) for n, length in enumerate(lengths)}
     sides = [(Side(f"{n - 1:03}:R"), Side(f"{n:03}:L")) for n in range(1, len(lengths))]
     layout = laid_out(sizes, [Join(a, b, "machine", 1, even_shifts(offset)) for a, b in sides[:-1]])
-    return Sheets(layout, [parse_paper("A4")]), layout.move(Contact(*sides[-1], offset))
+    return Sheets(layout).merged(layout.move(Contact(*sides[-1], offset)))
 
 
 @pytest.mark.parametrize(
@@ -28,10 +28,9 @@ def last_join(lengths, offset=0.0):
     ids=["A4", "too wide", "fed sideways", "a cheque", "fed askew", "too tall"],
 )
 def test_what_fits_an_a4_sheet(lengths, offset, fits):
-    sheets, move = last_join(lengths, offset)
-    assert (sheets.fits_the_papers(move), sheets.is_possible(move)) == (fits, True)
+    merged = row_of(lengths, offset)
+    assert (merged.fits([parse_paper("A4")]), merged.is_possible()) == (fits, True)
 
 
 def test_no_sheet_is_half_a_metre_wide():
-    sheets, move = last_join([297] * 72)
-    assert not sheets.is_possible(move)
+    assert not row_of([297] * 72).is_possible()

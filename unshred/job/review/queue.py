@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from unshred.job.review.long_shots import leftover_ends, ranked_ends
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.layout.groups import Contact, Group, shared_length
+from unshred.layout.groups import Contact, Move, Group, shared_length
 from unshred.layout.placing import sure_parts
 from unshred.layout.sheet_size import Sheets
 from unshred.model.join import Join, Pair, even_shifts
@@ -43,7 +43,7 @@ class Review:
 
     def __init__(self, folder: Folder, view: View) -> None:
         self._folder, self.view, self._rules = folder, view, view.rules
-        self._sheets = Sheets(view.layout, view.papers)
+        self._sheets = Sheets(view.layout)
 
     def count(self) -> int:
         """Return how many answers the queue can still ask for, if each long shot is refused."""
@@ -269,7 +269,7 @@ class Review:
     def _fitting_ends(self, side: Side) -> Iterator[Side]:
         """Yield the ends of other pages that leave room on a sheet for this side's page."""
         moves = ((end, self.view.layout.move(Contact(side, end, 0))) for end in self._ends)
-        ends = (end for end, move in moves if move.fixed is not move.moved and self._sheets.fits_across(move))
+        ends = (end for end, move in moves if self._fits_across(move))
         return (end for end in ends if not self._are_back_to_back(side, end))
 
     def _ranked_ends(self, side: Side) -> Ranked:
@@ -278,9 +278,12 @@ class Review:
     def _fits(self, contact: Contact) -> bool:
         """Return whether it would bring two pages together as they stand, on one sheet."""
         layout, (a, b, offset) = self.view.layout, contact
-        move = layout.move(contact)
-        free = move.fixed is not move.moved and not layout.obstacles(Join(a, b, "operator", 1, even_shifts(offset)))
-        return free and self._sheets.fits_across(move) and not self._are_back_to_back(a, b)
+        free = not layout.obstacles(Join(a, b, "operator", 1, even_shifts(offset)))
+        return free and self._fits_across(layout.move(contact)) and not self._are_back_to_back(a, b)
+
+    def _fits_across(self, move: Move) -> bool:
+        """Return whether it would make one page of two, no wider than a sheet."""
+        return move.fixed is not move.moved and bool(self._sheets.merged(move).fits_across(self.view.papers))
 
     def _are_back_to_back(self, a: Side, b: Side) -> bool:
         """Return whether two sides lie on the two faces of one sheet."""
