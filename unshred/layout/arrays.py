@@ -1,7 +1,5 @@
 """A layout as arrays, so that thousands of moves can be tried at once. Lengths are millimetres."""
 
-from collections.abc import Iterable
-from itertools import chain
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -39,22 +37,23 @@ class Touches(NamedTuple):
 
 
 class LayoutArrays:
-    """Where each strip of `index` lies now. `sizes` are their widths and lengths, (strips, 2)."""
+    """Where each strip of `index` lies now. `sizes` are their widths and lengths, (strips, 2).
 
-    def __init__(self, layout: Layout, index: SideIndex, sizes: Array) -> None:
+    Given `earlier` arrays of the same layout, only the strips that have moved since are read.
+    """
+
+    def __init__(self, layout: Layout, index: SideIndex, sizes: Array, earlier: "LayoutArrays | None" = None) -> None:
         count, numbers = len(index.ids), cast(dict[str, int], index.numbers)
-        first, self.column, self.middle, self.turn = (
-            np.arange(count),
-            np.zeros(count, int),
-            np.zeros(count),
-            np.ones(count, int),
-        )
-        if groups := layout.joined_groups():
-            counts = [len(group.spots) for group in groups]
-            strips = np.array([numbers[f"{strip}:L"] for group in groups for strip in group.spots]) // 2
-            first[strips] = np.minimum.reduceat(strips, np.cumsum(counts) - counts).repeat(counts)
-            spots = _columns((spot for group in groups for spot in group.spots.values()), 3)
-            self.column[strips], self.middle[strips], self.turn[strips] = spots
+        # By strip: the strip whose frame its group has, and its Spot.
+        self._spots: Array = earlier._spots.copy() if earlier else _all_loose(count)
+        self._read: int = len(layout.moved)
+        for strip in set(layout.moved[earlier._read if earlier else 0 :]):
+            spots = layout.group(strip).spots
+            self._spots[numbers[f"{strip}:L"] // 2] = numbers[f"{next(iter(spots))}:L"] // 2, *spots[strip]
+        frame, self.column, self.turn = self._spots[:, [0, 1, 3]].T.astype(int, order="C")
+        self.middle, first = self._spots[:, 2].copy(), np.arange(count)
+        np.minimum.at(first, frame, np.arange(count))
+        first = first[frame]
         self.group = (np.cumsum(first == np.arange(count)) - 1)[first]
         self.width, self.length = sizes.T
         self.top, self.bottom = self.middle - self.length / 2, self.middle + self.length / 2
@@ -191,9 +190,8 @@ def first_alike(moves: Moves, group: Array) -> Array:
     return first
 
 
-def _columns(rows: Iterable[tuple[float, ...]], count: int) -> Array:
-    """NumPy reads named tuples several times as fast in one flat run."""
-    return np.fromiter(chain.from_iterable(rows), float).reshape(-1, count).T
+def _all_loose(count: int) -> Array:
+    return np.column_stack([np.arange(count), np.zeros((count, 2)), np.ones(count)])
 
 
 def _place(group: Array, column: Array) -> Array:

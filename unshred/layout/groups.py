@@ -70,22 +70,31 @@ class Move(NamedTuple):
 
 
 class Layout:
-    """No two strips ever overlap. No two sides that are to stay `apart` meet, but across a gap."""
+    """No two strips ever overlap. No two sides that are to stay `apart` meet, but across a gap.
+
+    moved: each strip that has come to another spot, in that order, so that a reader can catch up.
+    """
 
     def __init__(self, sizes: Mapping[str, Size], apart: Collection[Pair] = ()) -> None:
         self.sizes, self._apart = sizes, apart
         self._wary = {side.strip_id for pair in apart for side in pair}
         self._groups: dict[str, Group] = {}
+        self.moved: list[str] = []
+
+    def copy(self) -> "Layout":
+        """Return a layout that starts as this one, and grows on its own."""
+        found = Layout(self.sizes, self._apart)
+        found.moved = self.moved.copy()
+        for group in dict.fromkeys(self._groups.values()):
+            columns = {column: strips.copy() for column, strips in group.columns.items()}
+            found._groups |= dict.fromkeys(group.spots, Group(group.spots.copy(), columns, group.joins.copy()))
+        return found
 
     def group(self, strip: str) -> Group:
         """Return a strip's group, which may hold it alone."""
         if strip not in self._groups:
             self._groups[strip] = Group({strip: Spot(0, 0.0, 1)}, {0: [strip]})
         return self._groups[strip]
-
-    def joined_groups(self) -> list[Group]:
-        """Return the groups of more than one strip."""
-        return [group for group in dict.fromkeys(self._groups.values()) if group.joins]
 
     def add(self, join: Join) -> bool:
         """Make the join, unless something is in its way. One that closes a loop is welcome."""
@@ -98,6 +107,7 @@ class Layout:
                 fixed.spots[strip], self._groups[strip] = spot, fixed
                 fixed.columns.setdefault(spot.column, []).append(strip)
             fixed.joins |= moved.joins
+            self.moved += moved.spots
         fixed.joins.setdefault(join.pair, join)
         return True
 

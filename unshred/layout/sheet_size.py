@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -85,18 +86,20 @@ class Sheets:
     """Tells how large the merges in a layout would be, one at a time."""
 
     def __init__(self, layout: Layout) -> None:
-        self._layout, self._extents = layout, dict[Group, Extent]()
+        self._layout, self._known = layout, dict[Group, tuple[Array, Extent]]()
 
     def merged(self, move: Move) -> Merged:
         """Return the size of the group that a move would make."""
         return Merged.of(self._extent(move.fixed), self._extent(move.moved), *move[2:])
 
     def _extent(self, group: Group) -> Extent:
-        known = self._extents.get(group)
-        if known is None or known.strips != len(group.spots):
-            strips = np.array([(*spot[:2], *self._layout.sizes[strip]) for strip, spot in group.spots.items()])
-            known = self._extents[group] = Extent(*extents(np.array([len(strips)]), *strips.T)[:, 0])
-        return known
+        strips, extent = self._known.get(group, (np.empty((0, 4)), None))
+        if extent is None or len(strips) != len(group.spots):
+            new = islice(group.spots.items(), len(strips), None)  # a group only grows, and keeps its frame
+            strips = np.vstack([strips, [(*spot[:2], *self._layout.sizes[strip]) for strip, spot in new]])
+            extent = Extent(*extents(np.array([len(strips)]), *strips.T)[:, 0])
+            self._known[group] = strips, extent
+        return extent
 
 
 def _span(low: Array, high: Array, a: Array, b: Array) -> Array:

@@ -63,6 +63,7 @@ class Edit:
         heard = ~is_open.all(axis=1)
         self._leads = dict(zip(rows[heard].tolist(), before["lead"][heard].tolist(), strict=True))
         self._take(grower.made)
+        grower.hold({row: self.made[row] for row in self._held.tolist() if row in self.made})
 
     def would_change(self, step: Round) -> bool:
         """Return whether any join is left that this round would take apart."""

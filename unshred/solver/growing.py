@@ -41,12 +41,16 @@ class Grower:
         self._holes = HoleSeeker(problem, open_sides)
         self._trying_holes = bool(problem.scorer.in_a_grid.any())
         self._fewest = 1 + int(np.sum(open_sides & (problem.lengths < WHOLE_MM))) // SIDES_A_MERGE
+        self._held, self._joins = (problem.layout(), Made()), dict[int, Join]()
+
+    def hold(self, made: Mapping[int, float]) -> None:
+        """Lay out these joins for good, so that each start has them."""
+        self._lay_out(made)
+        self._held = self.layout.copy(), self.made.copy()
 
     def start_from(self, made: Mapping[int, float]) -> None:
-        """Lay out the operator's joins and then these, in their order. One is left out if others are in its way."""
-        self.layout, self.made = self.problem.layout(), Made()
-        for row, evidence in made.items():
-            self._make(row, evidence)
+        """Start again from these joins, with every seed."""
+        self._lay_out(made)
         seeds = self.seeds[np.argsort(-self.contacts.verdicts.log_ratio[self.seeds], kind="stable")]
         self.proposer = Proposer(self.problem, self.layout, self.contacts, seeds)
         self.proposer.close(self.rows())
@@ -61,8 +65,10 @@ class Grower:
 
     def join(self, row: int) -> Join:
         """Return a row's contact as a join, for laying out."""
-        first, second, offset = self.contacts.contact(row)
-        return Join(first, second, "machine", 0, even_shifts(offset))
+        if row not in self._joins:
+            first, second, offset = self.contacts.contact(row)
+            self._joins[row] = Join(first, second, "machine", 0, even_shifts(offset))
+        return self._joins[row]
 
     def grow(self, least: float = LEVELS[-1]) -> None:
         """Merge groups until no merge of pieces has this belief."""
@@ -125,6 +131,12 @@ class Grower:
         rows = self.contacts.rows(pairs[new], offsets[new])
         for row, evidence in zip(rows.tolist(), self._own_evidence(rows).tolist(), strict=True):
             self._make(row, evidence / 2)  # a border's contacts say much the same
+
+    def _lay_out(self, made: Mapping[int, float]) -> None:
+        """Add these to the operator's joins and the held ones, in order. One is left out if others are in its way."""
+        self.layout, self.made = self._held[0].copy(), self._held[1].copy()
+        for row, evidence in made.items():
+            self._make(row, evidence)
 
     def _make(self, row: int, evidence: float) -> bool:
         """Make a row's join on both faces, or on neither if something is in its way. Returns whether it stands."""

@@ -67,13 +67,14 @@ class Proposer:
         self._layout, self._contacts, self._seeds = layout, contacts, seeds
         self._sheets = Sheets(layout)
         self._problem = problem
-        self.placed = self._arrays()
+        self.placed = LayoutArrays(layout, problem.scores.index, problem.sizes)
         self._waiting = seeds
         self._proposals = self._of_seeds(seeds[:0])
 
     def proposals(self) -> Proposals:
         """Return the proposals for the layout as it is now. Only groups that have changed are tried again."""
-        before, self.placed = self.placed, self._arrays()
+        before, problem = self.placed, self._problem
+        self.placed = LayoutArrays(self._layout, problem.scores.index, problem.sizes, before)
         stale = np.logical_or(*(self.placed.size != before.size).repeat(2)[self._contacts.keys[:, :2].T])
         kept = self._proposals.where(~stale[self._proposals.seed])
         stale[self._waiting] = True
@@ -153,6 +154,3 @@ class Proposer:
         ends = end_terms(placed, moves, self._problem.families, contacts.verdicts.family[seeds[chosen]])
         of_merges = seeds[chosen], moves.fixed, moves.moved, moves.turn, touching, ends, fits
         return Proposals(*of_merges, own, rows, offsets, pairs[:, 0] < pairs[:, 1]).where(possible)
-
-    def _arrays(self) -> LayoutArrays:
-        return LayoutArrays(self._layout, self._problem.scores.index, self._problem.sizes)

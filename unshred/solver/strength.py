@@ -27,7 +27,7 @@ def strengths(pairs: Array, evidence: Array) -> Array:
     evidence, load = np.bincount(which, evidence), np.zeros(len(links))
     graph = _graph(links, evidence, links.max() + 1)  # its data is in the order of `links`, since those are sorted
     for _ in range(TREES):
-        order = np.argsort((load + 0.5) / evidence, kind="stable")
+        order = _ascending((load + 0.5) / evidence)
         graph.data[order] = np.arange(1, len(order) + 1)
         load[order[minimum_spanning_tree(graph).data.astype(int) - 1]] += 1
     own = np.where(load >= FEWEST, TREES * evidence / load.clip(min=1), 0)
@@ -46,6 +46,12 @@ def hold_together(pairs: Array, kept: Array) -> Array:
 def components(pairs: Array, count: int) -> Array:
     """Return for each of `count` things the number of the part that these (n, 2) links put it in."""
     return connected_components(_graph(pairs, np.ones(len(pairs)), count), directed=False)[1]
+
+
+def _ascending(values: Array) -> Array:
+    """Return the order of positive values, with ties by place. Sorting numbers is far quicker than a stable argsort."""
+    places = 2 ** len(values).bit_length() - 1  # these last bits of each value make way for its place
+    return np.sort(values.view(np.int64) & ~places | np.arange(len(values))) & places
 
 
 def _graph(pairs: Array, weights: Array, count: int) -> csr_array:
