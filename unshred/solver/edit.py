@@ -18,7 +18,6 @@ from unshred.units import Array
 
 # Confidences: of a guess that a later round may bear out, and of a join that is shown. A hole is better than a guess.
 GUESS, KEPT = 0.3, 0.5
-STRONG = 3.0  # the least log-ratio with which a contact of pieces can challenge a sure join
 LAST_MERGES = 0.9  # the belief in those that are made once the rounds are over
 NOISY_SHARE = 0.2  # of a join's evidence, that comes from the latest round with noise
 SAME_JOIN_MM = 3.0
@@ -154,7 +153,8 @@ class Edit:
     def _challenged(self) -> Array:
         """Return a mask of the joins within reach that a stronger contact wants the place of."""
         verdicts, seeds, rows = self._contacts.verdicts, self.grower.seeds, self._rows
-        strong = verdicts.whole[seeds] | (verdicts.log_ratio[seeds] > STRONG)
+        # Each side meets a few strangers whose log-ratio is nearly the log of the number of strips.
+        strong = verdicts.whole[seeds] | (verdicts.log_ratio[seeds] > np.log(len(self._opened)))
         joins, rivals, _ = contests(self.grower, rows, seeds[strong])
         return np.isin(range(len(rows)), joins[verdicts.log_ratio[rivals] > verdicts.log_ratio[rows[joins]]])
 

@@ -12,6 +12,7 @@ from unshred.solver.state import Changes, State
 from unshred.units import Array, millimetres
 
 OPENED, FOR_EACH_NEW = 300, 12  # strips that an edit may open besides those that changed, and more for each new one
+PLACES = 16  # at which a side could meet another strip. The more there are in all, the better a stranger can score.
 REACH = 12  # joins. Nearness to a change is counted in log-odds, and falls by one with each.
 MORE_RIVALS = 10  # of a whole strip's side that its short list does not settle
 CLEAR = 9.0  # the log-ratio, and the lead over the next best, that do settle it
@@ -24,7 +25,7 @@ def around(problem: Problem, state: State, changes: Changes, contacts: Contacts)
     """
     changed = changes.new | changes.decided
     nearness = changed * float(REACH)
-    log_odds = contacts.verdicts.log_ratio - np.log(len(changed))  # the larger the job, the more strangers score well
+    log_odds = contacts.verdicts.log_ratio - np.log(PLACES * len(changed))
     for own, other in (contacts.keys[:, :2].T // 2)[[[0, 1], [1, 0]]]:
         np.maximum.at(nearness, other[changes.new[own]], log_odds[changes.new[own]])
     links = np.concatenate([state.joins["contact"][state.live(problem)], problem.joined])[:, :2] // 2

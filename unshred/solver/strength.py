@@ -22,20 +22,39 @@ def strengths(pairs: Array, evidence: Array) -> Array:
     """
     if not len(pairs):
         return evidence
-    pairs = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
-    links, which = np.unique(np.sort(pairs, axis=1), axis=0, return_inverse=True)
-    evidence, load = np.bincount(which, evidence), np.zeros(len(links))
-    graph = _graph(links, evidence, links.max() + 1)  # its data is in the order of `links`, since those are sorted
+    pairs = np.sort(np.unique(pairs, return_inverse=True)[1].reshape(-1, 2), axis=1)
+    _, first, which = np.unique(pairs @ (2**32, 1), return_index=True, return_inverse=True)
+    links = pairs[first]
+    evidence = np.bincount(which, evidence)
+    load = _loads(links, evidence)
+    own = np.where(load >= FEWEST, TREES * evidence / load.clip(min=1), 0)
+    return _or_by_a_way_round(links, own)[which]
+
+
+def _loads(links: Array, evidence: Array) -> Array:
+    """Return for each link how many of the trees it is in."""
+    # Each link is a node with two edges, and is in the tree if both are. So they reach SciPy sorted, which is quick.
+    count, nodes = len(links), len(links) + links.max() + 1
+    starts, load = (2 * np.arange(nodes + 1, dtype=np.int32)).clip(max=2 * count), np.zeros(count)
+    ranks, ends = np.arange(1.0, 2 * count + 1), (count + links).astype(np.int32)
     for _ in range(TREES):
         order = _ascending((load + 0.5) / evidence)
-        graph.data[order] = np.arange(1, len(order) + 1)
-        load[order[minimum_spanning_tree(graph).data.astype(int) - 1]] += 1
-    own = np.where(load >= FEWEST, TREES * evidence / load.clip(min=1), 0)
-    # A join that bears next to nothing is as firm as the firmest way round it.
-    found, levels = own.copy(), np.unique(np.exp(STEP * np.floor(np.log(own[own > 0]) / STEP)))
-    for level in levels:
-        found[(own == 0) & hold_together(links, own >= level)] = level
-    return found[which]
+        tree = minimum_spanning_tree(csr_array((ranks, ends.take(order, axis=0).ravel(), starts), shape=(nodes, nodes)))
+        load[order] += np.diff(tree.indptr[: count + 1]) == 2
+    return load
+
+
+def _or_by_a_way_round(links: Array, own: Array) -> Array:
+    """Return the strengths, with that of the firmest way round for each link that bears too little to have its own."""
+    found, left = own.copy(), np.arange(len(own))
+    for level in np.unique(np.exp(STEP * np.floor(np.log(own[own > 0]) / STEP)))[::-1]:
+        if own[left].all():
+            break
+        links = components(links[own[left] >= level], links.max() + 1)[links]
+        apart = links[:, 0] != links[:, 1]
+        found[left[~apart & (own[left] == 0)]] = level
+        left, links = left[apart], links[apart]
+    return found
 
 
 def hold_together(pairs: Array, kept: Array) -> Array:
@@ -45,14 +64,11 @@ def hold_together(pairs: Array, kept: Array) -> Array:
 
 def components(pairs: Array, count: int) -> Array:
     """Return for each of `count` things the number of the part that these (n, 2) links put it in."""
-    return connected_components(_graph(pairs, np.ones(len(pairs)), count), directed=False)[1]
+    graph = csr_array((np.ones(len(pairs)), pairs.T.astype(np.int32)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
 
 
 def _ascending(values: Array) -> Array:
     """Return the order of positive values, with ties by place. Sorting numbers is far quicker than a stable argsort."""
     places = 2 ** len(values).bit_length() - 1  # these last bits of each value make way for its place
     return np.sort(values.view(np.int64) & ~places | np.arange(len(values))) & places
-
-
-def _graph(pairs: Array, weights: Array, count: int) -> csr_array:
-    return csr_array((weights, pairs.T.astype(np.int32)), shape=(count, count))

@@ -31,7 +31,7 @@ SHEET = 915  # two pieces together are no longer than a sheet
 LEAST_SHARED = 15
 LEVEL = 6  # ends this close are level
 LONGEST_PIECE = PIECE + 2 * LEVEL
-PAIRS = 16_000  # scored at once, for each WHOLE_REACH shifts
+PAIRS = 32_000  # scored at once, for each WHOLE_REACH shifts
 OUTLINE_WEIGHT, LAYOUT_WEIGHT, RIM_WEIGHT = 250.0, 0.6, 1.0
 SHIFT_COST = 10.0
 # How much of that cost is waived where ends are level: in strips of one length, and in strips that broke.
