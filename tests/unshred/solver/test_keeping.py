@@ -108,7 +108,8 @@ def test_whole_strips_and_pieces_in_one_job_come_out_as_each_does_alone(bag, pie
     together = joins(bag, every, state, right=True)
     strips = joins(bag, whole, solve(bag.problem(whole), State.of()), SURE, right=True)
     assert len(strips) == 11
-    assert strips <= joins(bag, every, state, 0.9)  # the pieces bear the same letter, which may cast a little doubt
+    assert strips <= together
+    assert len(strips - joins(bag, every, state, SURE)) <= 3  # the pieces bear the same print, so some are rivals
     assert len(together - strips) >= 0.97 * len(joins(bag, pieces, solved, right=True))
 
 

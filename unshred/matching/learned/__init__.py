@@ -5,7 +5,7 @@ from unshred.matching.learned.describe import describe
 from unshred.matching.learned.net import model_checksum
 from unshred.matching.learned.refine import EVIDENCE, refine
 
-REVISION = 17  # raise it with any change to descriptions, scores or confidences
+REVISION = 18  # raise it with any change to descriptions, scores or confidences
 
 
 class LearnedMatcher:
