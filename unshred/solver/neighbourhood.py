@@ -11,7 +11,7 @@ from unshred.solver.problem import Problem, share_sides
 from unshred.solver.state import Changes, State
 from unshred.units import Array, millimetres
 
-OPENED, FOR_EACH_NEW = 300, 12  # strips that an edit may open besides those that changed, and more for each new one
+OPENED, FOR_EACH_NEW = 300, 12  # strips that an edit may open besides the changed, and near ones for each new one
 PLACES = 16  # at which a side could meet another strip. The more there are in all, the better a stranger can score.
 REACH = 12  # joins. Nearness to a change is counted in log-odds, and falls by one with each.
 MORE_RIVALS = 10  # of a whole strip's side that its short list does not settle
@@ -21,7 +21,7 @@ CLEAR = 9.0  # the log-ratio, and the lead over the next best, that do settle it
 def around(problem: Problem, state: State, changes: Changes, contacts: Contacts) -> tuple[Array, Array]:
     """Return masks of the strips that are to be opened after these changes, and of all that lie near them.
 
-    The nearest are opened first. What a pass leaves of its allowance goes to the strips that have waited longest.
+    The nearest are opened first. A pass also opens some inked strips that have waited longest.
     """
     changed = changes.new | changes.decided
     nearness = changed * float(REACH)
@@ -32,7 +32,7 @@ def around(problem: Problem, state: State, changes: Changes, contacts: Contacts)
     for _ in range(REACH):
         np.maximum.at(nearness, links.ravel(), nearness[links[:, ::-1]].ravel() - 1)
     wanted = unsettled(problem, state) & ~changed & ((nearness > 0) | changes.new.any())
-    order = np.lexsort((problem.seeds, state.strips["edits"][: len(changed)], -nearness))
+    order = np.lexsort((problem.seeds, state.strips["edits"][: len(changed)], problem.bare, -nearness))
     nearby = min(np.sum(wanted & (nearness > 0)), FOR_EACH_NEW * changes.new.sum())
     chosen = order[wanted[order]][: OPENED + nearby]
     return changed | np.isin(range(len(changed)), chosen), nearness > 0

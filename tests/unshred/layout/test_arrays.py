@@ -5,6 +5,7 @@ import pytest
 
 from unshred.layout.arrays import LayoutArrays
 from unshred.layout.groups import Contact, Layout, Size
+from unshred.layout.sheet_size import Sheets
 from unshred.model.join import Join, even_shifts
 from unshred.model.side import SideIndex
 
@@ -15,16 +16,19 @@ def test_moves_clash_and_touch_as_in_the_layout(seed):
     layout = Layout({strip: Size(4, rng.uniform(9, 40)) for strip in index.ids})
     pairs, offsets = rng.integers(60, size=(230, 2)), rng.uniform(-20, 20, 230)
     contacts = [Contact(index.sides[a], index.sides[b], offset) for (a, b), offset in zip(pairs, offsets, strict=True)]
+    standing = None
     for a, b, offset in contacts[200:]:
         layout.add(Join(a, b, "machine", 1, even_shifts(offset)))
+        standing = LayoutArrays(layout, index, np.array(list(layout.sizes.values())), standing)
 
-    standing = LayoutArrays(layout, index, np.array(list(layout.sizes.values())))
     moves = standing.moves(pairs, offsets)
     clashes, touches = standing.clash(moves), standing.touches(moves)
+    merged, sheets = np.array(standing.merged(moves)), Sheets(layout)
     assert 0 < clashes.sum() < len(clashes)
     for number, move in enumerate(map(layout.move, contacts)):
         assert clashes[number] == (move.fixed is move.moved or any(layout.overlaps(move)))
         if not clashes[number]:
+            assert merged[:, number] == pytest.approx(sheets.merged(move))
             own = touches.own == number
             found = dict(zip(map(frozenset, touches.pairs[own].tolist()), touches.offsets[own], strict=True))
             wanted = {frozenset((index.numbers[a], index.numbers[b])): o for a, b, o in layout.contacts(move)}

@@ -136,3 +136,22 @@ def test_the_way_up_is_asked_again_after_a_failure_and_once_missing_data_is_inst
         patch.setenv("PATH", wrapped(tmp_path / "bin", "exit 1"))
         assert strength() == 0
     assert strength() > 0
+
+
+def test_a_page_is_read_again_once_it_is_turned_or_has_grown_much_and_not_for_each_piece(job, monkeypatch):
+    def row_of(count):
+        sizes = {f"{n:03}": Size(4, 38) for n in range(count)}
+        joins = [Join(Side(f"{n:03}:R"), Side(f"{n + 1:03}:L"), "machine", 1, even_shifts(0)) for n in range(count - 1)]
+        return next(laid_out(sizes, joins).pages(sizes))
+
+    def reader(picture):
+        read.append(picture)
+        return Reading(0, 1)
+
+    read = []
+    monkeypatch.setattr(readings.drawing, "render", lambda _, page, *__, **___: SimpleNamespace(picture=page))
+    with local_workers(None, job.folder) as workers:
+        for page in (*map(row_of, range(200, 210)), row_of(200).turned(), row_of(300)):
+            assert readings.ask(JobState(job.folder).folder, workers, reader, [page]) == [Reading(0, 1)]
+    assert len(read) <= 4
+    assert read[-2:] == [row_of(200).turned(), row_of(300)]

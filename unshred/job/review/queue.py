@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from unshred.job.review.long_shots import leftover_ends, ranked_ends
 from unshred.job.store.folder import Folder
 from unshred.job.view import View
-from unshred.layout.groups import Contact, Move, Group, shared_length
+from unshred.layout.groups import Contact, Group, Move, shared_length
 from unshred.layout.placing import sure_parts
 from unshred.layout.sheet_size import Sheets
 from unshred.model.join import Join, Pair, even_shifts

@@ -31,7 +31,7 @@ SHEET = 915  # two pieces together are no longer than a sheet
 LEAST_SHARED = 15
 LEVEL = 6  # ends this close are level
 LONGEST_PIECE = PIECE + 2 * LEVEL
-PAIRS = 32_000  # scored at once, for each WHOLE_REACH shifts
+AT_ONCE = 10_000_000  # numbers. A pair of sides takes two for each frequency, and four for each shift.
 OUTLINE_WEIGHT, LAYOUT_WEIGHT, RIM_WEIGHT = 250.0, 0.6, 1.0
 SHIFT_COST = 10.0
 # How much of that cost is waived where ends are level: in strips of one length, and in strips that broke.
@@ -110,7 +110,7 @@ def _correlate(these: Sequence[Description], those: Sequence[Description], nth: 
     left = np.stack([near.view(np.float32), (1j * near).view(np.float32)], axis=1)
     right = far.view(np.float32).transpose(0, 2, 1)
     lengths, other_lengths = _lengths(these), _lengths(those)
-    found, step = [], max(1, PAIRS * WHOLE_REACH // reach // len(other_lengths))
+    found, step = [], max(1, AT_ONCE // (2 * len(turns) + 4 * reach) // len(other_lengths))
     for start in range(0, len(lengths), step):
         products = left[:, :, start : start + step].reshape(len(turns), -1, left.shape[3]) @ right
         real, imaginary = products.reshape(len(turns), 2, -1).transpose(1, 0, 2)
