@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from pytesseract import pytesseract
@@ -15,8 +16,11 @@ from unshred import UnshredError, scratch
 from unshred.job.solving import readings
 from unshred.job.state import JobState
 from unshred.job.work.workers import local_workers
+from unshred.layout.groups import Size, laid_out
+from unshred.model.join import Join, even_shifts
+from unshred.model.side import Side
 from unshred.text import ocr
-from unshred.text.upright import letter_shapes
+from unshred.text.upright import Reading, letter_shapes
 
 REAL = shutil.which("tesseract")
 ONE_LINE = written(blank(1400, 400))[..., 0]
