@@ -26,7 +26,11 @@ def strengths(pairs: Array, evidence: Array) -> Array:
     _, first, which = np.unique(pairs @ (2**32, 1), return_index=True, return_inverse=True)
     links = pairs[first]
     evidence = np.bincount(which, evidence)
-    load = _loads(links, evidence)
+    part, load = components(links, links.max() + 1), np.full(len(links), float(TREES))
+    # A part with no loop, such as a page of whole strips, is its own only tree.
+    looped = (np.bincount(part[links[:, 0]]) >= np.bincount(part))[part[links[:, 0]]]
+    if looped.any():
+        load[looped] = _loads(links[looped], evidence[looped])
     own = np.where(load >= FEWEST, TREES * evidence / load.clip(min=1), 0)
     return _or_by_a_way_round(links, own)[which]
 
