@@ -6,6 +6,8 @@ docs/method.md explains it. A job stores what each step gives, and repeats a ste
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from unshred.finding import find_strips
 from unshred.finding.backing.dither import undithered
 from unshred.finding.faults import Remark, remarks, strip_faults
@@ -16,7 +18,7 @@ from unshred.layout.groups import laid_out
 from unshred.matching.votes import strip_vote
 from unshred.methods import METHODS
 from unshred.model.calibration import Calibration
-from unshred.model.join import Join
+from unshred.model.join import SURE, Join
 from unshred.model.page import Page
 from unshred.model.paper import Paper
 from unshred.model.piece import join_behind
@@ -83,6 +85,8 @@ def solve(problem: Problem, state: State, tell: Tell) -> State:
 def rebuild(problem: Problem, state: State, ask: Ask) -> Reconstruction:
     """Make pages of the solver's `state`, and stand them upright. `ask` shows pages to Tesseract."""
     scores, decided, made = problem.scores, problem.decided, state.joins[state.live(problem)]
+    # A join that only the mesh makes sure may be millimetres out, so those with evidence of their own place the strips.
+    made = made[np.lexsort((-made["evidence"], -made["confidence"].clip(max=SURE)))]
     sides, shifts = scores.index.sides, problem.shifts(made["contact"])
     rows = zip(made["contact"].tolist(), made["confidence"].tolist(), shifts, strict=True)
     joins = [Join(sides[a], sides[b], "machine", confidence, along) for (a, b, _), confidence, along in rows]

@@ -7,12 +7,16 @@ import pytest
 
 from benchmarks.described import Described
 from tests.making import letter_page, letter_pieces
+from unshred.layout.groups import laid_out
 from unshred.model.join import SURE, Join, even_shifts
+from unshred.reconstruct import rebuild
 from unshred.solver.solving import MOST_EDITS, improve, solve
 from unshred.solver.state import FALLEN, State
+from unshred.solver.strength import hold_together
 from unshred.synth.chopping import cross_cut
 from unshred.synth.passes import lay, write_bin
 from unshred.synth.shredder import Shredder, shred
+from unshred.text.upright import Reading
 from unshred.units import millimetres
 
 
@@ -131,3 +135,20 @@ def test_improving_keeps_the_sure_joins_can_be_repeated_and_ends(bag, pieces, so
         assert len(states) <= 4 * MOST_EDITS  # a strip that becomes unsettled late still gets all its edits
     assert joins(bag, pieces, solved, SURE) <= joins(bag, pieces, states[-1])
     assert np.array_equal(improve(problem, solved).joins, states[1].joins)
+
+
+def test_a_sure_join_with_no_evidence_of_its_own_does_not_pull_a_piece_out_of_place(bag, pieces, solved):
+    problem = bag.problem(pieces)
+
+    def tops(joins):
+        shown = rebuild(problem, replace(solved, joins=joins), lambda _, pages: [Reading(0, 0)] * len(pages)).joins
+        pages = laid_out(problem.decided.sizes, shown).pages(problem.scores.index.ids)
+        return {each.left: each.top for page in pages for each in page.placements}
+
+    sure = solved.joins[solved.joins["confidence"] >= SURE]
+    links, every = sure["contact"][:, :2] // 2, np.arange(len(sure))
+    in_a_loop = next(n for n in every if hold_together(links, every != n)[n])
+    idle, others = sure[[in_a_loop]], np.delete(sure, in_a_loop)
+    idle["evidence"], idle["confidence"] = 0.004, 0.9999
+    idle["contact"][:, 2] += 48  # 4 mm
+    assert tops(np.append(idle, others)) == pytest.approx(tops(others))
