@@ -12,6 +12,7 @@ from unshred.solver.state import Changes, State
 from unshred.units import Array, millimetres
 
 OPENED, FOR_EACH_NEW = 300, 12  # strips that an edit may open besides the changed, and near ones for each new one
+LARGE_JOB = 5000  # strips. A smaller job has time to open up to three times as many.
 PLACES = 16  # at which a side could meet another strip. The more there are in all, the better a stranger can score.
 REACH = 12  # joins. Nearness to a change is counted in log-odds, and falls by one with each.
 MORE_RIVALS = 10  # of a whole strip's side that its short list does not settle
@@ -34,7 +35,7 @@ def around(problem: Problem, state: State, changes: Changes, contacts: Contacts)
     wanted = unsettled(problem, state) & ~changed & ((nearness > 0) | changes.new.any())
     order = np.lexsort((problem.seeds, state.strips["edits"][: len(changed)], problem.bare, -nearness))
     nearby = min(np.sum(wanted & (nearness > 0)), FOR_EACH_NEW * changes.new.sum())
-    chosen = order[wanted[order]][: OPENED + nearby]
+    chosen = order[wanted[order]][: round(OPENED * np.clip(LARGE_JOB / len(changed), 1, 3)) + nearby]
     return changed | np.isin(range(len(changed)), chosen), nearness > 0
 
 
