@@ -17,9 +17,9 @@ class Trial(NamedTuple):
 # case, which the summary quotes beside the worst.
 TRIALS = {
     "whole strips": (
-        Trial("bin", 0.988, 1.000, 1.000, "Real strips of 20 pages, mixed"),
+        Trial("bin", 0.991, 1.000, 1.000, "Real strips of 20 pages, mixed"),
         Trial("bin, 70% lost", 0.906, 1.000, 1.000, "The same, with 70% of the strips missing"),
-        Trial("generated, clean cuts", 0.833, 0.968, 1.000, "Generated forms that are nearly alike"),
+        Trial("generated, clean cuts", 0.819, 0.952, 1.000, "Generated forms that are nearly alike"),
     ),
     "broken strips": (
         Trial("30% of the strips broken", 0.970, 1.000, 1.000, "Real strips of 9 pages, 30% broken in simulation"),
