@@ -28,11 +28,11 @@ TRIALS = {
     ),
     "cross-cut pieces": (
         Trial("Cross-cut", 0.881, 0.984, 1.000, "Real strips of 9 pages, cut across in simulation"),
-        Trial("Cross-cut, 30% lost", 0.702, 0.945, 1.000, "The same, with 30% of the pieces missing"),
+        Trial("Cross-cut, 30% lost", 0.702, 0.946, 1.000, "The same, with 30% of the pieces missing"),
         Trial("cross-cut, one pass of each sleeve", 0.665, 0.922, 1.000, "Two-sided pieces, scanned on one face only"),
         Trial("generated, clean cuts, cross-cut", 0.322, 0.596, 1.000, "Generated forms that are nearly alike"),
-        Trial("generated, aligned 11 × 27 mm", 0.893, 0.927, 0.994, "One generated page, cut cleanly as a grid"),
-        Trial("darpa", 0.960, 1.000, 1.000, "Real cross-cut pieces of one handwritten page"),
+        Trial("generated, aligned 11 × 27 mm", 0.879, 0.934, 1.000, "One generated page, cut cleanly as a grid"),
+        Trial("darpa", 0.960, 0.991, 1.000, "Real cross-cut pieces of one handwritten page"),
     ),
 }
 
