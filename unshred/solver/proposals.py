@@ -137,7 +137,8 @@ class Proposer:
         backs = np.column_stack([placed.group, placed.group[self._problem.backs.strip]])
         chosen = chosen[~share_sides(placed.group[contacts.strips(seeds[chosen])], backs)]
         merged = placed.merged(moves.where(chosen))
-        chosen, fits = (each[merged.is_possible()] for each in (chosen, merged.fits(self._problem.papers)))
+        possible = merged.is_possible()
+        chosen, fits = chosen[possible], merged.fits(self._problem.papers)[possible]
         own, pairs, offsets = placed.touches(moves.where(chosen))
         touching = np.bincount(own, minlength=len(chosen))
         is_seed = pair_codes(pairs) == pair_codes(contacts.keys[seeds[chosen], :2])[own]
