@@ -1,4 +1,4 @@
-"""Shadows, streaks, tight crops and holes leave nothing in a strip's picture."""
+"""Shadows, streaks, tight crops and holes leave nothing in a strip's picture, and dark print is none of them."""
 
 from functools import cache
 
@@ -94,3 +94,15 @@ def test_a_tight_crop_is_traced_to_the_papers_edge(backing):
 def test_a_narrow_picture_gives_the_strips_that_it_shows():
     picture = np.tile(scanned((26, 26, 28))[100:-100, 100:470], (2, 1, 1))
     assert [round(strip.width_mm) for strip in find_strips(picture, 300).strips] == [7, 7]
+
+
+@pytest.mark.parametrize(("tint", "width"), [((1, 1, 1), 50), ((1, 0, 0), 82), ((0, 1, 0), 50), ((0, 0, 1), 82)])
+def test_a_dark_picture_that_fades_into_the_backing_is_no_uneven_light(tint, width):
+    picture = np.full((1800, 700, 3), 24, np.uint8)
+    for left in range(60, 600, 130):
+        picture[100:-100, left : left + 82] = 240
+    glow = np.interp(np.arange(900), (0, 100, 300), (6, 6, 60))
+    picture[500:1400, 320 : 320 + width] = 24 + glow[:, None, None] * tint
+    contents = find_strips(cv2.GaussianBlur(picture, (3, 3), 0.6), 300)
+    assert [strip.length_mm for strip in contents.strips] == pytest.approx([135.5] * 5, abs=1)
+    assert not contents.corrections

@@ -20,6 +20,7 @@ STEEPEST_LIGHT, STEEPEST_CHROMA = 46, 16  # over two pixels; a blurred edge is s
 CHROMA = np.column_stack([np.eye(3) - 1 / 3, np.full(3, 128)])  # a transform of RGB that leaves out brightness
 UNEVEN = 20  # dark print would be told from a backing that strays further
 UNEVEN_SHARE = 0.002  # of the pass
+PICTURE = 0.25  # share of a patch that lies on the lighter side of an edge, as light on the backing seldom does
 SHADOW_LEFT = 0.6  # share of the light in the shadows that are too narrow to be evened
 INK = 0.4  # of the light on a coloured backing; what is darker is print, even if it runs into a shadow with no edge
 LEAST_PATCH = 30 * MM**2  # a smaller plain area is not taken for backing
@@ -70,7 +71,8 @@ def _pulled(total: Array, weight: Array) -> Array:
 
 def _bare_backing(small: Array, backing: Backing) -> Array:
     """Return a uint8 mask of the backing in a coarse picture: all that is reached from its colour across no edge."""
-    plain, light = plain_areas(small), whiteness(small)
+    # On black or grey, dark red print is lighter in one channel only.
+    plain, light = plain_areas(small), whiteness(small) if backing.coloured else max_channel(small)
     # Flat grey print has no edge within it either, but it lies on the lighter side of the cut.
     lightest, darkest = cv2.dilate(light, None, iterations=2), cv2.erode(light, None, iterations=2)
     at_step = (plain == 0) & (lightest - darkest > STEP)
@@ -78,9 +80,13 @@ def _bare_backing(small: Array, backing: Backing) -> Array:
     to_lighter, to_darker = (
         cv2.distanceTransform((~(at_step & side)).view(np.uint8), cv2.DIST_L1, 3) for side in (is_lighter, ~is_lighter)
     )
-    plain &= to_darker <= to_lighter
-    count, labels, boxes, _ = cv2.connectedComponentsWithStats(plain, connectivity=4)
+    is_print = to_lighter < to_darker
     alike = cv2.inRange(small, backing.colour - UNEVEN / 2, backing.colour + UNEVEN / 2) > 0
+    # A dark picture can fade into the backing. It is told as a whole, by how much of it lies on that side.
+    patches = cv2.connectedComponents(plain & ~alike, connectivity=4)[1]
+    is_picture = np.bincount(patches.ravel(), is_print.ravel()) > PICTURE * np.bincount(patches.ravel())
+    is_print |= ~alike & is_picture[patches]
+    count, labels, boxes, _ = cv2.connectedComponentsWithStats(plain & ~is_print, connectivity=4)
     is_backing = (np.bincount(labels[alike], minlength=count) > 0) & (boxes[:, cv2.CC_STAT_AREA] > LEAST_PATCH)
     is_backing[0] = False
     return is_backing.take(labels).view(np.uint8)
