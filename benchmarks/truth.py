@@ -17,6 +17,7 @@ Side = tuple[str, int, str]  # page, index, and "L" or "R" as the page reads
 
 
 SLIP_MM = 2.5  # by which a join may be off
+SPINE_POINTS = 101  # on a whole strip they lie closer together than two strips can
 
 
 class Place(NamedTuple):
@@ -39,6 +40,12 @@ def _ends(strip: dict[str, Any]) -> Array:
     return np.array([strip["spine"][0], strip["spine"][-1]], float)
 
 
+def _along_spine(strip: dict[str, Any]) -> Array:
+    """Return points all along a strip's spine, as complex numbers. What was found may be only a part of the strip."""
+    spine = np.array(strip["spine"]) @ (1, 1j)
+    return np.interp(np.linspace(0, len(spine) - 1, SPINE_POINTS), np.arange(len(spine)), spine)
+
+
 @dataclass(frozen=True)
 class Figures:
     seams: float
@@ -54,6 +61,7 @@ class Truth:
         self._by_scan = defaultdict(list)
         for strip in strips:
             self._by_scan[strip["scan"]].append(strip)
+        self._spines = {scan: np.array([*map(_along_spine, laid)]) for scan, laid in self._by_scan.items() if scan}
         inked = {
             (strip["page"], strip["index"]) for strip in strips if strip["ink"] and strip["scan"] and strip["page"]
         }
@@ -63,7 +71,7 @@ class Truth:
     def place(self, scan: str, top: Array, bottom: Array) -> Place:
         """Of the strip that was found between these two points of a scan."""
         middle = (top + bottom) / 2
-        strip = min(self._by_scan[scan], key=lambda s: np.linalg.norm(_ends(s).mean(axis=0) - middle))
+        strip = self._by_scan[scan][np.abs(self._spines[scan] - complex(*middle)).min(axis=1).argmin()]
         (start, end), (upper, lower) = _ends(strip), strip.get("span") or (0, 0)
         along = (middle - start) @ (end - start) / max(np.sum((end - start) ** 2), 1)
         turn = 1 if (bottom - top) @ (end - start) > 0 else -1
