@@ -29,6 +29,7 @@ TRIALS = {
     "cross-cut pieces": (
         Trial("Cross-cut", 0.881, 0.984, 1.000, "Real strips of 9 pages, cut across in simulation"),
         Trial("Cross-cut, 30% lost", 0.702, 0.946, 1.000, "The same, with 30% of the pieces missing"),
+        Trial("one page of isri, on pink", 0.936, 0.986, 0.998, "Three of those pages, each alone, on a pink backing"),
         Trial("cross-cut, one pass of each sleeve", 0.665, 0.922, 1.000, "Two-sided pieces, scanned on one face only"),
         Trial("generated, clean cuts, cross-cut", 0.322, 0.596, 1.000, "Generated forms that are nearly alike"),
         Trial("generated, aligned 11 × 27 mm", 0.879, 0.934, 1.000, "One generated page, cut cleanly as a grid"),

@@ -228,15 +228,17 @@ def test_a_report_is_still_whole_after_one_pass_was_moved_away_and_another_cut_a
     assert "by decision 2" in words and len(names_in(tmp_path / "out/scans")) == 2
 
 
-def test_the_error_rates_are_those_of_the_results(pytestconfig):
+def test_the_error_rates_are_those_of_the_results_with_the_worst_among_them(pytestconfig):
     measured = []
     for block in (pytestconfig.rootpath / "docs/results.md").read_text().split("\n\n"):
         head, *rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines() or [""]]
         if {"seams", "precision", "sure_precision"} <= set(head):
             columns = [head.index(name) for name in ("seams", "precision", "sure_precision")]
             measured += [(row[0], *(float(row[column]) for column in columns)) for row in rows[1:]]
-    for trial in (trial for trials in TRIALS.values() for trial in trials):
+    stated = [trial for trials in TRIALS.values() for trial in trials]
+    for trial in stated:
         assert [row for row in measured if row[0] == trial.row] == [trial[:4]]
+    assert min(trial.sure_precision for trial in stated) == min(sure_precision for *_, sure_precision in measured)
 
 
 def test_crumbs_and_clumps_are_counted_and_advice_is_left_out(job, tmp_path):
