@@ -5,6 +5,7 @@ Jobs are driven through the Python API. A join is named by its two strips, and j
 
 import json
 import shutil
+import time
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 from pathlib import Path
@@ -108,8 +109,12 @@ def pass_by_pass(corpus: Path, work: Path, bag_pages: int) -> Rows:
             now = judged(job, truth)
             stayed += [pair in now for pair in sure]
             sure = {pair for pair, (_, is_sure) in now.items() if is_sure}
-        figures = scored(corpus, folder, job, are_pieces)
-        yield name, figures | {"passes": len(scans), "as a batch": batch["seams"], "stay": f"{np.mean(stayed):.4f}"}
+        figures = scored(corpus, folder, job, are_pieces) | {"passes": len(scans), "stay": f"{np.mean(stayed):.4f}"}
+        started = time.monotonic()
+        while job.improve():
+            pass
+        idle = {"idle, s": round(time.monotonic() - started), "then": scored(corpus, folder, job, are_pieces)["seams"]}
+        yield name, figures | idle | {"as a batch": batch["seams"]}
 
 
 def mixed(corpus: Path, work: Path) -> Rows:
@@ -140,11 +145,13 @@ def forms(corpus: Path, work: Path) -> Rows:
 @click.option("--bag", "bag_pages", default=5, show_default=True, help="Pages in the generated bag.")
 def main(corpus: Path, only: str, keep: Path | None, bag_pages: int) -> None:
     figures = [name for name in pieces.FIGURES if name not in ("found", "largest")]
+    over_time = "stay", "idle, s", "then"
     with run.workspace(keep) as work:
         for title, columns, rows in (
             ("A true join", ("tried", "cost any", "most", "sure ones"), true_joins(corpus, work)),
-            ("Pass by pass", ("passes", "as a batch", *figures, "stay"), pass_by_pass(corpus, work, bag_pages)),
-            ("In one job", ("alone", *figures), mixed(corpus, work)),
+            ("Pass by pass", ("passes", "as a batch", *figures, *over_time), pass_by_pass(corpus, work, bag_pages)),
+            # Each truth knows only its own strips, so the other's joins would count against precision.
+            ("In one job", ("alone", "seams", "sure_seams"), mixed(corpus, work)),
             ("Three copies of a form", figures, forms(corpus, work)),
         ):
             if only in title:
