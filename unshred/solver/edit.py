@@ -1,10 +1,11 @@
 """One edit of the layout: a neighbourhood is taken apart and grown again, and what is better is kept."""
 
 from dataclasses import replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from unshred.model.join import SURE
 from unshred.solver.confidence import MOST_CONFIDENCE, confidences, contests, leads_over_rivals
@@ -18,9 +19,19 @@ from unshred.units import Array
 
 # Confidences: of a guess that a later round may bear out, and of a join that is shown. A hole is better than a guess.
 GUESS, KEPT = 0.3, 0.5
+SETTLED = 0.99  # the confidence from which a join is not taken apart to see what else would grow
+NEARLY_SURE = 0.94
 LAST_MERGES = 0.9  # the belief in those that are made once the rounds are over
 NOISY_SHARE = 0.2  # of a join's evidence, that comes from the latest round with noise
 SAME_JOIN_MM = 3.0
+
+
+class Cause(Enum):
+    """Why an edit is made. Only a pass brings new evidence, by which a join can go with nothing in its place."""
+
+    PASS = auto()
+    DECISION = auto()
+    IDLE_TIME = auto()
 
 
 class Round(NamedTuple):
@@ -36,14 +47,15 @@ class Round(NamedTuple):
 class Edit:
     """Edits the joins of the `opened` strips. The first rows of `contacts` are the state's live joins, in order.
 
-    A join that has been shown as sure is held, unless a stronger contact challenges it. With `holding_all`, as after
-    a decision, so is every other, unless its strip lies in the way of that decision.
+    A join that has been shown as sure is held, unless a stronger contact challenges it. After a decision so is
+    every other, unless its strip lies in the way of that decision.
     made: the joins of the groups that the edit can reach, surest first.
     """
 
-    def __init__(self, problem: Problem, state: State, contacts: Contacts, opened: Array, holding_all: bool) -> None:
+    def __init__(self, problem: Problem, state: State, contacts: Contacts, opened: Array, cause: Cause) -> None:
         self._problem, self._state, self._contacts, self._opened = problem, state, contacts, opened
-        self._before, self._holding_all = state.joins[state.live(problem)], holding_all
+        self._before, self._cause = state.joins[state.live(problem)], cause
+        self._holding_all = holding_all = cause is Cause.DECISION
         self.grower = grower = Grower(problem, contacts, opened.repeat(2))
         self._rows = rows = self._within_reach()
         before, is_open = self._before[rows], opened[contacts.strips(rows)]
@@ -95,17 +107,28 @@ class Edit:
         grower = self.grower
         grower.weigher.shake(0, 0)
         kept = self._holding(self.made, (self._confidences >= KEPT) | np.isin(list(self.made), self._held))
-        # A join that would have been held goes only if something better now lies in its way.
-        protected = self._loosened[self._before["was_sure"][self._loosened] | self._holding_all]
+        # These go only if something better now lies in their way.
+        protected = np.union1d(self._loosened, np.setdiff1d(self._rows, self._contradicted))
+        protected = protected[self._before["was_sure"][protected] | (self._cause is not Cause.PASS)]
         displaced = np.setdiff1d(protected, list(kept)).tolist()
         grower.start_from(kept | dict(zip(displaced, self._before["evidence"][displaced].tolist(), strict=True)))
         grower.close_loops(np.flatnonzero(self._opened))
         grower.grow(LAST_MERGES)  # a guess may have stood in the way of something better
         rows = grower.rows()
         leads = np.minimum(leads_over_rivals(grower, rows), self._leads_of(rows))
+        leads = np.where(self._sure_by_luck(rows, leads), logit(NEARLY_SURE), leads)
         self._leads = dict(zip(rows.tolist(), leads.tolist(), strict=True))
         self._take(grower.made)
         return replace(self._state, joins=self._joins(), candidates=self._candidates())
+
+    def _sure_by_luck(self, rows: Array, leads: Array) -> Array:
+        """Return a mask of the joins just made that would be barely sure, only since idle time has tried again.
+
+        Each try weighs the same evidence a little differently, and a join that has once been sure stays.
+        """
+        found = confidences(self.grower, rows, np.fromiter(self.grower.made.values(), float), leads)
+        tried = self._state.strips["edits"][self._contacts.strips(rows)].all(axis=1) & (self._cause is Cause.IDLE_TIME)
+        return tried & (found >= SURE) & (found < SETTLED) & ~np.isin(rows, np.flatnonzero(self._before["was_sure"]))
 
     def _within_reach(self) -> Array:
         """Return the rows of the joins in the groups that an open strip could join. Only those are laid out."""
@@ -115,7 +138,12 @@ class Edit:
         sheet = components(links, len(opened))[self._problem.backs.piece]
         reached = np.isin(sheet, np.append(sheet[opened], sheet[contacts.strips(self.grower.seeds)]))
         within = reached[contacts.strips(every)[:, 0]]
-        self.grower.weigher.count_in(self._before["contact"][~within], ~reached * (1 - 1 / np.bincount(group)[group]))
+        weigher, earlier = self.grower.weigher, self._state.candidates
+        weigher.count_in(self._before["contact"][~within])
+        weigher.count_merged(~reached * (1 - 1 / np.bincount(group)[group]))
+        # Or the job would seem the emptier, and its joins the less sure, the less of it is open.
+        earlier = earlier[earlier["possible"] & ~opened[earlier["contact"][:, :2] // 2].any(axis=1)]
+        weigher.count_in(earlier["contact"], expit(earlier["log_odds"]))
         return every[within]
 
     def _firm(self, step: Round) -> Array:

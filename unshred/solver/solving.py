@@ -6,14 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from unshred.solver.contacts import Contacts
-from unshred.solver.edit import Edit, Round
+from unshred.solver.edit import SETTLED, Cause, Edit, Round
 from unshred.solver.neighbourhood import OPENED, around, look_round, unsettled
 from unshred.solver.problem import Problem
 from unshred.solver.state import State, carried_over
 from unshred.solver.strength import components
 from unshred.units import Array
 
-SETTLED = 0.99  # the confidence from which a join is not taken apart to see what else would grow
 PLAIN, SHAKEN = Round(noise=0, firm=0.93), Round(noise=1, firm=SETTLED)
 ROUNDS = PLAIN, PLAIN, SHAKEN, SHAKEN, PLAIN  # grow from what is likely, try whether it holds, and fill what opened
 MOST_EDITS = 4  # of one place, while nothing changes near it
@@ -32,7 +31,7 @@ def solve(problem: Problem, state: State, tell: Tell = lambda *_: None) -> State
     opened = problem.backs.on_either(opened)
     look_round(problem, contacts, opened, settled)
     state.strips["edits"][: len(near)][near] = 0
-    return _edited(problem, state, contacts, opened, tell, holding_all=not changes.new.any())
+    return _edited(problem, state, contacts, opened, tell, Cause.PASS if changes.new.any() else Cause.DECISION)
 
 
 def improve(problem: Problem, state: State, tell: Tell = lambda *_: None) -> State | None:
@@ -47,7 +46,7 @@ def improve(problem: Problem, state: State, tell: Tell = lambda *_: None) -> Sta
     opened = problem.backs.on_either(opened)
     contacts, settled = _joins_of(problem, state)
     look_round(problem, contacts, opened, settled)
-    return _edited(problem, state, contacts, opened, tell, holding_all=False)
+    return _edited(problem, state, contacts, opened, tell, Cause.IDLE_TIME)
 
 
 def _joins_of(problem: Problem, state: State) -> tuple[Contacts, Array]:
@@ -57,11 +56,9 @@ def _joins_of(problem: Problem, state: State) -> tuple[Contacts, Array]:
     return Contacts(problem, joins["contact"].astype(int)), settled
 
 
-def _edited(
-    problem: Problem, state: State, contacts: Contacts, opened: Array, tell: Tell, *, holding_all: bool
-) -> State:
+def _edited(problem: Problem, state: State, contacts: Contacts, opened: Array, tell: Tell, cause: Cause) -> State:
     strips = state.strips.copy()
-    edit, edits = Edit(problem, state, contacts, opened, holding_all), strips["edits"][: len(opened)]
+    edit, edits = Edit(problem, state, contacts, opened, cause), strips["edits"][: len(opened)]
     for number, step in enumerate(ROUNDS):
         tell(number, len(ROUNDS))
         if not number or edit.would_change(step):
