@@ -113,8 +113,8 @@ def pass_by_pass(corpus: Path, work: Path, bag_pages: int) -> Rows:
         started = time.monotonic()
         while job.improve():
             pass
-        idle = {"idle, s": round(time.monotonic() - started), "then": scored(corpus, folder, job, are_pieces)["seams"]}
-        yield name, figures | idle | {"as a batch": batch["seams"]}
+        figures |= {"idle, s": round(time.monotonic() - started), "as a batch": batch["seams"]}
+        yield name, figures | {f"then {key}": each for key, each in scored(corpus, folder, job, are_pieces).items()}
 
 
 def mixed(corpus: Path, work: Path) -> Rows:
@@ -145,7 +145,7 @@ def forms(corpus: Path, work: Path) -> Rows:
 @click.option("--bag", "bag_pages", default=5, show_default=True, help="Pages in the generated bag.")
 def main(corpus: Path, only: str, keep: Path | None, bag_pages: int) -> None:
     figures = [name for name in pieces.FIGURES if name not in ("found", "largest")]
-    over_time = "stay", "idle, s", "then"
+    over_time = "stay", "idle, s", "then seams", "then sure_precision"
     with run.workspace(keep) as work:
         for title, columns, rows in (
             ("A true join", ("tried", "cost any", "most", "sure ones"), true_joins(corpus, work)),
