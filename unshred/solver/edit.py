@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from unshred.model.join import SURE
 from unshred.solver.confidence import MOST_CONFIDENCE, confidences, contests, leads_over_rivals
@@ -138,12 +138,7 @@ class Edit:
         sheet = components(links, len(opened))[self._problem.backs.piece]
         reached = np.isin(sheet, np.append(sheet[opened], sheet[contacts.strips(self.grower.seeds)]))
         within = reached[contacts.strips(every)[:, 0]]
-        weigher, earlier = self.grower.weigher, self._state.candidates
-        weigher.count_in(self._before["contact"][~within])
-        weigher.count_merged(~reached * (1 - 1 / np.bincount(group)[group]))
-        # Or the job would seem the emptier, and its joins the less sure, the less of it is open.
-        earlier = earlier[earlier["possible"] & ~opened[earlier["contact"][:, :2] // 2].any(axis=1)]
-        weigher.count_in(earlier["contact"], expit(earlier["log_odds"]))
+        self.grower.weigher.count_in(self._before["contact"][~within], ~reached * (1 - 1 / np.bincount(group)[group]))
         return every[within]
 
     def _firm(self, step: Round) -> Array:

@@ -38,8 +38,9 @@ def improve(problem: Problem, state: State, tell: Tell = lambda *_: None) -> Sta
     """Return the state after one more edit of the places that have had fewest, or None if all have had enough."""
     state, _ = carried_over(state, problem)
     edits, live = state.strips["edits"][: len(problem.sizes)], state.joins["contact"][state.live(problem)]
-    waiting = np.flatnonzero(unsettled(problem, state) & (edits < MOST_EDITS))
-    if not len(waiting):
+    # Those that have had enough are opened too: with few open, the job would seem emptier and its joins less sure.
+    waiting = np.flatnonzero(unsettled(problem, state))
+    if (edits[waiting] >= MOST_EDITS).all():
         return None
     group = components(live[:, :2] // 2, len(edits))
     opened = np.isin(np.arange(len(edits)), waiting[np.lexsort((group[waiting], edits[waiting]))][: 4 * OPENED])

@@ -71,16 +71,12 @@ class Weigher:
         self.joined, self._estimates = np.full(len(self._side_mm), 0.5), FIRST_ESTIMATES
         self.filled, self._blank = self.joined, problem.bare
         self._met_mm, self._merged = np.zeros(len(self._side_mm)), np.zeros(len(self._blank))
-        self.count_in(problem.joined)
+        self.count_in(problem.joined, 0)
 
-    def count_in(self, contacts: Array, beliefs: Array | float = 1) -> None:
-        """Count contacts that will be neither among those made nor on offer, each as far as it is believed."""
+    def count_in(self, contacts: Array, merged: Array | int) -> None:
+        """Count joins that will not be among those made, and by strip what share of a group it has stopped being."""
         claims = claims_of(contacts[:, :2], contacts[:, 2] * millimetres(1), self._problem.lengths)
-        met_mm = (claims.bottom - claims.top)[: len(contacts)] * beliefs
-        self._met_mm += self._by_family(self._families.of[claims.side // 2], np.tile(met_mm, 2)) / 2
-
-    def count_merged(self, merged: Array) -> None:
-        """Count by strip what share of a group it has stopped being, through joins that are not laid out."""
+        self._met_mm += self._by_family(self._families.of[claims.side // 2], claims.bottom - claims.top) / 2
         self._merged += merged
 
     def shake(self, size: float, seed: int) -> None:

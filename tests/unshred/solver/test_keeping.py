@@ -10,9 +10,7 @@ from tests.making import letter_page, letter_pieces
 from unshred.layout.groups import laid_out
 from unshred.model.join import SURE, Join, even_shifts
 from unshred.reconstruct import rebuild
-from unshred.solver.contacts import Contacts
-from unshred.solver.edit import SETTLED, Cause, Edit
-from unshred.solver.neighbourhood import look_round
+from unshred.solver.edit import SETTLED
 from unshred.solver.solving import MOST_EDITS, improve, solve
 from unshred.solver.state import FALLEN, State
 from unshred.solver.strength import hold_together
@@ -140,32 +138,14 @@ def test_improving_keeps_the_sure_joins_can_be_repeated_and_ends(bag, pieces, so
     assert np.array_equal(improve(problem, solved).joins, states[1].joins)
 
 
-@pytest.fixture(scope="module")
-def most(bag, pieces):
-    """Four in five of the pieces, and their solution."""
+def test_improving_does_not_wear_joins_away_nor_make_them_sure_by_trying_again(bag, pieces):
     kept = pieces[np.random.default_rng(2).random(len(pieces)) < 0.8]
-    return kept, solve(bag.problem(kept), State.of())
-
-
-def test_improving_does_not_wear_joins_away_nor_make_them_sure_by_trying_again(bag, most):
-    kept, before = most
-    problem, after = bag.problem(kept), before
+    problem = bag.problem(kept)
+    before = after = solve(problem, State.of())
     while better := improve(problem, after):
         after = better
     assert len(joins(bag, kept, after)) >= len(joins(bag, kept, before))
     assert joins(bag, kept, after, SURE) <= joins(bag, kept, before, SURE) | joins(bag, kept, after, SETTLED)
-
-
-def test_a_job_seems_as_full_however_little_of_it_is_open(bag, most):
-    kept, state = most
-    problem, filled = bag.problem(kept), []
-    for count in (len(kept), 2):
-        opened, contacts = np.arange(len(kept)) < count, Contacts(problem, state.joins["contact"].astype(int))
-        look_round(problem, contacts, opened, problem.joined)
-        edit = Edit(problem, state, contacts, opened, Cause.IDLE_TIME)
-        edit.finished()
-        filled.append(edit.grower.weigher.filled.item())
-    assert filled[1] == pytest.approx(filled[0], abs=0.01)
 
 
 def test_a_sure_join_with_no_evidence_of_its_own_does_not_pull_a_piece_out_of_place(bag, pieces, solved):
