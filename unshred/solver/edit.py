@@ -55,7 +55,7 @@ class Edit:
     def __init__(self, problem: Problem, state: State, contacts: Contacts, opened: Array, cause: Cause) -> None:
         self._problem, self._state, self._contacts, self._opened = problem, state, contacts, opened
         self._before, self._cause = state.joins[state.live(problem)], cause
-        self._holding_all = holding_all = cause is Cause.DECISION
+        holding_all = cause is Cause.DECISION
         self.grower = grower = Grower(problem, contacts, opened.repeat(2))
         self._rows = rows = self._within_reach()
         before, is_open = self._before[rows], opened[contacts.strips(rows)]
@@ -116,7 +116,8 @@ class Edit:
         grower.grow(LAST_MERGES)  # a guess may have stood in the way of something better
         rows = grower.rows()
         leads = np.minimum(leads_over_rivals(grower, rows), self._leads_of(rows))
-        leads = np.where(self._sure_by_luck(rows, leads), logit(NEARLY_SURE), leads)
+        if self._cause is Cause.IDLE_TIME:
+            leads[self._sure_by_luck(rows, leads)] = logit(NEARLY_SURE)
         self._leads = dict(zip(rows.tolist(), leads.tolist(), strict=True))
         self._take(grower.made)
         return replace(self._state, joins=self._joins(), candidates=self._candidates())
@@ -127,7 +128,7 @@ class Edit:
         Each try weighs the same evidence a little differently, and a join that has once been sure stays.
         """
         found = confidences(self.grower, rows, np.fromiter(self.grower.made.values(), float), leads)
-        tried = self._state.strips["edits"][self._contacts.strips(rows)].all(axis=1) & (self._cause is Cause.IDLE_TIME)
+        tried = self._state.strips["edits"][self._contacts.strips(rows)].all(axis=1)
         return tried & (found >= SURE) & (found < SETTLED) & ~np.isin(rows, np.flatnonzero(self._before["was_sure"]))
 
     def _within_reach(self) -> Array:
@@ -149,7 +150,8 @@ class Edit:
         """Return all joins for the state: those that stand, surest first, and then those that may come back."""
         before, rows, decision = self._before, np.fromiter(self.made, int), self._state.standing.max(initial=0)
         joins, old = np.zeros(len(rows), JOIN), rows < len(before)
-        joins["grown_from"] = decision * self._holding_all
+        after_a_decision = self._cause is Cause.DECISION
+        joins["grown_from"] = decision * after_a_decision
         joins[old] = before[rows[old]]
         joins["contact"], joins["evidence"] = self._contacts.keys[rows], list(self.made.values())
         joins["lead"], joins["confidence"] = self._leads_of(rows), self._confidences
@@ -157,7 +159,7 @@ class Edit:
         joins = np.concatenate([joins, np.delete(before, self._rows)])
 
         lost = np.setdiff1d(self._rows, rows)
-        dropped, by_decision = before[lost], np.isin(lost, self._contradicted) | self._holding_all
+        dropped, by_decision = before[lost], np.isin(lost, self._contradicted) | after_a_decision
         by_decision &= decision > 0  # joins also contradict each other, once their strips turn out to be one sheet's
         dropped["dropped_by"] = np.where(by_decision, decision, FALLEN * dropped["was_sure"])
         dormant = np.append(self._state.joins[~self._state.live(self._problem)], dropped[dropped["dropped_by"] != 0])
